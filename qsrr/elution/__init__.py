@@ -1,0 +1,1 @@
+"""Retention laws, gradients, peaks and their optimisation. Arrays in, arrays out."""

@@ -1,0 +1,98 @@
+"""The gradient integral over one segment, for any law, with error control.
+
+Every (compound, segment) pair marches in panels of its own width, all pairs at once.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from qsrr.arrays import Floats, Ints
+from qsrr.elution.laws import Law
+
+TOLERANCE_MIN = 2e-6
+"""The error that one panel may add to a retention time."""
+_SMALLEST_PANEL = 1e-10
+_MOST_STEPS = 2000
+_ORDER = 8
+_LARGEST_EXPONENT = 300.0
+
+_roots, _weights = legendre.leggauss(_ORDER)
+NODES, WEIGHTS = (_roots[:, None] + 1) / 2, _weights / 2
+# The integrand's last two Legendre coefficients: what the nodes only just resolve.
+_TAIL = np.linalg.inv(legendre.legvander(_roots, _ORDER - 1))[-2:]
+# Monomial coefficients, in the share of the panel, of the polynomial through the nodes.
+_MONOMIALS = np.linalg.inv(np.vander(NODES[:, 0], increasing=True))
+
+
+@dataclass(frozen=True)
+class Segments:
+    """One segment for each pair: x = start + rise·s^shape as s goes from 0 to 1."""
+
+    start: Floats
+    rise: Floats
+    duration: Floats
+    shape: Floats
+
+    def take(self, pairs: Ints) -> "Segments":
+        return Segments(*(values.take(pairs) for values in vars(self).values()))
+
+    def strength(self, share: Floats) -> Floats:
+        return self.start + self.rise * (share**self.shape if (self.shape != 1).any() else share)
+
+
+def integrate(
+    law: Law, segments: Segments, needed: Floats, sensitivity: Floats
+) -> tuple[Floats, Floats]:
+    """Return ∫ dt/k over each segment, and the share of it after which that reaches `needed`.
+
+    The share is infinite where the compound stays on the column. `sensitivity` is the largest k
+    that a later segment may elute at: an error in the integral moves the time by that multiple.
+    """
+    total, eluted_at = np.zeros(len(needed)), np.full(len(needed), np.inf)
+    pairs, position = np.arange(len(needed)), np.zeros(len(needed))
+    left = needed / segments.duration
+    width = np.full(len(needed), 0.5)
+    for _ in range(_MOST_STEPS):
+        if len(pairs) == 0:
+            break
+        width = np.minimum(width, 1 - position)
+        ln_k = law.ln_k(segments.strength(position + width * NODES))
+        speed = np.exp(np.minimum(-ln_k, _LARGEST_EXPONENT))
+        gain = width * (WEIGHTS @ speed)
+        error = width * np.abs(_TAIL @ speed).sum(axis=0) * 0.05
+        allowed = TOLERANCE_MIN / segments.duration * np.minimum(speed.min(axis=0), 1 / sensitivity)
+        allowed = np.maximum(allowed, 1e-12 * left)
+        good = (error <= allowed) | (width < _SMALLEST_PANEL)
+        leaves = good & (gain >= left)
+        stays = good & ~leaves
+        found = np.flatnonzero(leaves)
+        inside = _reach(speed[:, found], left[found] / width[found])
+        eluted_at[pairs[found]] = position[found] + width[found] * inside
+        position = position + width * stays
+        left = left - np.where(stays, gain, 0.0)
+        done = leaves | (position >= 1 - 1e-14) | np.isnan(gain)
+        total[pairs[done]] = np.where(np.isnan(gain), np.nan, left * segments.duration)[done]
+        width = width * np.clip(0.8 * (allowed / error) ** (1 / 6), 0.2, 3.0)
+        going = np.flatnonzero(~done)
+        pairs, position, width, left = pairs[going], position[going], width[going], left[going]
+        law, segments, sensitivity = law.take(going), segments.take(going), sensitivity[going]
+    total[pairs] = np.nan
+    return needed - total, eluted_at
+
+
+def _reach(speed: Floats, amount: Floats) -> Floats:
+    """Where the integral of the polynomial through `speed` reaches `amount`, by Newton's method."""
+    coefficients = _MONOMIALS @ speed
+    share = amount / (WEIGHTS @ speed)
+    for _ in range(30):
+        value, integral = coefficients[-1], coefficients[-1] / _ORDER
+        for power in range(_ORDER - 2, -1, -1):
+            value = value * share + coefficients[power]
+            integral = integral * share + coefficients[power] / (power + 1)
+        step = (amount - integral * share) / value
+        share = np.clip(share + step, 0.0, 1.0)
+        if not (np.abs(step) > 1e-6).any():
+            break
+    return share

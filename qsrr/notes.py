@@ -1,0 +1,34 @@
+"""Notes and progress for the user. Both go to standard error, never among the results."""
+
+import logging
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from tqdm import tqdm
+
+logger = logging.getLogger("qsrr")
+note = logger.info
+warn = logger.warning
+
+
+def progress(
+    items: Iterable[Any] | None, label: str, total: int | None = None, unit: str = "it"
+) -> Any:
+    """A bar that appears once the work has taken two seconds, and is sparing in log files."""
+    return tqdm(
+        items,
+        desc=label,
+        total=total,
+        unit=f" {unit}",
+        delay=2,
+        leave=False,
+        mininterval=0.2 if sys.stderr.isatty() else 10,
+        disable=logger.level > logging.INFO,
+    )
+
+
+def some_of(items: Sequence[object], most: int = 6) -> str:
+    """List the first few items, and count the rest."""
+    listed = ", ".join(str(item) for item in items[:most])
+    return listed if len(items) <= most else f"{listed} and {len(items) - most} more"

@@ -1,0 +1,1 @@
+"""Parse, standardise and embed molecular structures."""

@@ -1,0 +1,62 @@
+"""Turn a SMILES or InChI cell into a molecule, or say why it is none."""
+
+from rdkit import Chem, rdBase
+from rdkit.Chem import rdinchi
+
+from qsrr.errors import RowError
+
+MAX_CHARACTERS = 10_000
+MAX_HEAVY_ATOMS = 500
+
+_PROBLEMS = {
+    "AtomValenceException": "an atom has too many bonds",
+    "KekulizeException": "an aromatic ring has no Kekule form (is an [nH] missing?)",
+    "AtomKekulizeException": "an atom outside a ring is marked aromatic",
+}
+_WILDCARD = Chem.MolFromSmarts("[#0]")
+_SMILES_OPTIONS = Chem.SmilesParserParams()
+_SMILES_OPTIONS.parseName = False  # type: ignore[assignment]
+
+
+def parse_structure(text: str) -> Chem.Mol:
+    """Read one SMILES or InChI. Raises `RowError` with the reason."""
+    text = text.strip()
+    if not text:
+        raise RowError("no structure")
+    if len(text) > MAX_CHARACTERS:
+        raise RowError(f"structure is longer than {MAX_CHARACTERS:,} characters")
+    # RDKit stops at the first such character and returns what it has read so far.
+    if not text.isascii():
+        raise RowError("structure has a character that is not ASCII")
+    is_cxsmiles = text.endswith("|") and " |" in text
+    if len(text.split()) > 1 and not is_cxsmiles:
+        raise RowError("structure has a space inside")
+    with rdBase.BlockLogs():
+        mol = _from_inchi(text) if text.startswith("InChI=") else _from_smiles(text)
+    if mol.GetNumHeavyAtoms() > MAX_HEAVY_ATOMS:
+        raise RowError(f"structure has more than {MAX_HEAVY_ATOMS} heavy atoms")
+    if mol.GetNumHeavyAtoms() == 0 or mol.HasSubstructMatch(_WILDCARD):
+        raise RowError("structure has a wildcard atom, or no heavy atom")
+    return mol
+
+
+def _from_inchi(text: str) -> Chem.Mol:
+    try:
+        mol: Chem.Mol | None = rdinchi.InchiToMol(text)[0]
+    except ValueError:
+        mol = None
+    if mol is None:
+        raise RowError("not a valid InChI")
+    return mol
+
+
+def _from_smiles(text: str) -> Chem.Mol:
+    mol = Chem.MolFromSmiles(text, _SMILES_OPTIONS)
+    if mol is not None:
+        return mol
+    unchecked = Chem.MolFromSmiles(text, sanitize=False)
+    if unchecked is None:
+        raise RowError("not a SMILES or InChI")
+    problems = [problem.GetType() for problem in Chem.DetectChemistryProblems(unchecked)]
+    reason = next((_PROBLEMS[kind] for kind in problems if kind in _PROBLEMS), "invalid chemistry")
+    raise RowError(f"impossible structure: {reason}")

@@ -1,0 +1,75 @@
+"""One spelling for all tautomers of a compound.
+
+Standard InChI gives tautomers with mobile hydrogens one string, so a round trip through it is
+canonical, and many times faster than enumerating tautomers. It spells amides as imidic acids,
+though, so a few hydrogen shifts then restore the forms that chemists draw.
+"""
+
+from rdkit import Chem
+from rdkit.Chem import rdinchi
+
+# In each pattern a hydrogen moves from the first atom to the last.
+_ENOL = Chem.MolFromSmarts("[OX2H1]-[CX3;!R]=[CX3;!R]")
+_SHIFTS = [
+    Chem.MolFromSmarts(pattern)
+    for pattern in (
+        "[OX2H1,SX2H1]-[C,S,P]=[NX2]",
+        "[OX2H1,SX2H1]-c:[nX2+0]",
+        "[nH1+0]:c=[NX2]",
+        "[nH1+0]:a:a:c=[NX2]",
+        "[OX2H1,SX2H1]-c:a:a:[nX2+0;r6]",
+        "[nH1+0;r6]:[c;$(c-@a)]:[nX2+0;r5]",  # purines carry theirs on the small ring
+        "[nH1+0;r6]:a:[c;$(c-@a)]:[nX2+0;r5]",
+        "[NH1;$(N[N+](=O)[O-])]-C=[NX2]",
+    )
+]
+_METAL = Chem.MolFromSmarts("[!#1;!#5;!#6;!#7;!#8;!#9;!#14;!#15;!#16;!#17;!#33;!#34;!#35;!#53]")
+_FLIPPED = {Chem.BondType.SINGLE: Chem.BondType.DOUBLE, Chem.BondType.DOUBLE: Chem.BondType.SINGLE}
+
+
+def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
+    """Return the tautomer that stands for all spellings of `mol`, with its stereochemistry."""
+    mol = _through_inchi(_shift_all(mol, _ENOL))
+    for pattern in _SHIFTS:
+        mol = _shift_all(mol, pattern)
+    return mol
+
+
+def _through_inchi(mol: Chem.Mol) -> Chem.Mol:
+    if mol.HasSubstructMatch(_METAL):  # InChI would cut the bonds to the metal
+        return mol
+    try:
+        inchi = rdinchi.MolToInchi(mol, "-AuxNone")[0]
+        restored: Chem.Mol | None = rdinchi.InchiToMol(inchi)[0] if inchi else None
+    except ValueError:
+        return mol
+    if restored is None or restored.GetNumAtoms() != mol.GetNumAtoms():
+        return mol
+    return restored
+
+
+def _shift_all(mol: Chem.Mol, pattern: Chem.Mol) -> Chem.Mol:
+    moved: set[int] = set()
+    for path in mol.GetSubstructMatches(pattern):
+        if path[0] in moved or path[-1] in moved:
+            continue
+        shifted = _shift_hydrogen(mol, path)
+        if shifted is not None:
+            mol = shifted
+            moved.update((path[0], path[-1]))
+    return mol
+
+
+def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...]) -> Chem.Mol | None:
+    edited = Chem.Mol(mol)
+    for index, change in ((path[0], -1), (path[-1], 1)):
+        atom = edited.GetAtomWithIdx(index)
+        atom.SetNumExplicitHs(atom.GetTotalNumHs() + change)
+        atom.SetNoImplicit(True)
+    for begin, end in zip(path, path[1:], strict=False):
+        bond = edited.GetBondBetweenAtoms(begin, end)
+        if bond.GetBondType() in _FLIPPED:  # aromatic bonds are settled by sanitising
+            bond.SetBondType(_FLIPPED[bond.GetBondType()])
+            bond.SetStereo(Chem.BondStereo.STEREONONE)
+    failed = Chem.SanitizeMol(edited, catchErrors=True)
+    return None if failed else edited

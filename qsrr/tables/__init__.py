@@ -1,0 +1,1 @@
+"""Read and write tables; find their columns and units."""

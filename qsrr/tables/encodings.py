@@ -1,0 +1,81 @@
+"""Open a text file, whether it is gzipped and however it is encoded."""
+
+import codecs
+import gzip
+import io
+import locale
+import re
+import sys
+from pathlib import Path
+from typing import BinaryIO, TextIO, cast
+
+from qsrr.errors import QsrrError
+from qsrr.notes import note
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK = 1 << 20
+_BYTES_TO_JUDGE_BY = 256 * _BLOCK
+
+
+def open_bytes(path: Path) -> BinaryIO:
+    with path.open("rb") as file:
+        is_gzip = file.read(2) == b"\x1f\x8b"
+    return cast(BinaryIO, gzip.open(path)) if is_gzip else path.open("rb")
+
+
+def open_text(path: Path, encoding: str) -> TextIO:
+    return io.TextIOWrapper(open_bytes(path), encoding=encoding)
+
+
+def find_encoding(path: Path, source: str, stated: str | None = None) -> str:
+    with open_bytes(path) as file:
+        head = file.read(4096)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if stated:
+        try:
+            return codecs.lookup(stated).name
+        except LookupError:
+            raise QsrrError(f"'{stated}' is no known encoding; try cp1252 or cp1250") from None
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    if b"\0" in head.rstrip(b"\0"):
+        raise QsrrError(f"{source} is not a table: save it as CSV, xlsx or SDF")
+    foreign = _first_block_not_utf8(path)
+    if foreign is None:
+        return "utf-8"
+    encoding = _code_page(foreign)
+    note(f"{source} is not UTF-8; read it as {encoding}. If names look wrong, give --encoding.")
+    return encoding
+
+
+def _first_block_not_utf8(path: Path) -> bytes | None:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with open_bytes(path) as file:
+        while file.tell() < _BYTES_TO_JUDGE_BY and (block := file.read(_BLOCK)):
+            try:
+                decoder.decode(block)
+            except UnicodeDecodeError:
+                return block
+    return None
+
+
+def _code_page(sample: bytes) -> str:
+    has_cyrillic_words = re.search(rb"[\xc0-\xff]{4}", sample)
+    local = [locale.getencoding()] if sys.platform == "win32" else []
+    for encoding in [*local, *(["cp1251"] if has_cyrillic_words else []), "cp1252", "cp1250"]:
+        try:
+            sample.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return encoding
+    return "latin-1"

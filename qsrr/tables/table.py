@@ -1,0 +1,91 @@
+"""A table as the user typed it, with where each row came from."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from qsrr.errors import QsrrError
+from qsrr.notes import some_of
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user says about a table where it cannot speak for itself."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    structure_column: str | None = None
+    name_column: str | None = None
+    retention_column: str | None = None
+    retention_kind: str | None = None
+    strength_column: str | None = None
+    strength_unit: str | None = None
+    t0_column: str | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    source: str
+    rows: list[int]
+    """The row or record number that the user sees in the file."""
+    faults: list[str]
+    """Why a row could not be read; empty for a sound one."""
+    options: TableOptions = field(default_factory=TableOptions)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame, options: TableOptions, source: str = "table") -> "Table":
+        frame = frame.reset_index(drop=True)
+        frame.columns = pd.Index(unique_headers([str(column) for column in frame.columns]))
+        return cls(frame, source, list(range(1, len(frame) + 1)), [""] * len(frame), options)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def text(self, column: str) -> list[str]:
+        cells = self.frame[column]
+        return [
+            "" if missing else str(cell).strip()
+            for cell, missing in zip(cells.tolist(), cells.isna().tolist(), strict=True)
+        ]
+
+    def where(self, index: int) -> str:
+        return f"{self.source}, row {self.rows[index]}"
+
+    def named(self, wanted: str) -> str:
+        """The column that the user means, whatever its letter case or spacing."""
+        if wanted in self.columns:
+            return wanted
+        for column in self.columns:
+            if _letters(column) == _letters(wanted):
+                return column
+        raise QsrrError(f"{self.source} has no column '{wanted}'; it has {self.listed_columns()}")
+
+    def listed_columns(self) -> str:
+        return some_of([column[:40] for column in self.columns], most=15)
+
+    def refuse_faults(self) -> None:
+        """For tables that make no sense with a row missing, such as a program."""
+        for index, fault in enumerate(self.faults):
+            if fault:
+                raise QsrrError(f"{self.where(index)}: {fault}")
+
+
+def _letters(header: str) -> str:
+    return "".join(letter for letter in header.casefold() if letter.isalnum() or letter == "%")
+
+
+def unique_headers(headers: list[str]) -> list[str]:
+    unique: list[str] = []
+    for position, header in enumerate(headers, 1):
+        name = base = header or f"column_{position}"
+        copy = 1
+        while name in unique:
+            copy += 1
+            name = f"{base} ({'again' if copy == 2 else f'again {copy - 1}'})"
+        unique.append(name)
+    return unique

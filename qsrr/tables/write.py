@@ -1,0 +1,140 @@
+"""Write tables chunk by chunk, atomically, with the user's text kept as text."""
+
+import gzip
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import TextIO
+
+import pandas as pd
+
+from qsrr.errors import QsrrError
+from qsrr.files import atomic_file
+from qsrr.notes import note
+from qsrr.tables.numbers import parse_number
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
+_ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet")
+_ROWS_ON_A_TERMINAL = 200
+
+
+def check_output(path: Path) -> None:
+    """Refuse a bad output path before the work is done."""
+    if path.is_dir():
+        raise QsrrError(f"{path} is a folder; name a file")
+    if not path.name.lower().endswith(_ENDINGS) and (path.is_file() or not path.exists()):
+        raise QsrrError(f"cannot tell the format of {path}; end it in {', '.join(_ENDINGS)}")
+
+
+def write_table(frames: Iterable[pd.DataFrame], path: Path) -> None:
+    check_output(path)
+    name = path.name.lower()
+    with atomic_file(path) as scratch:
+        if name.endswith(".xlsx"):
+            _write_xlsx(frames, scratch)
+        elif name.endswith(".parquet"):
+            _write_parquet(frames, scratch)
+        else:
+            opener = gzip.open if name.endswith(".gz") else open
+            with opener(scratch, "wt", encoding="utf-8", newline="") as file:
+                _write_csv(_guarded(frames, path), file, "\t" if ".tsv" in name else ",")
+
+
+def print_table(frames: Iterable[pd.DataFrame]) -> None:
+    """CSV for a pipe; for a terminal, aligned columns without those that are empty."""
+    if not sys.stdout.isatty():
+        _write_csv(frames, sys.stdout, ",")
+        return
+    total = 0
+    for frame in frames:
+        if total == 0:
+            shown = frame.head(_ROWS_ON_A_TERMINAL).astype(object).fillna("")
+            shown = shown.loc[:, (shown != "").any()].map(_for_terminal)
+            print(shown.to_string(index=False, max_colwidth=48))
+        total += len(frame)
+    if total > _ROWS_ON_A_TERMINAL:
+        note(f"Showed {_ROWS_ON_A_TERMINAL} of {total} rows; -o FILE keeps them all.")
+
+
+def _for_terminal(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.5g}"
+    return "".join(letter if letter.isprintable() else " " for letter in str(cell))
+
+
+def _write_csv(frames: Iterable[pd.DataFrame], file: TextIO, delimiter: str) -> None:
+    for position, frame in enumerate(frames):
+        frame.to_csv(file, sep=delimiter, index=False, header=position == 0, lineterminator="\n")
+
+
+def _is_formula(cell: object) -> bool:
+    if not isinstance(cell, str) or len(cell) < 2 or not cell.startswith(_FORMULA_STARTS):
+        return False
+    return math.isnan(parse_number(cell))
+
+
+def _guarded(frames: Iterable[pd.DataFrame], path: Path) -> Iterator[pd.DataFrame]:
+    """A CSV has no types, so only a leading apostrophe stops a spreadsheet from running a cell."""
+    count = 0
+
+    def guard(cell: object) -> object:
+        nonlocal count
+        if not _is_formula(cell):
+            return cell
+        count += 1
+        return f"'{cell}"
+
+    for frame in frames:
+        text = frame.select_dtypes(include=["object", "string"]).columns
+        yield frame.assign(**{name: frame[name].map(guard) for name in text}).rename(columns=guard)
+    if count:
+        note(
+            f"{path}: put ' before {count} cell(s) that a spreadsheet would run as a formula. "
+            "xlsx and Parquet keep them exactly as typed."
+        )
+
+
+def _write_xlsx(frames: Iterable[pd.DataFrame], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("qsrr")
+
+    def typed(value: object) -> object:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value  # type: ignore[call-overload]
+        if f"{parse_number(value):.15g}" == value != "nan":  # Excel shows it as it was typed
+            return float(value)
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        cell.data_type = "s"
+        return cell if value else None
+
+    written = 0
+    try:
+        for frame in frames:
+            rows = chain([] if written else [frame.columns], frame.astype(object).to_numpy())
+            written += len(frame)
+            if written >= _EXCEL_ROWS or len(frame.columns) > _EXCEL_COLUMNS:
+                raise QsrrError("the result is too large for a sheet; write CSV or Parquet")
+            for row in rows:
+                sheet.append([typed(value) for value in row])
+    except BaseException:
+        sheet.close()
+        raise
+    book.save(path)
+
+
+def _write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> None:
+    import pyarrow
+    from pyarrow import parquet
+
+    tables = (pyarrow.Table.from_pandas(frame, preserve_index=False) for frame in frames)
+    first = next(tables)
+    with parquet.ParquetWriter(path, first.schema) as writer:
+        for table in chain([first], tables):
+            writer.write_table(table.cast(first.schema))
