@@ -1,0 +1,1 @@
+"""The pretrained message-passing encoder: molecular graphs, the network and its weights."""

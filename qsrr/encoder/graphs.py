@@ -1,0 +1,78 @@
+"""Molecules as small integer arrays.
+
+Shipped weights depend on this coding: a change needs a new coding beside it, not an edit.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from rdkit import Chem
+
+_ELEMENTS = {z: code for code, z in enumerate((6, 7, 8, 9, 15, 16, 17, 35, 53, 5, 14, 34), 1)}
+# Element, degree, hydrogens, charge, hybridisation, aromatic, valence, smallest ring, ring count.
+_FIELD_SIZES = np.array([13, 6, 5, 3, 7, 2, 7, 8, 4])
+_FIELD_STARTS = np.cumsum(_FIELD_SIZES) - _FIELD_SIZES
+ATOM_CODES = int(_FIELD_SIZES.sum())
+
+
+class Graph(NamedTuple):
+    """One molecule: a row of codes for each atom, and each atom's neighbours in turn."""
+
+    codes: NDArray[np.uint8]
+    degrees: NDArray[np.int16]
+    neighbours: NDArray[np.int16]
+
+
+class GraphBatch(NamedTuple):
+    """Several graphs as one, with atoms numbered through."""
+
+    codes: NDArray[np.int64]
+    neighbours: NDArray[np.int64]
+    neighbour_starts: NDArray[np.int64]
+    atom_counts: NDArray[np.int64]
+
+
+def molecular_graph(mol: Chem.Mol) -> Graph:
+    """Code a molecule's heavy atoms and bonds. Stereochemistry is left to the `stereo` set."""
+    atoms = [mol.GetAtomWithIdx(index) for index in range(mol.GetNumAtoms())]
+    smallest_ring, ring_count = [0] * len(atoms), [0] * len(atoms)
+    for ring in sorted(mol.GetRingInfo().AtomRings(), key=len, reverse=True):
+        for index in ring:
+            smallest_ring[index] = len(ring) - 2
+            ring_count[index] += 1
+    rows = [
+        (
+            _ELEMENTS.get(atom.GetAtomicNum(), 0),
+            atom.GetDegree(),
+            atom.GetTotalNumHs(),
+            atom.GetFormalCharge() + 1,
+            int(atom.GetHybridization()),
+            atom.GetIsAromatic(),
+            atom.GetTotalValence(),
+            size,
+            count,
+        )
+        for atom, size, count in zip(atoms, smallest_ring, ring_count, strict=True)
+    ]
+    codes = np.minimum(np.maximum(np.array(rows), 0), _FIELD_SIZES - 1) + _FIELD_STARTS
+    adjacency = Chem.GetAdjacencyMatrix(mol)
+    return Graph(
+        codes.astype(np.uint8),
+        adjacency.sum(axis=1).astype(np.int16),
+        adjacency.nonzero()[1].astype(np.int16),
+    )
+
+
+def batch_graphs(graphs: Sequence[Graph]) -> GraphBatch:
+    atom_counts = np.array([len(graph.codes) for graph in graphs], dtype=np.int64)
+    first_atoms = np.cumsum(atom_counts) - atom_counts
+    shifts = np.repeat(first_atoms, [len(graph.neighbours) for graph in graphs])
+    degrees = np.concatenate([graph.degrees for graph in graphs]).astype(np.int64)
+    return GraphBatch(
+        np.concatenate([graph.codes for graph in graphs]).astype(np.int64),
+        np.concatenate([graph.neighbours for graph in graphs]) + shifts,
+        np.cumsum(degrees) - degrees,
+        atom_counts,
+    )

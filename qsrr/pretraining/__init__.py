@@ -1,0 +1,1 @@
+"""Rebuild the bundled encoder and models from public data: ``python -m qsrr.pretraining``."""
