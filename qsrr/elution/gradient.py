@@ -77,7 +77,10 @@ def _elute_in_blocks(
         block = slice(first, first + _PAIRS_AT_ONCE)
         with np.errstate(all="ignore"):
             solved = _solve(
-                law.take(compounds[block]), programs.take(which[block]), hold_up[block], dwell[block]
+                law.take(compounds[block]),
+                programs.take(which[block]),
+                hold_up[block],
+                dwell[block],
             )
         result.time[block], result.strength[block], result.after_program[block] = solved
     return result
@@ -115,7 +118,9 @@ def _solve(
             elif kind is is_exact and isinstance(some, ClosedFormLaw):
                 used, elapsed = _exact_ramp(some, segments, needed[pairs])
             else:
-                sensitivity = _sensitivity(some, programs.strengths[pairs], needed[pairs], programs.times[pairs])
+                sensitivity = _sensitivity(
+                    some, programs.strengths[pairs], needed[pairs], programs.times[pairs]
+                )
                 used, share = integrate(some, segments, needed[pairs], sensitivity)
                 elapsed = share * segments.duration
             needed[pairs] -= used
