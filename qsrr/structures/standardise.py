@@ -38,7 +38,11 @@ def standardise(text: str) -> Structure:
             mol = Chem.RemoveHs(mol)
             smiles = Chem.MolToSmiles(mol)
             changes.append("isotope or atom labels removed")
-        if "." in smiles or mol.HasSubstructMatch(_CHARGED) or mol.HasSubstructMatch(_COVALENT_SALT):
+        if (
+            "." in smiles
+            or mol.HasSubstructMatch(_CHARGED)
+            or mol.HasSubstructMatch(_COVALENT_SALT)
+        ):
             mol, removed = _neutral_analyte(mol)
             before, smiles = smiles, Chem.MolToSmiles(mol)
             if removed:

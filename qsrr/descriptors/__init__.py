@@ -1,0 +1,1 @@
+"""Named descriptor sets, their cache and their worker processes."""
