@@ -1,0 +1,1 @@
+"""Physical chemistry: Koppel–Palm regression, generalized charges and eluent cost."""
