@@ -1,0 +1,66 @@
+"""Regressors made of other regressors."""
+
+import numpy as np
+from scipy.optimize import minimize
+from sklearn.base import clone
+
+from qsrr.arrays import Floats
+from qsrr.learn.base import Regressor
+from qsrr.learn.predictors import Blend, Prediction, Predictor, SideBySide, blend, side_by_side
+
+_PRIOR_COMPOUNDS = 10.0
+
+
+class BlendRegressor(Regressor):
+    """A weighted mean of learners, with the weights that make their out-of-fold error least.
+
+    Weights are drawn toward equal ones, strongly on small tables, where errors are too few to
+    rank learners by. `errors_` and `weights_` say what each learner scored and got.
+    """
+
+    def __init__(self, learners: dict[str, Regressor], random_state: int | None = None) -> None:
+        self.learners = learners
+        self.random_state = random_state
+
+    def _fit(self, features: Floats, targets: Floats) -> Predictor:
+        self.learners_ = {n: clone(one).fit(features, targets) for n, one in self.learners.items()}
+        parts = [learner.out_of_fold(features, targets) for learner in self.learners_.values()]
+        residuals = np.array([(part.values - targets).ravel() for part in parts])
+        self.errors_ = np.abs(residuals).mean(axis=1)
+        self.weights_ = blend_weights(residuals, len(targets))
+        self._left_out = blend(parts, self.weights_)
+        return Blend([learner.predictor_ for learner in self.learners_.values()], self.weights_)
+
+    def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
+        return self._left_out
+
+
+def blend_weights(residuals: Floats, compounds: int) -> Floats:
+    """Weights on the simplex under a Laplace likelihood and a prior at equal weights."""
+    equal = np.full(len(residuals), 1 / len(residuals))
+    residuals = residuals / max(np.abs(residuals).mean(), 1e-12)
+
+    def objective(weights: Floats) -> float:
+        error = np.sqrt((weights @ residuals) ** 2 + 1e-3).mean()
+        return float(
+            np.log(error) + _PRIOR_COMPOUNDS / 2 / compounds * ((weights - equal) ** 2).sum()
+        )
+
+    sums_to_one = {"type": "eq", "fun": lambda weights: weights.sum() - 1}
+    return minimize(objective, equal, bounds=[(0, 1)] * len(equal), constraints=sums_to_one).x
+
+
+class EachOutput(Regressor):
+    """A separate learner, with its own selection, for each eluent level."""
+
+    def __init__(self, learner: Regressor, random_state: int | None = None) -> None:
+        self.learner = learner
+        self.random_state = random_state
+
+    def _fit(self, features: Floats, targets: Floats) -> Predictor:
+        self.learners_ = [clone(self.learner).fit(features, one[:, None]) for one in targets.T]
+        return SideBySide([learner.predictor_ for learner in self.learners_])
+
+    def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
+        pairs = zip(self.learners_, targets.T, strict=True)
+        return side_by_side([learner.out_of_fold(features, one[:, None]) for learner, one in pairs])

@@ -1,0 +1,160 @@
+"""A Gaussian process with kernels for each family of descriptors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize
+
+from qsrr.arrays import Floats, Ints
+from qsrr.learn.base import Regressor
+from qsrr.learn.kernels import LINEAR, MIN_MAX, kernel_matrices
+from qsrr.learn.predictors import KernelSum, Prediction, Predictor, Sum
+from qsrr.learn.scaling import principal_targets
+
+COUNT_FAMILY = "morgan"
+SYSTEM_FAMILY = "pretrained:output"
+_MOST_ROWS_TO_TUNE_ON = 500
+P = dict(
+    prior=2.0,
+    dof=4.0,
+    sharp=(8.0,),
+    kernels=(LINEAR, "matern:2"),
+    rounds=3,
+    noise=0.05,
+    fk=(LINEAR, "matern:1"),
+    boost=1.0,
+    power=0,
+)
+
+
+class _Block(NamedTuple):
+    columns: Ints
+    weights: Floats
+    kernels: list[str]
+    share: float = 1.0
+
+
+class GaussianProcess(Regressor):
+    """Kernel weights by marginal likelihood, and Student-t noise so that outliers count less.
+
+    `families` labels each column. Each family gets a linear and a Matérn kernel, and fingerprint
+    counts a min-max kernel. The encoder's outputs get a second pair, weighted toward the systems
+    whose retention is most like the targets.
+    """
+
+    def __init__(
+        self, families: Sequence[str] | None = None, random_state: int | None = None
+    ) -> None:
+        self.families = families
+        self.random_state = random_state
+
+    def _fit(self, features: Floats, targets: Floats) -> Predictor:
+        mean, scores, axes = principal_targets(targets)
+        blocks = self._blocks(features, scores[:, 0])
+        references = [(features[:, b.columns] * b.weights).astype(np.float32) for b in blocks]
+        matrices = np.array(
+            [
+                matrix
+                for block, rows in zip(blocks, references, strict=True)
+                for matrix in kernel_matrices(rows, rows, block.kernels)
+            ]
+        )
+        shares = np.array([block.share for block in blocks for _ in block.kernels])
+        sample = np.random.default_rng(self.random_state).permutation(len(features))
+        fits = [
+            _fit_one(matrices, score, shares, sample[:_MOST_ROWS_TO_TUNE_ON]) for score in scores.T
+        ]
+        weights, duals, left_out = (np.array(part) for part in zip(*fits, strict=True))
+        self._left_out = Prediction(left_out.T @ axes + mean, np.zeros(len(features)))
+        coefficients = np.einsum("sk,sn,so->kno", weights, duals, axes)
+        intercept = (mean + duals.sum(axis=1) @ axes) / len(blocks)
+        ends = np.cumsum([len(block.kernels) for block in blocks])
+        parts = zip(blocks, references, np.split(coefficients, ends[:-1]), strict=True)
+        return Sum(
+            [KernelSum(b.columns, b.weights, rows, b.kernels, c, intercept) for b, rows, c in parts]
+        )
+
+    def _blocks(self, features: Floats, target: Floats) -> list[_Block]:
+        families = np.array(self.families or [""] * features.shape[1])
+        variances = np.maximum(features.var(axis=0), 1e-12)
+
+        def block(columns: Ints, emphasis: Floats, kernels: Sequence[str], share: float) -> _Block:
+            weights = np.sqrt(emphasis / (emphasis @ variances[columns])).astype(np.float32)
+            return _Block(columns, weights, list(kernels), share)
+
+        blocks = []
+        for family in dict.fromkeys(families):
+            columns = np.flatnonzero(families == family)
+            if family == COUNT_FAMILY:
+                blocks.append(_Block(columns, np.ones(len(columns), np.float32), [MIN_MAX]))
+                continue
+            covariance = target @ features[:, columns] / len(target)
+            explained = covariance**2 / (variances[columns] * max(target.var(), 1e-12))
+            blocks.append(block(columns, (explained + 0.02) ** P["power"], P["kernels"], 1.0))
+            if family == SYSTEM_FAMILY:
+                unexplained = np.maximum(1 - explained, 1e-3)
+                for sharp in P["sharp"]:
+                    blocks.append(
+                        block(
+                            columns, (unexplained.min() / unexplained) ** sharp, P["fk"], P["boost"]
+                        )
+                    )
+        return blocks
+
+    def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
+        """Leave-one-out in closed form; the few kernel weights have seen every compound."""
+        return self._left_out
+
+
+def _inverse(covariance: Floats) -> tuple[Floats, float]:
+    """The inverse of a covariance matrix, and the logarithm of its determinant."""
+    factor = linalg.cholesky(covariance, lower=True, check_finite=False)
+    lower = linalg.lapack.dpotri(factor, lower=True)[0]
+    return lower + np.tril(lower, -1).T, 2 * float(np.log(np.diag(factor)).sum())
+
+
+def _covariance(matrices: Floats, weights: Floats, noise: Floats) -> Floats:
+    # The 1 is a constant kernel: the mean is uncertain too.
+    return np.tensordot(weights[:-1], matrices, axes=1) + 1 + np.diag(weights[-1] * noise + 1e-6)
+
+
+def _tune(matrices: Floats, target: Floats, noise: Floats, prior: Floats, start: Floats) -> Floats:
+    """Log weights of the kernels, then of the noise, at the posterior's peak."""
+    flat = matrices.reshape(len(matrices), -1)
+
+    def objective(log_weights: Floats) -> tuple[float, Floats]:
+        weights = np.exp(log_weights)
+        inverse, log_determinant = _inverse(_covariance(matrices, weights, noise))
+        dual = inverse @ target
+        slope = inverse - np.outer(dual, dual)
+        gradient = weights * np.append(flat @ slope.ravel(), np.diag(slope) @ noise)
+        offset = (log_weights - prior) / P["prior"]
+        return target @ dual + log_determinant + offset @ offset, gradient + 2 * offset / P["prior"]
+
+    bounds, options = [(-12, 4)] * len(prior), {"maxiter": 25, "ftol": 1e-4}
+    return optimize.minimize(objective, start, jac=True, bounds=bounds, options=options).x
+
+
+def _fit_one(
+    matrices: Floats, values: Floats, shares: Floats, sample: Ints
+) -> tuple[Floats, Floats, Floats]:
+    """Kernel weights, dual coefficients and leave-one-out predictions for one centred target."""
+    scale = max(float(values.std()), 1e-12)
+    target, noise = values / scale, np.ones(len(values))
+    log_weights = prior = np.log(np.append(0.5 * shares / shares.sum(), P["noise"]))
+    sampled = np.ascontiguousarray(matrices[:, sample][:, :, sample])
+    for round_number in range(P["rounds"]):
+        if round_number < 2:
+            log_weights = _tune(sampled, target[sample], noise[sample], prior, log_weights)
+        weights = np.exp(log_weights)
+        inverse = _inverse(_covariance(matrices, weights, noise))[0]
+        dual, precision = inverse @ target, np.diag(inverse)
+        if round_number == 0:
+            left_out = target - dual / precision
+        # The Student-t weight of each compound, from its leave-one-out residual.
+        variance = 1 / precision - weights[-1] * (noise - 1)
+        surprise = (dual / precision) ** 2 / variance
+        excess = (P["dof"] + surprise) / (P["dof"] + 1)
+        noise = np.maximum(1 + (excess - 1) * variance / weights[-1], excess)
+    return weights[:-1], dual * scale, (target - dual / precision) * scale

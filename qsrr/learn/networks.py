@@ -1,0 +1,167 @@
+"""Repeated training: many small networks, trained together as one batched tensor."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from qsrr.arrays import Floats, Ints
+from qsrr.learn.base import Regressor
+from qsrr.learn.predictors import Networks
+
+_ACTIVATIONS = {"tanh": torch.tanh, "relu": torch.relu}
+_HUBER_WIDTH = 0.5
+
+
+class Start(NamedTuple):
+    """Each member's first weights (in the order of `Networks`), and the rows that stop it."""
+
+    weights: list[Tensor]
+    stops_on: Tensor
+
+
+class NetworkEnsemble(Regressor):
+    """The mean of many one-hidden-layer networks, each with a linear bypass.
+
+    Every member has its own random start and its own held-out share of the compounds, and keeps
+    the weights that did best on those. Members share no parameter and Adam works element by
+    element, so training them together gives what training them one by one would.
+
+    `subsets` deals lists of columns out to the members in turn; by default all see every column.
+    `batch_size` suits tables of thousands of rows. `stopped_at_` holds each member's best epoch.
+
+    >>> X = np.linspace(-2, 2, 40)[:, None]
+    >>> y = X[:, 0] ** 2
+    >>> NetworkEnsemble(n_members=20, random_state=0).fit(X, y).score(X, y) > 0.9
+    True
+    """
+
+    def __init__(
+        self,
+        n_members: int = 1000,
+        n_hidden: int = 6,
+        max_epochs: int = 300,
+        patience: int = 60,
+        learning_rate: float = 0.02,
+        weight_decay: float = 0.1,
+        validation_fraction: float = 1 / 6,
+        activation: str = "tanh",
+        batch_size: int | None = None,
+        subsets: Sequence[Ints] | None = None,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_members = n_members
+        self.n_hidden = n_hidden
+        self.max_epochs = max_epochs
+        self.patience = patience
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.validation_fraction = validation_fraction
+        self.activation = activation
+        self.batch_size = batch_size
+        self.subsets = subsets
+        self.random_state = random_state
+
+    def draw_start(self, rows: int, inputs: int, outputs: int) -> Start:
+        rng, members, hidden = (
+            np.random.default_rng(self.random_state),
+            self.n_members,
+            self.n_hidden,
+        )
+        shapes_and_sizes = [
+            ((inputs, hidden), inputs**-0.5),
+            ((1, hidden), 0.5),
+            ((hidden, outputs), 0.3 * hidden**-0.5),
+            ((inputs, outputs), 0.0),
+            ((1, outputs), 0.0),
+        ]
+        weights = [
+            _tensor(rng.normal(0, size, (members, *shape))) for shape, size in shapes_and_sizes
+        ]
+        held_out = max(1, round(self.validation_fraction * rows))
+        return Start(weights, _tensor(rng.random((members, rows)).argsort(axis=1) < held_out))
+
+    def _fit(self, features: Floats, targets: Floats) -> Networks:
+        columns, is_real = self._columns_of_members(features.shape[1])
+        centre, scale = features.mean(axis=0), features.std(axis=0)
+        scale = np.where(scale > 1e-9, scale, 1.0)
+        inputs = _tensor((features - centre) / scale)[:, columns].permute(1, 0, 2).contiguous()
+        inputs *= _tensor(is_real[:, None, :])
+        mean = targets.mean(axis=0)
+        spread = max(float(np.sqrt(targets.var(axis=0).mean())), 1e-12)
+        start = self.draw_start(len(targets), columns.shape[1], targets.shape[1])
+        trained = self._train(inputs, _tensor((targets - mean) / spread), start)
+        hidden, hidden_bias, output, bypass, output_bias = (part.numpy() for part in trained)
+        # Fold the scaling into the weights, so that the predictor takes the columns as they come.
+        hidden, bypass = (w * (is_real / scale[columns])[:, :, None] for w in (hidden, bypass))
+        offset = centre[columns][:, None, :]
+        hidden_bias, output_bias = hidden_bias - offset @ hidden, output_bias - offset @ bypass
+        arrays = hidden, hidden_bias, output * spread, bypass * spread, output_bias * spread + mean
+        first, second, third, fourth, fifth = (array.astype(np.float32) for array in arrays)
+        return Networks(columns, first, second, third, fourth, fifth, self.activation)
+
+    def _columns_of_members(self, width: int) -> tuple[Ints, Floats]:
+        """Short subsets repeat a column to fill their row; the second array is 0 for those."""
+        if self.subsets is None:
+            return np.arange(width)[None, :], np.ones((1, width))
+        longest = max(len(subset) for subset in self.subsets)
+        columns = np.array([np.resize(subset, longest) for subset in self.subsets])
+        is_real = np.array([np.arange(longest) < len(subset) for subset in self.subsets], float)
+        turn = np.arange(self.n_members) % len(columns)
+        return columns[turn], is_real[turn]
+
+    def _losses(self, weights: list[Tensor], inputs: Tensor, targets: Tensor) -> Tensor:
+        """The Huber loss of each member on each row."""
+        hidden_weights, hidden_bias, output_weights, bypass_weights, output_bias = weights
+        inputs = inputs.expand(self.n_members, -1, -1)
+        hidden = _ACTIVATIONS[self.activation](torch.baddbmm(hidden_bias, inputs, hidden_weights))
+        outputs = torch.baddbmm(output_bias, inputs, bypass_weights).baddbmm(hidden, output_weights)
+        return torch.nn.functional.smooth_l1_loss(
+            outputs, targets.expand_as(outputs), reduction="none", beta=_HUBER_WIDTH
+        ).sum(dim=2)
+
+    def _train(self, inputs: Tensor, targets: Tensor, start: Start) -> list[Tensor]:
+        weights = [part.requires_grad_() for part in start.weights]
+        best = [part.detach().clone() for part in weights]
+        optimiser = torch.optim.AdamW(
+            weights, self.learning_rate, weight_decay=self.weight_decay, fused=True
+        )
+        learns_on = (1 - start.stops_on) / (1 - start.stops_on).sum(dim=1, keepdim=True)
+        best_loss = torch.full((self.n_members,), math.inf)
+        best_epoch = torch.zeros(self.n_members, dtype=torch.int64)
+        rng = np.random.default_rng(self.random_state)
+        for epoch in range(self.max_epochs + 1):
+            with torch.set_grad_enabled(self.batch_size is None):
+                losses = self._losses(weights, inputs, targets)
+            held_out_loss = (losses.detach() * start.stops_on).sum(dim=1)
+            running = epoch - best_epoch <= self.patience
+            improved = running & (held_out_loss < best_loss)
+            best_loss = torch.where(improved, held_out_loss, best_loss)
+            best_epoch[improved] = epoch
+            for kept, current in zip(best, weights, strict=True):
+                torch.where(improved[:, None, None], current.detach(), kept, out=kept)
+            if epoch == self.max_epochs or not running.any():
+                break
+            if self.batch_size is None:
+                _step(optimiser, losses * learns_on)
+                continue
+            # Batches are noisy, so the rate falls to let the weights settle.
+            optimiser.param_groups[0]["lr"] = self.learning_rate * (1 - epoch / self.max_epochs)
+            for rows in torch.from_numpy(rng.permutation(len(targets))).split(self.batch_size):
+                losses = self._losses(weights, inputs[:, rows], targets[rows])
+                _step(optimiser, losses * learns_on[:, rows] * (len(targets) / self.batch_size))
+        self.stopped_at_ = best_epoch.numpy()
+        return best
+
+
+def _tensor(values: Any) -> Tensor:
+    return torch.from_numpy(np.array(values, dtype=np.float32))
+
+
+def _step(optimiser: torch.optim.Optimizer, losses: Tensor) -> None:
+    optimiser.zero_grad()
+    losses.sum().backward()
+    optimiser.step()

@@ -1,0 +1,99 @@
+"""Regressors on descriptors that the genetic algorithm selects: `ga-ann` and `mlr`."""
+
+from typing import Self
+
+import numpy as np
+from sklearn.base import clone
+
+from qsrr.arrays import Floats, Ints
+from qsrr.learn.base import Regressor
+from qsrr.learn.genetic import GeneticSelector
+from qsrr.learn.networks import NetworkEnsemble
+from qsrr.learn.predictors import Linear, Predictor
+from qsrr.learn.scaling import informative_columns
+
+_MEMBERS_TIMES_COMPOUNDS = 40_000
+_FEWEST_MEMBERS, _MOST_MEMBERS = 60, 1000
+_MOST_ROWS_TO_SELECT_ON = 2000
+_CANDIDATES = 300
+
+
+class SelectingRegressor(Regressor):
+    """Leaves `subsets_`, `histories_` and `frequencies_` from independent runs of the selector."""
+
+    n_features: int | None
+    costs: Floats | None
+
+    def _select(self, features: Floats, targets: Floats, runs: int) -> list[Ints]:
+        rng = np.random.default_rng(self.random_state)
+        rows = rng.permutation(len(features))[:_MOST_ROWS_TO_SELECT_ON]
+        features, targets = features[rows], targets[rows]
+        costs = np.zeros(features.shape[1]) if self.costs is None else self.costs
+        centred, target = features - features.mean(axis=0), targets.mean(axis=1)
+        relevance = np.abs((target - target.mean()) @ centred) / (features.std(axis=0) + 1e-12)
+        # Of two columns that say the same, keep the quicker to compute, then the more relevant.
+        pool = informative_columns(features, np.lexsort((-relevance, costs)))
+        pool = pool[np.argsort(-relevance[pool], kind="stable")[: max(_CANDIDATES, 3 * len(rows))]]
+        selectors = [
+            GeneticSelector(self.n_features, costs=costs[pool], random_state=seed).fit(
+                features[:, pool], targets
+            )
+            for seed in rng.integers(2**31, size=runs).tolist()
+        ]
+        self.subsets_ = [pool[selector.subset_] for selector in selectors]
+        self.histories_ = [selector.history_ for selector in selectors]
+        self.frequencies_ = np.zeros(features.shape[1])
+        self.frequencies_[pool] = np.mean([selector.frequencies_ for selector in selectors], axis=0)
+        return self.subsets_
+
+
+class GaAnnRegressor(SelectingRegressor):
+    """Networks spread over the subsets of several selector runs, which one lucky subset can't sway.
+
+    By default small tables get 1,000 members and large ones fewer, as their members agree more.
+    """
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        n_subsets: int = 20,
+        n_members: int | None = None,
+        costs: Floats | None = None,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_features = n_features
+        self.n_subsets = n_subsets
+        self.n_members = n_members
+        self.costs = costs
+        self.random_state = random_state
+
+    def _fit(self, features: Floats, targets: Floats) -> Predictor:
+        usual = np.clip(_MEMBERS_TIMES_COMPOUNDS // len(features), _FEWEST_MEMBERS, _MOST_MEMBERS)
+        self.n_members_ = self.n_members or int(usual)
+        subsets = self._select(features, targets, min(self.n_subsets, self.n_members_))
+        ensemble = NetworkEnsemble(self.n_members_, subsets=subsets, random_state=self.random_state)
+        return ensemble.fit(features, targets).predictor_
+
+    def _for_inner_fold(self) -> Self:
+        lighter = {"n_subsets": -(-self.n_subsets // 4), "n_members": -(-self.n_members_ // 12)}
+        return clone(self).set_params(**lighter)
+
+
+class MlrRegressor(SelectingRegressor):
+    """Least squares on one selected subset."""
+
+    def __init__(
+        self,
+        n_features: int | None = None,
+        costs: Floats | None = None,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_features = n_features
+        self.costs = costs
+        self.random_state = random_state
+
+    def _fit(self, features: Floats, targets: Floats) -> Predictor:
+        (columns,) = self._select(features, targets, runs=1)
+        design = np.column_stack([features[:, columns], np.ones(len(features))])
+        solution = np.linalg.lstsq(design, targets, rcond=1e-6)[0]
+        return Linear(columns, solution[:-1], solution[-1])
