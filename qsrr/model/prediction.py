@@ -1,0 +1,198 @@
+"""From a model and a table to a table of predictions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.descriptors.compounds import Compounds, read_compounds
+from qsrr.descriptors.pool import Resources
+from qsrr.elution.gradient import check_domain, elute_pairs
+from qsrr.elution.laws import LN10, Law
+from qsrr.elution.programs import Program, Programs
+from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.model.candidates import fit_to_observed
+from qsrr.model.conditions import Conditions, Plan
+from qsrr.model.estimates import Estimates, Interval, LawGroup
+from qsrr.model.knowledge import Knowledge
+from qsrr.tables.headers import GRADIENT, RETENTION, STRENGTH, STRUCTURE
+from qsrr.tables.table import Table
+
+OK = "ok"
+DECIMALS = 4
+NOT_ELUTED = "not eluted by the program's end; its last strength is taken as held"
+_LONGEST_MINUTES = 1e6
+_LARGEST_LN_K = 50.0
+
+
+@dataclass
+class _Results:
+    """An entry for each output row. Quantities have rows for the value and its two bounds."""
+
+    quantities: dict[str, Floats]
+    faults: list[str]
+    warnings: list[list[str]]
+    in_domain: Bools
+    errors: list[ErrorQuantiles | None]
+
+    def put(self, quantity: str, rows: Ints, interval: Interval) -> None:
+        self.quantities[quantity][:, rows] = interval
+
+    def refuse(self, rows: Ints, reason: str) -> None:
+        for row in rows:
+            self.faults[row] = self.faults[row] or reason
+
+    def warn(self, rows: Ints, reason: str) -> None:
+        for row in rows:
+            self.warnings[row].append(reason)
+
+
+def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resources) -> pd.DataFrame:
+    """The input's cells, then the predictions. Ranks come later, as they span chunks."""
+    structure = plan.columns[STRUCTURE]
+    options = replace(table.options, structure_column=structure.header if structure else "none")
+    compounds = read_compounds(replace(table, options=options), resources, model.needs_structures)
+    conditions, time = plan.conditions(table), plan.columns[RETENTION]
+    observed = time.minutes(table)[0][conditions.rows] if time else None
+    added = tabulate(compounds, model.estimate(compounds, resources), conditions, plan, observed)
+    if plan.programs and not (plan.columns[GRADIENT] or plan.columns[STRENGTH]):
+        added.insert(0, "gradient", conditions.gradient_names)
+    if plan.axis and plan.strengths:
+        added.insert(0, plan.axis.name, conditions.strengths)
+    return beside_input(table.frame.iloc[conditions.rows], added)
+
+
+def tabulate(
+    compounds: Compounds,
+    estimates: Estimates,
+    conditions: Conditions,
+    plan: Plan,
+    observed: Floats | None = None,
+) -> pd.DataFrame:
+    """The predictions alone, a row for each entry of `conditions`."""
+    results, rows = _evaluate(estimates, conditions, plan), conditions.rows
+    failed = np.array(results.faults, dtype=bool)
+    added: dict[str, object] = {}
+    for quantity, interval in results.quantities.items():
+        interval[:, failed] = np.nan
+        for suffix, values in zip(("", "_lo", "_hi"), interval, strict=True):
+            added[f"pred_{quantity}{suffix}"] = values.round(DECIMALS)
+    added["in_domain"] = results.in_domain & ~failed
+    added["status"] = [fault or OK for fault in results.faults]
+    added["warning"] = np.where(failed, "", ["; ".join(said) for said in results.warnings])
+    if observed is not None and "rt_min" in results.quantities:
+        times = Interval(*results.quantities["rt_min"])
+        added |= fit_to_observed(observed, times, results.errors, plan.level)
+    details: dict[str, Sequence[object]] = {
+        "standard_smiles": compounds.smiles,
+        "changes": compounds.changes,
+        **estimates.details,
+    }
+    return pd.DataFrame(
+        added | {name: [each[row] for row in rows] for name, each in details.items()}
+    )
+
+
+def beside_input(cells: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    """An input column with the name of an added one is kept, as ``NAME_input``."""
+    renamed = {}
+    for name in cells.columns.intersection(added.columns):
+        renamed[name] = f"{name}_input"
+        while renamed[name] in cells.columns:
+            renamed[name] += "_input"
+    return pd.concat([cells.rename(columns=renamed).reset_index(drop=True), added], axis=1)
+
+
+def _evaluate(estimates: Estimates, conditions: Conditions, plan: Plan) -> _Results:
+    rows, values = conditions.rows, estimates.values
+    quantities = [values.quantity] if values else ["logk"] if plan.has_isocratic else []
+    if plan.has_gradients or (quantities == ["logk"] and plan.knows_hold_up_time):
+        quantities.append("rt_min")
+    doubts = [estimates.doubts[row] for row in rows]
+    results = _Results(
+        {quantity: np.full((3, len(rows)), np.nan) for quantity in quantities},
+        [
+            estimates.faults[row] or fault
+            for row, fault in zip(rows, conditions.faults, strict=True)
+        ],
+        [[doubt] if doubt else [] for doubt in doubts],
+        np.array([not doubt for doubt in doubts]),
+        [values.errors if values else None] * len(rows),
+    )
+    if values:
+        results.quantities[values.quantity][:] = np.array(values.interval(plan.level))[:, rows]
+    usable = np.array([not fault for fault in results.faults])
+    in_gradient = np.array([program is not None for program in conditions.programs])
+    for group in estimates.groups:
+        check_domain(group.law, np.array(plan.strengths))
+        for program in plan.programs.values():
+            check_domain(group.law, np.array(program.strengths))
+        position = np.full(len(estimates.faults), -1)
+        position[group.rows] = np.arange(len(group.rows))
+        for chosen, apply in ((~in_gradient, _isocratic), (in_gradient, _gradient)):
+            own = np.flatnonzero(usable & chosen & (position[rows] >= 0))
+            if len(own):
+                apply(results, own, group.take(position[rows[own]]), conditions, plan)
+            for row in own:
+                results.errors[row] = group.errors
+    if "logk" in quantities and "rt_min" in quantities:
+        times = conditions.hold_up_times * (1 + 10 ** results.quantities["logk"])
+        results.quantities["rt_min"][:, ~in_gradient] = times[:, ~in_gradient]
+        results.warn(np.flatnonzero(np.isnan(conditions.hold_up_times)), "no t0, so no time")
+    return results
+
+
+def _isocratic(
+    results: _Results, rows: Ints, group: LawGroup, conditions: Conditions, plan: Plan
+) -> None:
+    strengths = conditions.strengths[rows]
+    ln_k = group.interval(lambda law: law.ln_k(strengths), plan.level)
+    results.put("logk", rows, Interval(*(np.clip(ln_k, -_LARGEST_LN_K, _LARGEST_LN_K) / LN10)))
+    results.refuse(rows[~np.isfinite(ln_k.value)], "the law gives no positive k at this strength")
+    _flag_range(results, rows, group, strengths, "the strength is")
+
+
+def _gradient(
+    results: _Results, rows: Ints, group: LawGroup, conditions: Conditions, plan: Plan
+) -> None:
+    each: list[Program] = [p for row in rows if (p := conditions.programs[row]) is not None]
+    allowed = np.array([min(p.strengths) > 0 or not group.law.needs_positive_x for p in each])
+    results.refuse(rows[~allowed], "the law takes a logarithm, and the program reaches 0")
+    results.refuse(rows[np.isnan(conditions.hold_up_times[rows])], "t0 is missing")
+    kept = np.flatnonzero([not results.faults[row] for row in rows])
+    rows, group = rows[kept], group.take(kept)
+    solve = partial(
+        elute_pairs,
+        programs=Programs.of(each).take(kept),
+        hold_up_time=conditions.hold_up_times[rows],
+        dwell_time=plan.method.dwell_time or 0.0,
+    )
+    elution = solve(group.law)
+
+    def times(law: Law) -> Floats:
+        return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
+
+    value, low, high = group.interval(times, plan.level)
+    results.put(
+        "rt_min", rows, Interval(value, np.maximum(low, conditions.hold_up_times[rows]), high)
+    )
+    results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
+    results.refuse(rows[value >= _LONGEST_MINUTES], "never elutes under this program")
+    results.warn(rows[elution.after_program], NOT_ELUTED)
+    _flag_range(results, rows, group, elution.strength, "elutes")
+
+
+def _flag_range(results: _Results, rows: Ints, group: LawGroup, x: Floats, subject: str) -> None:
+    slack = 1e-3 * (group.high - group.low)
+    outside = (x < group.low - slack) | (x > group.high + slack)
+    results.in_domain[rows[outside]] = False
+    results.warn(
+        rows[outside], f"{subject} outside the measured range, {group.low:g} to {group.high:g}"
+    )
+    ln_k = group.law.ln_k
+    with np.errstate(invalid="ignore"):
+        turned = (ln_k(x + slack) - ln_k(x)) * (ln_k(group.high) - ln_k(group.low)) < -1e-12
+    results.warn(rows[outside & turned], "the law has turned round there")

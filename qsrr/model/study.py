@@ -1,0 +1,40 @@
+"""One training with its validation: what the report and the MLflow run are made from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from qsrr.model.dataset import Dataset
+from qsrr.model.training import Fit, Settings
+from qsrr.model.validation import summarise
+
+
+@dataclass(frozen=True)
+class Study:
+    """`tables` holds held-out predictions: always `inner`, and `cv` and `test` if asked for."""
+
+    data: Dataset
+    descriptors: str
+    settings: Settings
+    fit: Fit
+    tables: dict[str, pd.DataFrame]
+    scrambled: list[float] = field(default_factory=list)
+
+    @cached_property
+    def scores(self) -> dict[str, dict[str, float]]:
+        return {name: summarise(table) for name, table in self.tables.items()}
+
+    @property
+    def shown(self) -> dict[str, pd.DataFrame]:
+        """The inner errors helped to fit the model, so they stand in only for want of others."""
+        return {
+            name: table for name, table in self.tables.items() if name != "inner"
+        } or self.tables
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        metrics = {
+            f"{name}_{key}": v for name, one in self.scores.items() for key, v in one.items()
+        }
+        return metrics | ({"scrambled_q2_max": max(self.scrambled)} if self.scrambled else {})
