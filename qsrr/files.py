@@ -1,9 +1,8 @@
 """Atomic writes: a reader sees the old result or the new one, never a part of either."""
 
-import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,7 +21,7 @@ def atomic_file(target: Path) -> Iterator[Path]:
     scratch = _scratch_beside(target)
     try:
         yield scratch
-        os.replace(scratch, target)
+        scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -33,10 +32,10 @@ def write_text(target: Path, text: str) -> None:
 
 
 @contextmanager
-def atomic_folder(target: Path) -> Iterator[Path]:
+def atomic_folder(target: Path, superseded: Sequence[str] = ()) -> Iterator[Path]:
     """Yield a scratch folder that takes the place of `target` if the block succeeds.
 
-    Files of the old folder that the new one lacks are the user's, and are carried over.
+    Files of the old folder that are not `superseded` are the user's, and are carried over.
     """
     target = target.resolve()
     scratch, old = _scratch_beside(target), _scratch_beside(target)
@@ -44,7 +43,7 @@ def atomic_folder(target: Path) -> Iterator[Path]:
     try:
         yield scratch
         if target.exists():
-            _carry_over(target, scratch)
+            _carry_over(target, scratch, superseded)
             target.rename(old)
         scratch.rename(target)
     finally:
@@ -54,9 +53,9 @@ def atomic_folder(target: Path) -> Iterator[Path]:
         shutil.rmtree(old, ignore_errors=True)
 
 
-def _carry_over(old: Path, new: Path) -> None:
+def _carry_over(old: Path, new: Path, superseded: Sequence[str]) -> None:
     for entry in old.iterdir():
-        if (new / entry.name).exists():
+        if entry.name in superseded or (new / entry.name).exists():
             continue
         if entry.is_dir():
             shutil.copytree(entry, new / entry.name, symlinks=True)

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,7 +16,10 @@ warn = logger.warning
 def progress(
     items: Iterable[Any] | None, label: str, total: int | None = None, unit: str = "it"
 ) -> Any:
-    """A bar that appears once the work has taken two seconds, and is sparing in log files."""
+    """A bar that appears once the work has taken two seconds, and is sparing in log files.
+
+    Work on other threads is part of a larger job that has its own bar.
+    """
     return tqdm(
         items,
         desc=label,
@@ -24,7 +28,8 @@ def progress(
         delay=2,
         leave=False,
         mininterval=0.2 if sys.stderr.isatty() else 10,
-        disable=logger.level > logging.INFO,
+        disable=logger.level > logging.INFO
+        or threading.current_thread() is not threading.main_thread(),
     )
 
 

@@ -65,11 +65,11 @@ class Axis:
                     f"{what} has {doubtful:g}, which looks like a fraction, but {expected}; "
                     f"write {doubtful * 100:g}, or {doubtful:g}% if you mean that"
                 )
-        is_far = 0 < x.max() < self.low / 2 or x.min() > self.high * _FAR_OUTSIDE
+        is_far = 0 < x.max() <= min(self.low / 2, 1) or x.min() > self.high * _FAR_OUTSIDE
         if is_far and self.unit in (MILLIMOLAR, MOLAR):
             raise QsrrError(
                 f"{what} spans {x.min():g} to {x.max():g}, but {expected} and was measured from "
-                f"{self.low:g} to {self.high:g}; is the unit wrong?"
+                f"{self.low:g} to {self.high:g}; if the unit is right, write it out: 0.5mM"
             )
 
 

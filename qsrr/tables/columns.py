@@ -154,3 +154,12 @@ def cells_of(table: Table, role: str) -> list[str]:
 
 def names_of(table: Table) -> list[str]:
     return cells_of(table, NAME)
+
+
+def describe_columns(chosen: dict[str, Column | None]) -> str:
+    return ", ".join(
+        f"{role} from '{column.header}'"
+        + (f" ({column.kind})" if column.kind not in ("", column.header) else "")
+        for role, column in chosen.items()
+        if column is not None
+    )

@@ -44,7 +44,7 @@ def header_position(sample: list[Record]) -> int:
     """Skip titles: the header is the row before the numbers that names the most roles."""
     widths = sorted(filled(record.cells) for record in sample)
     full = 0.6 * widths[len(widths) * 3 // 4]
-    candidates = []
+    candidates: list[tuple[bool, int, int, int]] = []
     for position, record in enumerate(sample[:40]):
         roles, width = len(roles_in(record.cells)), filled(record.cells)
         numbers = sum(isfinite(parse_number(cell)) for cell in record.cells)

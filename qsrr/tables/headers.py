@@ -17,7 +17,9 @@ _DECORATION = re.compile(
     r"again|apex)\b"
 )
 _TIME_UNIT = r"(?P<unit>min|mins|minutes?|s|secs?|seconds?)?"
-_SOLVENT = r"(b|solventb|eluentb|acn|mecn|acetonitrile|meoh|methanol|organic|modifier|water|h2o|thf)"
+_SOLVENT = (
+    r"(b|solventb|eluentb|acn|mecn|acetonitrile|meoh|methanol|organic|modifier|water|h2o|thf)"
+)
 _ELUENT = r"(koh|naoh|oh|hydroxide|msa|eluent|salt|nacl|kcl|buffer|carbonate|acetate|naoac)"
 _CONCENTRATION = r"(c|conc|concentration)"
 

@@ -11,6 +11,7 @@ from qsrr.tables.columns import (
     Column,
     cells_of,
     check_strength_unit,
+    describe_columns,
     find_column,
     names_of,
     require_column,
@@ -89,15 +90,6 @@ def read_measurements(
     return measured
 
 
-def describe_columns(chosen: dict[str, Column | None]) -> str:
-    return ", ".join(
-        f"{role} from '{column.header}'"
-        + (f" ({column.kind})" if column.kind not in ("", column.header) else "")
-        for role, column in chosen.items()
-        if column is not None
-    )
-
-
 def hold_up_times(table: Table, column: Column | None, default: float | None) -> Floats:
     """Each row's own t0; the default only where its cell is empty."""
     fallback = np.nan if default is None else default
@@ -113,7 +105,9 @@ def _read_strengths(measured: Measurements, column: Column) -> None:
     values[~measured.sound] = np.nan
     check_strength_unit(measured.table, column.header, column.kind, values)
     measured.strengths = values
-    measured.refuse(["" if run else fault for run, fault in zip(measured.gradients, faults, strict=True)])
+    measured.refuse(
+        ["" if run else fault for run, fault in zip(measured.gradients, faults, strict=True)]
+    )
     measured.refuse_where(values < 0, f"{column.header} is negative")
 
 
@@ -146,7 +140,9 @@ def derive_log_k(measured: Measurements) -> None:
         return
     source, t0 = measured.table.source, measured.hold_up_times
     if not np.isfinite(t0).any():
-        raise QsrrError(f"{source} gives times, and k needs the hold-up time: give --t0, in minutes")
+        raise QsrrError(
+            f"{source} gives times, and k needs the hold-up time: give --t0, in minutes"
+        )
     measured.refuse_where(np.isnan(t0), "t0 is missing, or not a positive number")
     early = measured.sound & (measured.times <= t0)
     if early.sum() > _MOST_BELOW_HOLD_UP * measured.sound.sum():

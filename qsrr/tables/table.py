@@ -6,6 +6,8 @@ import pandas as pd
 
 from qsrr.errors import QsrrError
 from qsrr.notes import some_of
+from qsrr.tables.headers import RETENTION_KINDS
+from qsrr.units import FRACTION, MILLIMOLAR, MOLAR, PERCENT
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,14 @@ class TableOptions:
     strength_column: str | None = None
     strength_unit: str | None = None
     t0_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.strength_unit == "percent":  # a bare % is awkward in a Windows shell
+            object.__setattr__(self, "strength_unit", PERCENT)
+        if self.strength_unit not in (None, FRACTION, PERCENT, MILLIMOLAR, MOLAR):
+            raise QsrrError(f"'{self.strength_unit}' is no unit; choose fraction, percent, mM or M")
+        if self.retention_kind not in (None, *RETENTION_KINDS):
+            raise QsrrError(f"the kind of retention must be one of {', '.join(RETENTION_KINDS)}")
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,9 @@ def as_long(table: Table) -> Table:
         return table
     levels = _one_kind(table, levels)
     header, first = next(iter(levels.items()))
-    kind = settle_retention_kind(table, header, table.options.retention_kind or first.retention_kind)
+    kind = settle_retention_kind(
+        table, header, table.options.retention_kind or first.retention_kind
+    )
     unit = table.options.strength_unit or first.unit
     if not unit and all(level.strength < 1 for level in levels.values()):
         unit = FRACTION

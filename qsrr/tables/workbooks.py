@@ -92,7 +92,11 @@ def _xls_sheets(file: BinaryIO) -> _Sheets:
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        return (
+            xlrd.error_text_from_code[cell.value]
+            if cell.ctype == xlrd.XL_CELL_ERROR
+            else cell.value
+        )
 
     def records(sheet: Any) -> Iterator[Record]:
         for row, cells in enumerate(sheet.get_rows(), 1):

@@ -1,12 +1,13 @@
 """Write tables chunk by chunk, atomically, with the user's text kept as text."""
 
 import gzip
+import io
 import math
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import pandas as pd
 
@@ -43,6 +44,13 @@ def write_table(frames: Iterable[pd.DataFrame], path: Path) -> None:
                 _write_csv(_guarded(frames, path), file, "\t" if ".tsv" in name else ",")
 
 
+def csv_text(frame: pd.DataFrame) -> str:
+    """A small table as a CSV that is safe to open in a spreadsheet."""
+    text = io.StringIO()
+    _write_csv(_guarded([frame], None), text, ",")
+    return text.getvalue()
+
+
 def print_table(frames: Iterable[pd.DataFrame]) -> None:
     """CSV for a pipe; for a terminal, aligned columns without those that are empty."""
     if not sys.stdout.isatty():
@@ -76,7 +84,7 @@ def _is_formula(cell: object) -> bool:
     return math.isnan(parse_number(cell))
 
 
-def _guarded(frames: Iterable[pd.DataFrame], path: Path) -> Iterator[pd.DataFrame]:
+def _guarded(frames: Iterable[pd.DataFrame], path: Path | None) -> Iterator[pd.DataFrame]:
     """A CSV has no types, so only a leading apostrophe stops a spreadsheet from running a cell."""
     count = 0
 
@@ -90,7 +98,7 @@ def _guarded(frames: Iterable[pd.DataFrame], path: Path) -> Iterator[pd.DataFram
     for frame in frames:
         text = frame.select_dtypes(include=["object", "string"]).columns
         yield frame.assign(**{name: frame[name].map(guard) for name in text}).rename(columns=guard)
-    if count:
+    if count and path:
         note(
             f"{path}: put ' before {count} cell(s) that a spreadsheet would run as a formula. "
             "xlsx and Parquet keep them exactly as typed."
@@ -105,9 +113,9 @@ def _write_xlsx(frames: Iterable[pd.DataFrame], path: Path) -> None:
     book = Workbook(write_only=True)
     sheet = book.create_sheet("qsrr")
 
-    def typed(value: object) -> object:
+    def typed(value: Any) -> object:
         if not isinstance(value, str):
-            return None if pd.isna(value) else value  # type: ignore[call-overload]
+            return None if pd.isna(value) else value
         if f"{parse_number(value):.15g}" == value != "nan":  # Excel shows it as it was typed
             return float(value)
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
@@ -117,7 +125,8 @@ def _write_xlsx(frames: Iterable[pd.DataFrame], path: Path) -> None:
     written = 0
     try:
         for frame in frames:
-            rows = chain([] if written else [frame.columns], frame.astype(object).to_numpy())
+            header = [] if written else [list(frame.columns)]
+            rows = header + frame.astype(object).to_numpy().tolist()
             written += len(frame)
             if written >= _EXCEL_ROWS or len(frame.columns) > _EXCEL_COLUMNS:
                 raise QsrrError("the result is too large for a sheet; write CSV or Parquet")

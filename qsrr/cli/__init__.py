@@ -1,0 +1,1 @@
+"""Arguments and printing, a module for each command. Each imports its work only when run."""

@@ -1,0 +1,48 @@
+"""Adapt a model to your column with a few standards, or choose the standards."""
+
+from argparse import ArgumentParser, Namespace
+
+from qsrr.cli import options as shared
+from qsrr.cli.printing import show, show_metrics
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=shared.MODEL_HELP)
+    parser.add_argument("standards", metavar="STANDARDS", help="five or more measured compounds")
+    parser.add_argument(
+        "--gradient",
+        metavar="PROGRAM",
+        help="the standards' program; the result then keeps its laws",
+    )
+    shared.add_times(parser)
+    parser.add_argument(
+        "--choose",
+        type=int,
+        metavar="N",
+        help="STANDARDS are candidates: list the N most informative",
+    )
+    shared.add_output(parser)
+    shared.add_model_folder(parser)
+
+
+def run(options: Namespace) -> None:
+    from qsrr.workflows.calibrate import calibrate, suggest_standards
+    from qsrr.workflows.load import load
+
+    if options.choose is not None:
+        reading = shared.table_options(options), shared.resources(options)
+        show(
+            suggest_standards(load(options.model), options.standards, options.choose, *reading),
+            options,
+        )
+        return
+    model = calibrate(
+        options.model,
+        options.standards,
+        gradient=options.gradient,
+        t0=options.t0,
+        dwell=options.dwell,
+        out=shared.model_folder(options, options.standards),
+        **shared.common_arguments(options),
+    )
+    show_metrics(model, options)

@@ -1,0 +1,38 @@
+"""Fit retention laws to isocratic or gradient scouting runs."""
+
+from argparse import ArgumentParser, Namespace
+
+from qsrr.cli import options as shared
+from qsrr.cli.printing import show
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("data", metavar="DATA", help="a row for each compound and run")
+    laws = (
+        "lss, adsorption, scott-kucera, quadratic, log-quadratic, mixed, neue-kuss, log-cubic,"
+        " spline, pchip"
+    )
+    parser.add_argument(
+        "--law", metavar="NAME", help=f"one of {laws} (default: each compound's best)"
+    )
+    parser.add_argument(
+        "--gradients", metavar="FILE", help="the programs that the gradient column names"
+    )
+    shared.add_times(parser)
+    shared.add_output(parser)
+    shared.add_model_folder(parser)
+
+
+def run(options: Namespace) -> None:
+    import pandas as pd
+
+    from qsrr.workflows.fit import fit
+    from qsrr.workflows.outcome import Outcome
+
+    model = fit(
+        options.data,
+        out=shared.model_folder(options, options.data),
+        **{name: getattr(options, name) for name in ("law", "gradients", "t0", "dwell")},
+        **shared.common_arguments(options),
+    )
+    show(Outcome(pd.DataFrame(model.info["laws"]).filter(regex="^(?!q2_)"), model.info), options)

@@ -1,0 +1,61 @@
+"""The ``qsrr`` command."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from qsrr.cli import run
+from qsrr.cli.parser import build_parser
+from qsrr.errors import QsrrError
+
+_UNUSABLE_INPUT = 2
+_INTERRUPTED = 130
+
+
+@contextmanager
+def _notes_on_standard_error() -> Iterator[None]:
+    logger, handler = logging.getLogger("qsrr"), logging.StreamHandler(sys.stderr)
+    level, propagate = logger.level, logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagate
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    try:
+        with _notes_on_standard_error():
+            options = build_parser(run).parse_args(arguments)
+            return options.run(options) or 0
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except QsrrError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
+        if isinstance(error, PermissionError):
+            message += " (is it open in Excel?)"
+    print(f"qsrr: error: {message}", file=sys.stderr)
+    return _UNUSABLE_INPUT
+
+
+def main() -> int:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):  # Windows would use a code page that lacks most names
+            stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return execute(sys.argv[1:])
+    except KeyboardInterrupt:
+        print("qsrr: interrupted", file=sys.stderr, flush=True)
+        os._exit(_INTERRUPTED)  # files are cleaned up by now; do not wait for running chunks

@@ -1,0 +1,59 @@
+"""The parser of all commands."""
+
+import argparse
+from types import ModuleType
+from typing import NoReturn
+
+from qsrr.cli import (
+    apriori,
+    calibrate,
+    compare,
+    demo,
+    descriptors,
+    eluent,
+    fit,
+    koppel_palm,
+    models,
+    optimize,
+    plan,
+    predict,
+    score,
+    simulate,
+    surface,
+    train,
+    ui,
+)
+from qsrr.errors import QsrrError
+from qsrr.version import __version__
+
+_COMMANDS = (
+    *(demo, train, predict, compare, calibrate, models, descriptors, ui),
+    *(fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise QsrrError(f"{message}; see `{self.prog} --help`")
+
+
+def command_parsers(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    return parser.get_default("parsers")
+
+
+def build_parser(*more: ModuleType) -> argparse.ArgumentParser:
+    description = "Predict chromatographic retention from structure, and optimise the gradient."
+    parser = _Parser(prog="qsrr", description=description, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"qsrr {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (*_COMMANDS, *more):
+        name = module.__name__.rpartition(".")[2].replace("_", "-")
+        # An abbreviated flag that works today could become ambiguous in a later release.
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.configure(command)
+        command.add_argument("--json", action="store_true", help="print a summary for scripts")
+        command.set_defaults(run=module.run)
+    parser.set_defaults(parsers=commands.choices)
+    return parser

@@ -1,0 +1,33 @@
+"""Run the steps of a TOML recipe."""
+
+import io
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from qsrr.cli.printing import print_json
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "recipe", type=Path, metavar="RECIPE.toml", help="see the examples in pipelines/"
+    )
+
+
+def run(options: Namespace) -> None:
+    from qsrr.cli.recipes import read_recipe
+
+    steps, summaries = read_recipe(options.recipe), []
+    for number, (title, step) in enumerate(steps, 1):
+        print(f"Step {number} of {len(steps)}: {title}", file=sys.stderr)
+        if not options.json:
+            step.run(step)
+            continue
+        step.json = True
+        with redirect_stdout(io.StringIO()) as printed:
+            step.run(step)
+        summaries.append({"step": title, **json.loads(printed.getvalue())})
+    if options.json:
+        print_json({"steps": summaries})

@@ -1,0 +1,40 @@
+"""Rank measured chromatograms under every response function."""
+
+from argparse import ArgumentParser, Namespace
+
+from qsrr.cli import options as shared
+from qsrr.cli.printing import show
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        metavar="FILE",
+        nargs="+",
+        help="peak tables, tables of resolutions, or detector traces",
+    )
+    shared.add_times(parser, with_dwell=False)
+    parser.add_argument(
+        "--peaks", type=int, metavar="N", help="peaks expected (default: the most in any run)"
+    )
+    parser.add_argument(
+        "--plates",
+        type=shared.number,
+        metavar="N",
+        help="gives isocratic widths where a table has none",
+    )
+    prominence = "the smallest peak of a trace, as a share of the tallest (default 0.01)"
+    parser.add_argument("--prominence", type=shared.number, default=0.01, help=prominence)
+    shared.add_weights(parser)
+    shared.add_output(parser)
+    shared.add_table_options(parser, with_columns=False)
+
+
+def run(options: Namespace) -> None:
+    from qsrr.workflows.score import Reading, score
+
+    reading = Reading(options.t0, options.peaks, options.plates, options.prominence)
+    show(
+        score(options.files, reading, shared.weights(options), shared.table_options(options)),
+        options,
+    )

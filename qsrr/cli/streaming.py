@@ -1,0 +1,59 @@
+"""Arguments of the commands that work through whole libraries."""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from qsrr.cli import options as shared
+from qsrr.cli.printing import print_json
+
+if TYPE_CHECKING:
+    from qsrr.model.model import Model
+    from qsrr.workflows.libraries import Delivery
+
+
+def add_delivery(parser: ArgumentParser) -> None:
+    shared.add_output(parser)
+    parser.add_argument(
+        "--resume", action="store_true", help="go on with a stopped run to the same -o FILE"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    shared.add_table_options(parser)
+    shared.add_resources(parser)
+
+
+def delivery(options: Namespace) -> "Delivery":
+    from qsrr.workflows.libraries import Delivery
+
+    return Delivery(options.output, options.resume, options.scheduler, options.json)
+
+
+def add_prediction(parser: ArgumentParser) -> None:
+    parser.add_argument("input", metavar="INPUT", help=shared.INPUT_HELP)
+    parser.add_argument(
+        "--at", action="append", metavar="X[,X…]", help="isocratic strengths, in the model's unit"
+    )
+    parser.add_argument("--gradient", action="append", metavar="PROGRAM", help=shared.PROGRAM_HELP)
+    shared.add_times(parser)
+    parser.add_argument(
+        "--level", type=shared.number, default=0.9, help="of the intervals (default 0.9)"
+    )
+    add_delivery(parser)
+
+
+def predict_with(model: "Model", options: Namespace) -> None:
+    from qsrr.model.methods import Method
+    from qsrr.workflows.libraries import predict_library
+
+    summary = predict_library(
+        model,
+        options.input,
+        ",".join(options.at) if options.at else None,
+        options.gradient,
+        Method(options.t0, options.dwell),
+        options.level,
+        shared.table_options(options),
+        shared.resources(options),
+        delivery(options),
+    )
+    if options.json:
+        print_json(summary)

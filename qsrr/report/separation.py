@@ -1,0 +1,99 @@
+"""Pictures of a separation: the chromatogram, and what the optimiser saw."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import ScalarFormatter
+
+from qsrr.arrays import Floats
+from qsrr.elution.peaks import Peaks, System, trace
+from qsrr.elution.programs import Program
+from qsrr.report.page import BLUE, GREY, ORANGE, new_axes, plain
+
+_LABELS_ACROSS = 62
+
+
+def chromatogram(
+    peaks: Peaks, amounts: Floats, names: list[str], program: Program, system: System, strength: str
+) -> Axes:
+    """One run's labelled peaks, with the strength as it reaches the detector."""
+    tail = system.tail_ratio
+    end = float(np.max(peaks.times + 5 * tail * peaks.sigmas)) * 1.04
+    around = peaks.times[:, None] + peaks.sigmas[:, None] * np.linspace(-5, 5 * tail, 81)
+    grid = np.unique(np.concatenate([np.linspace(0, end, 1500), around.ravel()]))
+    signal = trace(grid, peaks.times, peaks.sigmas, amounts, tail)
+    signal /= signal.max()
+    axes = new_axes("time (min)", "relative signal", 10.4, 4.6)
+    axes.plot(grid, signal, color=BLUE, linewidth=1)
+    axes.set(xlim=(0, end), ylim=(-0.02, 1.7), yticks=[0, 0.5, 1])
+    order = np.argsort(peaks.times)
+    for index, place in zip(order, _spread(peaks.times[order], end), strict=True):
+        axes.annotate(
+            plain(names[index], 24),
+            (peaks.times[index], float(np.interp(peaks.times[index], grid, signal))),
+            (place, 1.1),
+            rotation=90,
+            ha="center",
+            fontsize=8 if len(names) <= _LABELS_ACROSS else 5,
+            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "relpos": (0.5, 0)},
+        )
+    twin = axes.twinx()
+    delay = system.hold_up_time + system.dwell_time
+    twin.plot(grid, program.strength_at(grid - delay), color=ORANGE, linestyle="--", linewidth=1)
+    top = max(program.strengths) or 1.0
+    twin.set(ylim=(-0.02 * top, 1.7 * top), yticks=[0, top / 2, top])
+    twin.set_ylabel(plain(f"{strength} at the detector"), color=ORANGE)
+    twin.spines["top"].set_visible(False)
+    return axes
+
+
+def _spread(times: Floats, end: float) -> Floats:
+    """Label positions near the peaks, but clear of one another."""
+    steps = end / max(_LABELS_ACROSS, len(times) + 2) * np.arange(len(times))
+    packed = times - steps
+    even = (np.maximum.accumulate(packed) + np.minimum.accumulate(packed[::-1])[::-1]) / 2
+    return np.clip(even, 0.012 * end, 0.988 * end - steps[-1]) + steps
+
+
+def resolution_map(starts: Floats, lengths: Floats, critical: Floats, strength: str) -> Axes:
+    axes = new_axes("gradient time (min)", f"starting {strength}")
+    mesh = axes.pcolormesh(
+        lengths, starts, np.ma.masked_invalid(critical), vmin=0, shading="nearest"
+    )
+    axes.figure.colorbar(mesh, ax=axes, label="critical resolution")
+    return axes
+
+
+def trade_off(times: Floats, critical: Floats, chosen: tuple[float, float], goal: float) -> Axes:
+    axes = new_axes("run time (min)", "critical resolution")
+    order = np.argsort(times)
+    axes.step(
+        times[order],
+        np.maximum.accumulate(critical[order]),
+        where="post",
+        color=BLUE,
+        label="best found",
+    )
+    axes.plot(*chosen, "o", color=ORANGE, label="chosen")
+    axes.axhline(goal, color=GREY, linestyle="--", linewidth=1, label="goal")
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False)
+    return axes
+
+
+def fitted_laws(
+    curves: Sequence[tuple[str, Floats, Floats, Floats, Floats]], strength: str, logarithmic: bool
+) -> Axes:
+    """Each entry: a name, its curve's strengths and log k, and its isocratic points."""
+    axes = new_axes(strength, "log k", 8, 4.8)
+    for number, (name, x, log_k, measured_x, measured_log_k) in enumerate(curves):
+        style = ("-", "--", ":", "-.")[number // 10 % 4]
+        (line,) = axes.plot(x, log_k, style, linewidth=1, label=" " + plain(name, 24))
+        axes.plot(measured_x, measured_log_k, "o", markersize=3, color=line.get_color())
+    if logarithmic:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(ScalarFormatter())
+    if len(curves) <= 40:
+        axes.legend(frameon=False, fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
+    return axes

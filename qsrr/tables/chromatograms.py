@@ -1,0 +1,91 @@
+"""Measured chromatograms, from a peak table, a table of resolutions, or a detector trace."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsrr.arrays import Floats, Ints
+from qsrr.errors import QsrrError
+from qsrr.tables.columns import find_column
+from qsrr.tables.headers import RETENTION, words
+from qsrr.tables.numbers import read_numbers
+from qsrr.tables.table import Table
+
+RUN = r"run(name|id|no)?|chromatogram|sample(name)?|method|gradient|experiment"
+SIGNAL = r"(signal|intensity|absorbance|response|abs|uv|tic|conductivity|counts|mau|au).*"
+_UNIT = r"(min|s|sec)?"
+# A width at the base is 4σ, and at half height 2.355σ.
+WIDTHS = {
+    rf"(width|w)(half|halfheight|50|05|h){_UNIT}|fwhm{_UNIT}|halfwidth{_UNIT}": 2.3548,
+    rf"(peak|base)?(width|w)(base|b)?{_UNIT}": 4.0,
+    rf"sigma{_UNIT}": 1.0,
+}
+
+
+def header_like(table: Table, pattern: str) -> str | None:
+    return next(
+        (name for name in table.columns if re.fullmatch(pattern, "".join(words(name)))), None
+    )
+
+
+@dataclass
+class Cells:
+    """A table's numbers, with the fault of each row that has text where a number belongs."""
+
+    table: Table
+
+    def __post_init__(self) -> None:
+        self.faults = list(self.table.faults)
+
+    def numbers(self, header: str | None) -> Floats:
+        """NaN for an empty cell, and throughout where there is no such column."""
+        if header is None:
+            return np.full(len(self.table), np.nan)
+        values, faults = read_numbers(self.table, header)
+        for row, cell in enumerate(self.table.text(header)):
+            self.faults[row] = self.faults[row] or (faults[row] if cell else "")
+        return values
+
+    def minutes(self, pattern: str, in_seconds: bool = False) -> Floats:
+        header = header_like(self.table, pattern)
+        unit = words(header)[-1] if header else ""
+        return self.numbers(header) / (
+            60 if unit in ("s", "sec") or (in_seconds and unit != "min") else 1
+        )
+
+    def numbered(self, pattern: str) -> Floats:
+        """The columns such as rs1, rs2, …, in order, as a matrix."""
+        matches = (
+            (re.fullmatch(rf"(?:{pattern})(\d+)", "".join(words(h))), h) for h in self.table.columns
+        )
+        headers = sorted((int(match[1]), header) for match, header in matches if match)
+        return (
+            np.array([self.numbers(header) for _, header in headers]).reshape(-1, len(self.table)).T
+        )
+
+    def times(self) -> tuple[Floats, bool]:
+        """The time column in minutes, and whether it was in seconds."""
+        column = find_column(self.table, RETENTION, only_times=True)
+        if column is None:
+            raise QsrrError(
+                f"{self.table.source} is no peak table (rt_min, width_min), table of resolutions"
+                " (rs1, rs2, …, t_last) or trace (time_min, signal); it has"
+                f" {self.table.listed_columns()}"
+            )
+        in_seconds = column.kind == "rt_s"
+        return self.numbers(column.header) / (60 if in_seconds else 1), in_seconds
+
+    def runs(self, default: str) -> dict[str, Ints]:
+        header = header_like(self.table, RUN)
+        names = [default]
+        for cell in self.table.text(header) if header else [""] * len(self.table):
+            names.append(cell or names[-1])
+        labels = np.array(names[1:])
+        return {name: np.flatnonzero(labels == name) for name in dict.fromkeys(names[1:])}
+
+    def first_fault(self, rows: Ints) -> str:
+        return next(
+            (f"row {self.table.rows[row]}: {self.faults[row]}" for row in rows if self.faults[row]),
+            "",
+        )

@@ -1,0 +1,107 @@
+"""Record finished work as an MLflow run."""
+
+import math
+import tempfile
+import time
+import warnings
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from qsrr.model.model import Model
+from qsrr.notes import note, warn
+from qsrr.tracking.store import first_line, open_experiment, tracking_uri
+from qsrr.version import __version__
+
+DEFAULT_EXPERIMENT = "qsrr"
+STORE_FORMAT = "1"
+"""The version of the names that runs use for their tags, metrics and artifacts."""
+_LONGEST_PARAMETER = 6000
+_REQUIRED = ("numpy", "pandas", "rdkit", "mordredcommunity", "torch")
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    command: str
+    params: dict[str, Any]
+    metrics: dict[str, float] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    model: Model | None = None
+    started: float = field(default_factory=time.time)
+    parent: str | None = None
+
+
+def record(run: Run, experiment: str | None) -> str | None:
+    """Return the run's id; None if `experiment` is None, or if MLflow fails, which only warns."""
+    if experiment is None:
+        return None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            run_id = _record(run, experiment)
+    except Exception as error:  # the result is already safe; a store can fail in many ways
+        warn(f"This run is not recorded in MLflow: {first_line(error)}")
+        return None
+    if run.parent is None:
+        store = tracking_uri().rpartition("@")[2]  # never echo a password
+        note(f"MLflow run {run_id}, experiment '{experiment}', in {store}; see it with `qsrr ui`.")
+    return run_id
+
+
+def _record(run: Run, experiment: str) -> str:
+    from mlflow.entities import Metric, Param
+
+    client, experiment_id = open_experiment(experiment)
+    tags = {
+        "qsrr.command": run.command,
+        "qsrr.version": __version__,
+        "qsrr.store_format": STORE_FORMAT,
+        "mlflow.source.name": f"qsrr {run.command}",
+        "mlflow.source.type": "LOCAL",
+        **({"mlflow.parentRunId": run.parent} if run.parent else {}),
+    }
+    now = int(time.time() * 1000)
+    metrics = [
+        Metric(key, value, now, 0) for key, value in run.metrics.items() if math.isfinite(value)
+    ]
+    params = [Param(k, str(v)[:_LONGEST_PARAMETER]) for k, v in run.params.items() if v is not None]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "artifacts"
+        folder.mkdir()
+        for name, content in run.files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(content)
+        if run.model is not None:
+            run.model.save(Path(scratch) / "qsrr")
+            _save_pyfunc(Path(scratch) / "qsrr", folder / "model")
+        run_id = client.create_run(
+            experiment_id, int(run.started * 1000), tags, run.name[:250]
+        ).info.run_id
+        try:
+            # Marked as killed until it is whole, so that not even a power cut leaves it running.
+            client.set_terminated(run_id, "KILLED")
+            client.log_batch(run_id, metrics, params)
+            client.log_artifacts(run_id, str(folder))
+        except BaseException as error:
+            client.set_terminated(run_id, "FAILED" if isinstance(error, Exception) else "KILLED")
+            raise
+        client.set_terminated(run_id, "FINISHED")
+    return run_id
+
+
+def _save_pyfunc(model_folder: Path, target: Path) -> None:
+    import mlflow
+    from mlflow.types import ParamSchema, ParamSpec
+
+    # A parameter needs a default of its own type: "" and -1 stand for "not given".
+    defaults = {"at": "", "gradient": "", "t0": -1.0, "dwell": -1.0, "level": 0.9}
+    params = [ParamSpec(name, "string" if v == "" else "double", v) for name, v in defaults.items()]
+    pinned = [f"{name}=={version(name).partition('+')[0]}" for name in _REQUIRED]
+    mlflow.pyfunc.save_model(
+        str(target),
+        python_model=str(Path(__file__).with_name("pyfunc_model.py")),
+        artifacts={"model": str(model_folder)},
+        signature=mlflow.models.ModelSignature(params=ParamSchema(params)),
+        pip_requirements=[f"qsrr=={__version__}", *pinned],
+    )

@@ -1,0 +1,121 @@
+"""Where runs are kept: ``mlruns/`` under the current folder, or `MLFLOW_TRACKING_URI`."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from qsrr.errors import QsrrError
+from qsrr.files import atomic_file
+from qsrr.notes import note
+
+_SQLITE = "sqlite:///"
+_LOOPBACK = "127.0.0.1"
+
+
+def tracking_uri() -> str:
+    default = _SQLITE + (Path.cwd() / "mlruns" / "mlflow.db").as_posix()
+    return os.environ.get("MLFLOW_TRACKING_URI") or default
+
+
+def _database() -> Path | None:
+    uri = tracking_uri()
+    return Path(uri.removeprefix(_SQLITE)).resolve() if uri.startswith(_SQLITE) else None
+
+
+def _exclusive() -> AbstractContextManager[object]:
+    """Two trainings that both create the store's tables would break each other."""
+    database = _database()
+    if database is None:
+        return nullcontext()
+    database.parent.mkdir(parents=True, exist_ok=True)
+    return FileLock(f"{database}.lock", timeout=300)
+
+
+def open_experiment(name: str) -> tuple[Any, str]:
+    """An MLflow client, and the experiment's id."""
+    from mlflow import MlflowClient
+
+    database = _database()
+    with _exclusive():
+        if database is not None and not database.exists():
+            _create_whole(database)
+        client = MlflowClient(tracking_uri())
+        experiment = client.get_experiment_by_name(name)
+        if experiment is None:
+            artifacts = (database.parent / "artifacts").as_uri() if database else None
+            kind = {"mlflow.experimentKind": "custom_model_development"}
+            return client, client.create_experiment(name, artifacts, kind)
+        if experiment.lifecycle_stage == "deleted":
+            note(f"Restoring the deleted MLflow experiment '{name}' to record this run in it.")
+            client.restore_experiment(experiment.experiment_id)
+    return client, experiment.experiment_id
+
+
+def _create_whole(database: Path) -> None:
+    """A store whose creation was cut short could never be opened, so it is built aside."""
+    from mlflow import MlflowClient
+
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        atomic_file(database) as scratch,
+    ):
+        built = Path(folder) / database.name
+        MlflowClient(_SQLITE + built.as_posix()).search_experiments(max_results=1)
+        scratch.write_bytes(built.read_bytes())
+
+
+@contextmanager
+def downloaded(uri: str) -> Iterator[Path]:
+    """The files of a logged model. They are only copied: none of its code is run."""
+    import mlflow
+
+    if (database := _database()) and not database.exists():
+        raise QsrrError(f"cannot find {uri}: there is no MLflow store at {database}")
+    before = os.environ.get("MLFLOW_TRACKING_URI")
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            os.environ["MLFLOW_TRACKING_URI"] = tracking_uri()  # the model registry reads only this
+            mlflow.artifacts.download_artifacts(uri, dst_path=folder)
+        except Exception as error:  # MLflow passes on the errors of many back ends
+            raise QsrrError(f"cannot fetch {uri}: {first_line(error)}") from error
+        finally:
+            if before is None:
+                del os.environ["MLFLOW_TRACKING_URI"]
+        yield Path(folder)
+
+
+def first_line(error: Exception) -> str:
+    return (str(error).strip() or type(error).__name__).splitlines()[0][:300]
+
+
+def serve_ui(port: int) -> int:
+    """Show the store on loopback until interrupted; returns the server's exit code."""
+    uri, database = tracking_uri(), _database()
+    if uri.startswith("http"):
+        note(f"Runs go to a tracking server; open {uri} in a browser.")
+        return 0
+    if database and not database.exists():
+        raise QsrrError(
+            f"there are no runs in {database.parent}; train a model in this folder first"
+        )
+    with socket.socket() as probe:
+        if not 0 < port < 65536 or probe.connect_ex((_LOOPBACK, port)) == 0:
+            raise QsrrError(f"port {port} is not free; choose another with --port")
+    note(f"Starting MLflow at http://{_LOOPBACK}:{port} (Ctrl+C stops it).")
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
+    command += ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
+    with subprocess.Popen(
+        command, env={"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
+    ) as server:
+        try:
+            return server.wait()
+        finally:
+            server.terminate()

@@ -1,0 +1,133 @@
+"""Work through a large table chunk by chunk: in flat memory, resumably, here or on Dask."""
+
+import hashlib
+import shutil
+import tempfile
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from qsrr.errors import QsrrError
+from qsrr.files import atomic_file
+from qsrr.notes import note, progress
+from qsrr.tables.table import Table
+from qsrr.version import __version__
+
+CHUNK_ROWS = 500
+_SECONDS_TO_CONNECT = 20
+Job: TypeAlias = Callable[[Table], pd.DataFrame]
+_Submit: TypeAlias = Callable[[Table], Any]
+
+
+@dataclass(frozen=True)
+class Spool:
+    """Finished chunks, each named by a hash of its job and its own rows.
+
+    So a changed model, setting or input row can never pick up a stale result.
+    """
+
+    folder: Path
+    job_key: str
+
+    def path_for(self, chunk: Table) -> Path:
+        content = repr((__version__, self.job_key, chunk.columns, chunk.faults, chunk.options))
+        content += repr(chunk.frame.to_numpy().tolist())
+        return self.folder / f"{hashlib.sha256(content.encode()).hexdigest()[:32]}.parquet"
+
+
+@contextmanager
+def spool_for(output: Path | None, job_key: str, resume: bool) -> Iterator[Spool]:
+    """Beside an output file the spool outlives a failure, for ``--resume``."""
+    if output is None or (output.exists() and not output.is_file()):
+        if resume:
+            raise QsrrError("--resume needs the same -o FILE as the run that was stopped")
+        with tempfile.TemporaryDirectory() as folder:
+            yield Spool(Path(folder), job_key)
+        return
+    spool = Spool(output.with_name(f".{output.name}.parts"), job_key)
+    if not resume:
+        shutil.rmtree(spool.folder, ignore_errors=True)
+    try:
+        yield spool
+    except BaseException:
+        with suppress(OSError):
+            spool.folder.rmdir()
+        if spool.folder.exists():
+            note("The finished part is kept; the same command with --resume goes on from there.")
+        raise
+    shutil.rmtree(spool.folder, ignore_errors=True)
+
+
+@contextmanager
+def _local(job: Job) -> Iterator[tuple[_Submit, int]]:
+    # Two chunks at once, so that the workers have molecules while this process predicts.
+    threads = ThreadPoolExecutor(2)
+    try:
+        yield (lambda chunk: threads.submit(job, chunk)), 3
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _apply(job: Job, chunk: Table) -> pd.DataFrame:
+    return job(chunk)
+
+
+def _held(jobs: list[Job]) -> Job:
+    return jobs[0]
+
+
+@contextmanager
+def _cluster(job: Job, address: str) -> Iterator[tuple[_Submit, int]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise QsrrError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise QsrrError(f"cannot reach the Dask scheduler at {address}") from error
+    with client, warnings.catch_warnings(action="ignore"):  # it remarks on the model's size
+        # As a task's result, not as scattered data, the model survives the loss of a worker.
+        shared = client.submit(partial(_held, [job]), pure=False)
+        threads = max(1, sum(client.nthreads().values()))
+        yield (lambda chunk: client.submit(_apply, shared, chunk, pure=False)), 2 * threads + 1
+
+
+def run_chunks(
+    job: Job, chunks: Iterable[Table], spool: Spool, scheduler: str | None
+) -> Iterator[Path]:
+    """Yield each chunk's finished file, in order."""
+    pending: deque[tuple[Path, int, Future[pd.DataFrame] | None]] = deque()
+    reused = 0
+    with (
+        _cluster(job, scheduler) if scheduler else _local(job) as (submit, most_pending),
+        progress(None, "Molecules", unit="rows") as bar,
+    ):
+
+        def finish_oldest() -> Path:
+            path, rows, future = pending.popleft()
+            if future is not None:
+                with atomic_file(path) as scratch:
+                    future.result().to_parquet(scratch, index=False)
+            bar.update(rows)
+            return path
+
+        for chunk in chunks:
+            path = spool.path_for(chunk)
+            is_done = path.exists()
+            reused += len(chunk) * is_done
+            pending.append((path, len(chunk), None if is_done else submit(chunk)))
+            if len(pending) >= most_pending:
+                yield finish_oldest()
+        while pending:
+            yield finish_oldest()
+    if reused:
+        note(f"{reused} rows were already done.")

@@ -1,0 +1,28 @@
+"""The main job from start to end, on the bundled sugars."""
+
+from pathlib import Path
+
+from qsrr.descriptors.pool import Resources
+from qsrr.notes import note
+from qsrr.tables.write import write_table
+from qsrr.workflows.outcome import Outcome
+from qsrr.workflows.train import train
+
+_GRADIENT = "0:5,10:5,35:98"
+
+
+def demo(out: Path, experiment: str | None, resources: Resources) -> Outcome:
+    note("Training on 24 carbohydrates measured at four KOH concentrations (Janda 2015).")
+    model = train(
+        "example:sugars_isocratic", out=out / "model", experiment=experiment, resources=resources
+    )
+    scores = model.info["metrics"]
+    note(f"Cross-validated RMSEP {scores['cv_rmsep']:.3f} log k, Q² {scores['cv_q2']:.2f}.")
+    note(f"Predicting five other sugars at 2 and 50 mM, and under the gradient {_GRADIENT}.")
+    table = model.predict(
+        "example:sugars_external", at=[2, 50], gradient=_GRADIENT, resources=resources
+    )
+    write_table([table], out / "predictions.csv")
+    note(f"The report is {model.info['report']}; all predictions are in {out / 'predictions.csv'}.")
+    shown = table.drop(columns=["smiles", "standard_smiles", "changes", "warning"])
+    return Outcome(shown, model.info | {"predictions": table})

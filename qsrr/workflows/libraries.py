@@ -1,0 +1,196 @@
+"""`predict` and `descriptors` for inputs of any size."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qsrr.descriptors.compounds import read_compounds
+from qsrr.descriptors.features import Features
+from qsrr.descriptors.pool import Resources
+from qsrr.errors import QsrrError
+from qsrr.model.candidates import SCORE, feature_keys, ranks, with_ranks
+from qsrr.model.conditions import Plan, make_plan
+from qsrr.model.folder import fingerprint
+from qsrr.model.methods import Gradients, Method, Strengths
+from qsrr.model.model import Model
+from qsrr.model.prediction import OK, beside_input, predict_table
+from qsrr.notes import note, some_of, warn
+from qsrr.tables.columns import require_column
+from qsrr.tables.headers import STRUCTURE
+from qsrr.tables.read import Source, read_chunks
+from qsrr.tables.table import Table, TableOptions
+from qsrr.tables.write import check_output, print_table, write_table
+from qsrr.workflows.chunks import CHUNK_ROWS, Job, run_chunks, spool_for
+
+_ROWS_WORTH_CACHING = 5000
+_MOST_REASONS = 100
+Frames = Iterable[pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where the rows go. With `summary_only` and no file, they are only counted."""
+
+    output: Path | None = None
+    resume: bool = False
+    scheduler: str | None = None
+    summary_only: bool = False
+
+
+@dataclass
+class _Tally:
+    rows: int = 0
+    refused: int = 0
+    outside_domain: int = 0
+    warned: int = 0
+    reasons: Counter[str] = field(default_factory=Counter)
+
+    def count(self, frames: Frames) -> Iterator[pd.DataFrame]:
+        for frame in frames:
+            ok = frame["status"] == OK
+            self.rows += len(frame)
+            self.refused += int((~ok).sum())
+            if len(self.reasons) < _MOST_REASONS:
+                self.reasons.update(frame["status"][~ok])
+            if "in_domain" in frame and frame["in_domain"].dtype == bool:
+                self.outside_domain += int((ok & ~frame["in_domain"]).sum())
+                self.warned += int((frame["warning"] != "").sum())
+            yield frame
+
+
+def _deliver(
+    job: Job,
+    job_key: Callable[[], str],
+    chunks: Iterator[Table],
+    source: str,
+    delivery: Delivery,
+    finish: Callable[[Iterator[Path]], Frames],
+) -> dict[str, Any]:
+    tally = _Tally()
+    with spool_for(delivery.output, job_key() if delivery.output else "", delivery.resume) as spool:
+        frames = _refusing_all(
+            tally, finish(run_chunks(job, chunks, spool, delivery.scheduler)), source
+        )
+        if delivery.output is not None:
+            write_table(frames, delivery.output)
+            note(f"Wrote {tally.rows} rows to {delivery.output}.")
+        elif delivery.summary_only:
+            sum(1 for _ in frames)
+        else:
+            print_table(frames)
+    if tally.refused:
+        reasons = some_of(
+            [f"{count} × {reason}" for reason, count in tally.reasons.most_common()], 3
+        )
+        warn(f"{tally.refused} of {tally.rows} rows refused ({reasons}); see the status column.")
+    if tally.warned:
+        warn(
+            f"{tally.warned} rows carry a warning, {tally.outside_domain} of them outside the"
+            " domain."
+        )
+    counts = {"rows": tally.rows, "refused": tally.refused, "outside_domain": tally.outside_domain}
+    return counts | {"output": delivery.output}
+
+
+def _refusing_all(tally: _Tally, frames: Frames, source: str) -> Iterator[pd.DataFrame]:
+    yield from tally.count(frames)
+    if tally.refused == tally.rows:
+        raise QsrrError(f"{source}: no row is usable: {tally.reasons.most_common(1)[0][0]}")
+
+
+def _open(
+    source: Source, options: TableOptions, delivery: Delivery
+) -> tuple[Table, Iterator[Table]]:
+    if delivery.output is not None:
+        check_output(delivery.output)
+    chunks = read_chunks(source, options, CHUNK_ROWS)
+    first = next(chunks)
+    return first, chain([first], chunks)
+
+
+def _as_they_come(parts: Iterator[Path]) -> Frames:
+    return map(pd.read_parquet, parts)
+
+
+def _ranked(plan: Plan, parts: Iterator[Path]) -> Iterator[pd.DataFrame]:
+    """A feature's candidates may lie in any chunk, so ranks wait for the last one."""
+    paths, keys, scores = [], [], []
+    for path in parts:
+        frame = pd.read_parquet(path)
+        if SCORE not in frame:
+            yield frame
+            continue
+        paths.append(path)
+        keys.append(feature_keys(frame, plan))
+        scores.append(frame[SCORE].copy())
+    if paths:
+        rank = ranks(pd.concat(keys, ignore_index=True), pd.concat(scores, ignore_index=True))
+        ends = np.cumsum([len(part) for part in keys])
+        for frame, end in zip(map(pd.read_parquet, paths), ends, strict=True):
+            yield with_ranks(frame, rank.iloc[end - len(frame) : end])
+
+
+def predict_library(
+    model: Model,
+    source: Source,
+    at: Strengths | None,
+    gradient: Gradients | None,
+    method: Method,
+    level: float,
+    options: TableOptions,
+    resources: Resources,
+    delivery: Delivery,
+) -> dict[str, Any]:
+    first, chunks = _open(source, options, delivery)
+    plan = make_plan(model.knowledge, first, at, gradient, method, level)
+    resources = replace(resources, workers=1) if delivery.scheduler else resources
+    job = partial(predict_table, model.knowledge, plan=plan, resources=resources)
+
+    def job_key() -> str:
+        return fingerprint(model.knowledge) + repr(plan)
+
+    return _deliver(job, job_key, chunks, first.source, delivery, partial(_ranked, plan))
+
+
+def describe_table(
+    features: Features, structure: str, resources: Resources, table: Table
+) -> pd.DataFrame:
+    compounds = read_compounds(
+        replace(table, options=TableOptions(structure_column=structure)), resources
+    )
+    matrix = features.compute(
+        compounds, resources, fill_cache=table.rows[-1] <= _ROWS_WORTH_CACHING
+    )
+    about = {
+        "status": [fault or OK for fault in matrix.faults],
+        "standard_smiles": compounds.smiles,
+        "changes": compounds.changes,
+    }
+    values = pd.DataFrame(matrix.values, columns=features.names)
+    return beside_input(table.frame, pd.concat([pd.DataFrame(about), values], axis=1))
+
+
+def describe_library(
+    source: Source,
+    descriptors: str,
+    options: TableOptions,
+    resources: Resources,
+    delivery: Delivery,
+) -> dict[str, Any]:
+    features = Features.parse(descriptors)
+    first, chunks = _open(source, options, delivery)
+    structure = require_column(first, STRUCTURE).header
+    note(f"{first.source}: structure from '{structure}'.")
+    resources = replace(resources, workers=1) if delivery.scheduler else resources
+    job = partial(describe_table, features, structure, resources)
+    summary = _deliver(
+        job, lambda: fingerprint(features), chunks, first.source, delivery, _as_they_come
+    )
+    return summary | {"descriptors": len(features.names)}

@@ -1,0 +1,41 @@
+"""Open a model, wherever it is."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from qsrr.errors import QsrrError
+from qsrr.model.folder import MANIFEST
+from qsrr.model.loading import bundled_names, read_model, warn_of_drift
+from qsrr.model.model import Model
+from qsrr.model.scouting import WithFallback
+from qsrr.tracking.store import downloaded
+from qsrr.workflows.outcome import Outcome
+
+_MLFLOW_SCHEMES = ("runs:/", "models:/", "mlflow-artifacts:/", "file:/")
+
+
+def load(source: str | Path, *, fallback: str | Path | None = None) -> Model:
+    """Open a model folder, a bundled model by name, or an MLflow URI. No stored code is run.
+
+    `fallback` is a second model, for compounds that the first has no law for.
+    """
+    if str(source).startswith(_MLFLOW_SCHEMES):
+        with downloaded(str(source)) as folder:
+            manifest = next(folder.rglob(MANIFEST), None)
+            if manifest is None:
+                raise QsrrError(f"{source} holds no qsrr model")
+            model = read_model(manifest.parent)
+    else:
+        model = read_model(source)
+    warn_of_drift(model, source)
+    if fallback is None:
+        return model
+    return Model(WithFallback.of(model.knowledge, load(fallback).knowledge), model.info)
+
+
+def list_bundled() -> Outcome:
+    cards = {name: read_model(name).info for name in bundled_names()}
+    shown = ("description", "trained_on", "licence")
+    rows = [{"name": name, **{key: card[key] for key in shown}} for name, card in cards.items()]
+    return Outcome(pd.DataFrame(rows), {"models": rows})

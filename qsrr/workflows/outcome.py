@@ -1,0 +1,110 @@
+"""What a job hands back, and the steps that jobs end with."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from qsrr.files import atomic_file
+from qsrr.model.folder import check_destination, write_folder
+from qsrr.model.knowledge import Knowledge
+from qsrr.model.model import Model
+from qsrr.notes import note
+from qsrr.tables.table import Table
+from qsrr.tables.write import csv_text
+from qsrr.tracking.runs import Run, record
+
+if TYPE_CHECKING:
+    from qsrr.report.page import Page
+
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A command prints `table`, or `summary` with ``--json``."""
+
+    table: pd.DataFrame
+    summary: dict[str, Any]
+
+
+def plain_data(value: Any) -> Any:
+    """The same, in types that strict JSON has."""
+    if isinstance(value, pd.DataFrame):
+        return plain_data(value.astype(object).to_dict("records"))
+    if isinstance(value, dict):
+        return {str(key): plain_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain_data(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def data_origin(table: Table) -> dict[str, str]:
+    """The hash is of the cells, so that it survives a change of encoding or delimiter."""
+    cells = json.dumps([table.columns, *(table.text(column) for column in table.columns)])
+    return {
+        "data": Path(table.source).name,
+        "data_sha256": hashlib.sha256(cells.encode()).hexdigest(),
+    }
+
+
+def destination(out: str | Path | None) -> Path | None:
+    """Refuse a bad model folder before the work is done."""
+    if out is None:
+        return None
+    check_destination(Path(out))
+    return Path(out)
+
+
+def report_files(page: "Page", tables: dict[str, pd.DataFrame]) -> dict[str, bytes]:
+    files = {name: csv_text(table).encode() for name, table in tables.items() if len(table)}
+    return files | {REPORT: page.html().encode()}
+
+
+def with_plots(files: dict[str, bytes], page: "Page") -> dict[str, bytes]:
+    return files | {f"plots/{name}.png": png for name, png in page.plots.items()}
+
+
+def write_files(files: dict[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        with atomic_file(folder / name) as scratch:
+            scratch.write_bytes(content)
+    note(f"Wrote {', '.join(files)} to {folder}.")
+
+
+def publish(
+    knowledge: Knowledge,
+    run: Run,
+    page: "Page",
+    tables: dict[str, pd.DataFrame],
+    out: Path | None,
+    experiment: str | None,
+    results: dict[str, Any] | None = None,
+) -> Model:
+    """Save the model with its report, and only then record it: tracking may fail."""
+    libraries = {name: version(name) for name in ("rdkit", "mordredcommunity")}
+    info = {
+        "command": run.command,
+        "settings": run.params,
+        "metrics": run.metrics,
+        **(results or {}),
+    }
+    model = Model(knowledge, plain_data(info | {"libraries": libraries}))
+    files = report_files(page, tables)
+    if out is not None:
+        write_folder(model, out, files)
+        note(f"Model saved in {out}; its report is {out / REPORT}.")
+    run_id = record(replace(run, files=with_plots(files, page), model=model), experiment)
+    report = out / REPORT if out else None
+    return Model(
+        knowledge, model.info | plain_data({"folder": out, "report": report, "run_id": run_id})
+    )

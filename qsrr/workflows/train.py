@@ -1,0 +1,195 @@
+"""Train a model on a table of measured compounds."""
+
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from qsrr.arrays import Ints
+from qsrr.descriptors.features import FeatureMatrix, Features
+from qsrr.descriptors.pool import Resources
+from qsrr.errors import QsrrError
+from qsrr.model.curves import MONOTONE
+from qsrr.model.dataset import Dataset, describe_rows, group_by_compound, has_levels, refused_rows
+from qsrr.model.methods import Method
+from qsrr.model.model import Model
+from qsrr.model.splits import assign_folds
+from qsrr.model.study import Study
+from qsrr.model.training import Settings, fit_model, with_probes
+from qsrr.model.validation import cross_validate, held_out_table, inner_table, scrambled_q2
+from qsrr.notes import note, some_of, warn
+from qsrr.report.training import chosen_descriptors, training_page
+from qsrr.tables.measurements import read_measurements
+from qsrr.tables.read import Source, read_table
+from qsrr.tables.table import Table, TableOptions
+from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run
+from qsrr.workflows.outcome import data_origin, destination, publish
+
+DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
+FEWEST_COMPOUNDS = 10
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A table's usable compounds, with a matrix for each descriptor set that was asked for."""
+
+    data: Dataset
+    features: dict[str, Features]
+    matrices: dict[str, FeatureMatrix]
+    replicates: pd.DataFrame
+    refused: pd.DataFrame
+
+
+def prepare(
+    table: Table,
+    specs: list[str],
+    t0: float | None,
+    resources: Resources,
+    like: Dataset | None = None,
+) -> Prepared:
+    """`like` is the training set, when this table is to test it."""
+    features = {spec: Features.parse(spec) for spec in specs}
+    measured = read_measurements(table, Method(t0).hold_up_time)
+    with_levels = has_levels(measured)
+    if like is not None:
+        with_levels = like.axis is not None
+        if like.axis and measured.strength is None:
+            raise QsrrError(
+                f"{table.source} has no {like.axis.name} column, as the training table has"
+            )
+        if like.axis and measured.strength:
+            like.axis.check(measured.strengths, table.source, measured.strength.kind)
+    compounds, matrices = describe_rows(measured, list(features.values()), resources)
+    as_k = like is not None and like.quantity == "logk"
+    data, replicates = group_by_compound(measured, compounds, with_levels, as_k)
+    refused = refused_rows(measured)
+    if like is None and len(data) < FEWEST_COMPOUNDS:
+        raise QsrrError(
+            f"{table.source} has too few usable compounds: {len(data)}, and training needs "
+            f"{FEWEST_COMPOUNDS}. `qsrr calibrate` adapts a bundled model with as few as 5"
+        )
+    if like is not None and data.quantity != like.quantity:
+        raise QsrrError(
+            f"{table.source} gives {data.quantity}, and the training table {like.quantity}"
+        )
+    if like is None and data.axis and len(data.values) < 1.2 * len(data):
+        warn("Few compounds have two eluent levels, so the slopes of the laws are poorly known.")
+    taken = (matrix.take(data.compounds.rows) for matrix in matrices)
+    return Prepared(data, features, dict(zip(features, taken, strict=True)), replicates, refused)
+
+
+def _new_compounds(test: Prepared, training: Dataset) -> Prepared:
+    seen = np.isin(test.data.compounds.smiles, training.compounds.smiles)
+    if seen.all():
+        raise QsrrError("every compound of the test file is also in the training table")
+    if seen.any():
+        names = test.data.compounds.take(np.flatnonzero(seen)).labels
+        warn(f"Left out of the test, as they are also training compounds: {some_of(names)}.")
+    new = np.flatnonzero(~seen)
+    matrices = {spec: matrix.take(new) for spec, matrix in test.matrices.items()}
+    return replace(test, data=test.data.take(new), matrices=matrices)
+
+
+def run_study(
+    prepared: Prepared,
+    spec: str,
+    settings: Settings,
+    folds: Ints | None,
+    test: Prepared | None = None,
+    scramble: int = 0,
+) -> Study:
+    data, features, matrix = prepared.data, prepared.features[spec], prepared.matrices[spec]
+    note(
+        f"Training {settings.learner} on {spec}: {len(data)} compounds, {len(data.values)} values."
+    )
+    fit = fit_model(data, features, matrix, settings)
+    tables = {"inner": inner_table(fit, data)}
+    if folds is not None:
+        tables["cv"] = cross_validate(data, features, matrix, settings, folds)
+    if test is not None:
+        estimates = fit.estimate(test.matrices[spec])
+        tables["test"] = held_out_table(estimates, test.data, float(data.values.mean()))
+    return Study(
+        data, spec, settings, fit, tables, scrambled_q2(data, features, matrix, settings, scramble)
+    )
+
+
+def publish_study(
+    study: Study,
+    prepared: Prepared,
+    run: Run,
+    out: Path | None,
+    experiment: str | None,
+    resources: Resources,
+) -> Model:
+    data, settings, chosen = study.data, study.settings, chosen_descriptors(study)
+    params = {
+        "model": settings.learner,
+        "descriptors": study.descriptors,
+        **data_origin(data.compounds.table),
+        "compounds": len(data),
+        "quantity": data.quantity,
+        "strength": data.axis and data.axis.name,
+        "curve": data.axis and settings.curve,
+        "t0_min": data.hold_up_time,
+        "seed": settings.seed,
+        "subset_size": settings.subset_size,
+        "members": settings.members,
+        "selected_descriptors": ", ".join(chosen["descriptor"].head(20)) or None,
+    }
+    tables = {
+        f"{name}_predictions.csv": table for name, table in study.tables.items() if name != "inner"
+    }
+    tables |= {"selected_descriptors.csv": chosen, "refused.csv": prepared.refused}
+    tables["replicates.csv"] = prepared.replicates
+    return publish(
+        with_probes(study.fit.model, resources),
+        replace(run, params=params | run.params, metrics=study.metrics),
+        training_page(study, prepared.replicates, prepared.refused),
+        tables,
+        out,
+        experiment,
+        {"rows_refused": len(prepared.refused)},
+    )
+
+
+def train(
+    data: Source,
+    *,
+    out: str | Path | None = None,
+    descriptors: str = DEFAULT_DESCRIPTORS,
+    model: str = "auto",
+    test: "Source | None" = None,
+    cv: int = 5,
+    split: str = "random",
+    t0: float | None = None,
+    seed: int = 0,
+    curve: str = MONOTONE,
+    subset_size: int | None = None,
+    members: int | None = None,
+    scramble: int = 0,
+    experiment: str | None = DEFAULT_EXPERIMENT,
+    table_options: TableOptions | None = None,
+    resources: Resources | None = None,
+) -> Model:
+    """Train on a DataFrame or a file, validate by compound, and record the run in MLflow.
+
+    The arguments are those of ``qsrr train``. The model and its report are saved if `out` is
+    given; ``experiment=None`` skips MLflow. The scores are in ``model.info["metrics"]``.
+    """
+    started, folder, resources = time.time(), destination(out), resources or Resources()
+    settings = Settings(model, curve, subset_size, members, seed)
+    table = read_table(data, table_options)
+    test_table = None if test is None else read_table(test, table_options)
+    prepared, held_out = prepare(table, [descriptors], t0, resources), None
+    if test_table is not None:
+        tested = prepare(
+            test_table, [descriptors], prepared.data.hold_up_time, resources, prepared.data
+        )
+        held_out = _new_compounds(tested, prepared.data)
+    folds = assign_folds(prepared.data.compounds.smiles, cv, split, seed) if cv else None
+    study = run_study(prepared, descriptors, settings, folds, held_out, scramble)
+    run = Run(f"{model} on {descriptors}", "train", {"cv": cv, "split": split}, started=started)
+    return publish_study(study, prepared, run, folder, experiment, resources)
