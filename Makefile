@@ -15,7 +15,7 @@ demo: $(READY)
 	$(BIN)/qsrr demo
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2
 
 lint: $(READY)
 	$(BIN)/ruff check .

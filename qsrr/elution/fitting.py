@@ -22,7 +22,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.errors import RowError
 
 # With few runs their own scatter says little, so it is pooled with a usual one: 2 % in k.
-_USUAL_SCATTER, PRIOR_DEGREES = 0.02, 3
+USUAL_SCATTER, PRIOR_DEGREES = 0.02, 3
 _FAILED_RESIDUAL = 30.0
 _UNDETERMINED = 1e-4
 _GAIN_FOR_A_PARAMETER = 0.8
@@ -225,7 +225,7 @@ def _with_statistics(kind: type[Law], parameters: Floats, runs: Runs) -> LawFit:
 
 
 def _pooled(sum_of_squares: float, degrees: int) -> float:
-    prior = PRIOR_DEGREES * _USUAL_SCATTER**2
+    prior = PRIOR_DEGREES * USUAL_SCATTER**2
     return float(np.sqrt((sum_of_squares + prior) / (degrees + PRIOR_DEGREES)))
 
 

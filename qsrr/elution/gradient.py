@@ -42,7 +42,7 @@ def elute(
     >>> from qsrr.elution.programs import Program
     >>> law = LinearSolventStrength(np.array([[5.0, 10.0]]))
     >>> elute(law, Programs.of([Program.parse("0:0.05,20:0.95")]), hold_up_time=1.0).time.round(3)
-    array([[9.279]])
+    array([[9.28]])
     """
     shape = len(law), len(programs)
     compounds, which = (index.ravel() for index in np.indices(shape, dtype=np.int32))

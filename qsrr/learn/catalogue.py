@@ -59,6 +59,6 @@ def wide_networks(compounds: int, members: int, seed: int) -> NetworkEnsemble:
         learning_rate=1e-3,
         validation_fraction=0.05,
         activation="relu",
-        batch_size=128,
+        batch_size=min(128, max(4, compounds // 12)),
         random_state=seed,
     )

@@ -38,7 +38,7 @@ class ForestRegressor(Regressor):
             )
             weights = np.bincount(rows, minlength=count).astype(float)
             trees.append(tree.fit(features, targets, weights, check_input=False).tree_)
-            predicted = trees[-1].predict(features[left_out])[:, :, 0]
+            predicted = trees[-1].value[trees[-1].apply(features[left_out]), :, 0]
             sums[:, left_out] += predicted, predicted**2
             votes[left_out] += 1
         mean, square = sums / np.maximum(votes, 1)

@@ -186,7 +186,7 @@ def _settle_own_columns(
         columns[STRENGTH] = strength = None
     if strength:
         values = read_numbers(table, strength.header, strength.kind)[0]
-        typical = np.nanmedian(values, keepdims=True)
+        typical = np.nanquantile(values, [0.5], method="lower")
         axis.check(typical, f"{table.source}: the column '{strength.header}'", strength.kind)
     if strengths and (strength or columns[GRADIENT]):
         note("The input's own conditions apply row by row, so --at is not used.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from qsrr.arrays import Ints
 from qsrr.descriptors.compounds import NO_STRUCTURE, Compounds
-from qsrr.elution.fitting import PRIOR_DEGREES, LawFit, Runs, fit_all, fit_law
+from qsrr.elution.fitting import PRIOR_DEGREES, USUAL_SCATTER, LawFit, Runs, fit_all, fit_law
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError, RowError
 from qsrr.learn.intervals import ErrorQuantiles
@@ -137,7 +137,8 @@ def fit_compound(name: str, smiles: str, runs: Runs, law: str | None, axis: Axis
     except RowError as error:
         return CompoundFit(FittedCompound(name, smiles, None, str(error)), runs, None, {})
     met = runs.strengths_met
-    scatter = chosen.scatter * chosen.law.shift_direction()
+    # However smooth one series is, a run on another day differs by the usual scatter.
+    scatter = max(chosen.scatter, USUAL_SCATTER) * chosen.law.shift_direction()
     group = LawGroup(
         np.zeros(1, dtype=int),
         chosen.law,

@@ -48,7 +48,7 @@ _PATTERNS = [
         (r"(log|log10|lg)k(prime)?", Meaning(RETENTION, "logk", 0)),
         (r"(ln|loge)k(prime)?", Meaning(RETENTION, "ln_k", 1)),
         (r"k(prime)?|(retention|capacity)factork?", Meaning(RETENTION, "k", 2)),
-        (rf"(rt|tr|(retention|ret|r)times?(rt|tr)?){_TIME_UNIT}", Meaning(RETENTION, "rt", 3)),
+        (rf"(rt|tr|(retention|ret|r)time(rt|tr)?){_TIME_UNIT}", Meaning(RETENTION, "rt", 3)),
         (rf"(time|t|retention){_TIME_UNIT}", Meaning(RETENTION, "rt", 6)),
         (rf"(t0|tm|(dead|void|holdup)time(t0)?){_TIME_UNIT}", Meaning(HOLD_UP, "rt")),
         (rf"phi{_SOLVENT}?(fraction)?|{_SOLVENT}phi", Meaning(STRENGTH, FRACTION)),
@@ -70,6 +70,7 @@ def words(header: str) -> list[str]:
     text = unicodedata.normalize("NFKC", header).casefold()
     text = text.replace("%", " percent ").replace("φ", " phi ")
     text = re.sub(r"\bpct\b", "percent", re.sub(r"[\W_]+", " ", text))
+    text = re.sub(r"\b(time|rt)s\b", r"\1", text)  # a plural, not seconds
     return _DECORATION.sub(" ", text).split()
 
 

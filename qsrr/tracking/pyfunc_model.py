@@ -3,6 +3,7 @@
 from typing import Any
 
 import mlflow
+import pandas as pd
 
 import qsrr
 
@@ -11,8 +12,9 @@ class RetentionPyfunc(mlflow.pyfunc.PythonModel):
     def load_context(self, context: Any) -> None:
         self.model = qsrr.load(context.artifacts["model"])
 
-    # MLflow would take type hints on the input for a schema.
-    def predict(self, context, model_input, params=None):  # type: ignore[no-untyped-def]
+    def predict(
+        self, context: Any, model_input: pd.DataFrame, params: dict[str, Any] | None = None
+    ) -> pd.DataFrame:
         given = {name: value for name, value in (params or {}).items() if value not in ("", -1.0)}
         return self.model.predict(model_input, **given)
 

@@ -1,12 +1,14 @@
 """Where runs are kept: ``mlruns/`` under the current folder, or `MLFLOW_TRACKING_URI`."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -39,15 +41,36 @@ def _exclusive() -> AbstractContextManager[object]:
     return FileLock(f"{database}.lock", timeout=300)
 
 
+def _client() -> Any:
+    """Open the store; the default one is first brought up to the installed MLflow's schema."""
+    from mlflow import MlflowClient
+    from mlflow.exceptions import MlflowException
+
+    try:
+        return MlflowClient(tracking_uri())
+    except MlflowException as error:
+        database = _database()
+        is_ours = not os.environ.get("MLFLOW_TRACKING_URI")
+        if database is None or not is_ours or "out-of-date database schema" not in str(error):
+            raise
+    backup = database.with_suffix(f".before-mlflow-{version('mlflow')}.db")
+    with atomic_file(database) as scratch:
+        shutil.copyfile(database, scratch)
+        upgrade = [sys.executable, "-m", "mlflow", "db", "upgrade", _SQLITE + scratch.as_posix()]
+        if subprocess.run(upgrade, capture_output=True, check=False).returncode:
+            raise QsrrError(f"{database} is from a newer MLflow, or damaged; upgrade MLflow")
+        shutil.copyfile(database, backup)
+    note(f"Upgraded the MLflow store for this MLflow; the old one is kept as {backup.name}.")
+    return MlflowClient(tracking_uri())
+
+
 def open_experiment(name: str) -> tuple[Any, str]:
     """An MLflow client, and the experiment's id."""
-    from mlflow import MlflowClient
-
     database = _database()
     with _exclusive():
         if database is not None and not database.exists():
             _create_whole(database)
-        client = MlflowClient(tracking_uri())
+        client = _client()
         experiment = client.get_experiment_by_name(name)
         if experiment is None:
             artifacts = (database.parent / "artifacts").as_uri() if database else None
@@ -82,13 +105,15 @@ def downloaded(uri: str) -> Iterator[Path]:
     before = os.environ.get("MLFLOW_TRACKING_URI")
     with tempfile.TemporaryDirectory() as folder:
         try:
+            with _exclusive():
+                _client()
             os.environ["MLFLOW_TRACKING_URI"] = tracking_uri()  # the model registry reads only this
             mlflow.artifacts.download_artifacts(uri, dst_path=folder)
         except Exception as error:  # MLflow passes on the errors of many back ends
             raise QsrrError(f"cannot fetch {uri}: {first_line(error)}") from error
         finally:
             if before is None:
-                del os.environ["MLFLOW_TRACKING_URI"]
+                os.environ.pop("MLFLOW_TRACKING_URI", None)
         yield Path(folder)
 
 
@@ -109,6 +134,11 @@ def serve_ui(port: int) -> int:
     with socket.socket() as probe:
         if not 0 < port < 65536 or probe.connect_ex((_LOOPBACK, port)) == 0:
             raise QsrrError(f"port {port} is not free; choose another with --port")
+    try:
+        with _exclusive():
+            _client()
+    except Exception as error:  # MLflow passes on the errors of many back ends
+        raise QsrrError(f"cannot open the MLflow store: {first_line(error)}") from error
     note(f"Starting MLflow at http://{_LOOPBACK}:{port} (Ctrl+C stops it).")
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]

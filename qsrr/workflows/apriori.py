@@ -104,5 +104,5 @@ def _published(
         {"modifier": model.modifier, **vars(model.constants), **origin},
         metrics,
     )
-    publish(model, run, page, {}, folder, experiment)
+    publish(model, run, lambda: page, {}, folder, experiment)
     return model

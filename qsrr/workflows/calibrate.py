@@ -1,6 +1,7 @@
 """Adapt a model to the user's column and method from a few standards."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,14 +60,10 @@ def calibrate(
     table = pd.DataFrame(
         {"name": np.array(data.compounds.labels)[data.owners], "measured": data.values}
     )
-    page = Page(f"Calibration with {measured.table.source}")
-    page.text(
-        f"{len(data)} standards. Each error is that of a standard left out of the correction."
-    )
+
     if program is None:
         errors = errors / LN10 if with_levels else errors
         table["predicted"] = data.values - errors
-        add_agreement(page, {"left out": table}, LABELS[data.quantity])
     else:
         errors = errors / LN10
         table["error_logk"] = -errors
@@ -76,8 +73,7 @@ def calibrate(
         "loo_mae": float(np.abs(errors).mean()),
     }
     note(f"Leave-one-out MAE over the standards: {metrics['loo_mae']:.3g} ({LABELS[unit]}).")
-    page.table(table)
-    page.refused(refused)
+    page = partial(_page, measured.table.source, table, LABELS[unit], refused)
     params = {
         "base": None if isinstance(model, Model) else str(model),
         **data_origin(measured.table),
@@ -87,6 +83,16 @@ def calibrate(
     )
     tables = {"standards.csv": table, "refused.csv": refused, "replicates.csv": replicates}
     return publish(calibrated, run, page, tables, folder, experiment)
+
+
+def _page(source: str, table: pd.DataFrame, label: str, refused: pd.DataFrame) -> Page:
+    page = Page(f"Calibration with {source}")
+    page.text("Each error is that of a standard left out of the correction.")
+    if "predicted" in table:
+        add_agreement(page, {"left out": table}, label)
+    page.table(table)
+    page.refused(refused)
+    return page
 
 
 def _kind_of_standards(

@@ -1,5 +1,6 @@
 """Fit retention laws to scouting runs."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -89,7 +90,7 @@ def fit(
     }
     metrics = {"compounds": len(fits) - len(failed), "median_q2": laws["q2"].dropna().median()}
     run = Run(f"fit {Path(table.source).name}", "fit", params, metrics)
-    page = _page(table.source, fits, laws, axis, refused)
+    page = partial(_page, table.source, fits, laws, axis, refused)
     tables = {"laws.csv": laws, "refused.csv": refused}
     return publish(knowledge, run, page, tables, folder, experiment, {"laws": laws})
 

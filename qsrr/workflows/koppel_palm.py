@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -143,7 +144,7 @@ def koppel_palm(
         f"koppel-palm {target}", "koppel-palm", params, {str(k): v for k, v in metrics.items()}
     )
     results = {"coefficients": coefficients, "steps": history}
-    page = _page(label, steps, history, listed)
+    page = partial(_page, label, steps, history, listed)
     return Outcome(
         coefficients, publish(model, run, page, tables, folder, experiment, results).info
     )

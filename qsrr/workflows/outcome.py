@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -84,7 +85,7 @@ def write_files(files: dict[str, bytes], folder: Path) -> None:
 def publish(
     knowledge: Knowledge,
     run: Run,
-    page: "Page",
+    make_page: Callable[[], "Page"],
     tables: dict[str, pd.DataFrame],
     out: Path | None,
     experiment: str | None,
@@ -99,6 +100,9 @@ def publish(
         **(results or {}),
     }
     model = Model(knowledge, plain_data(info | {"libraries": libraries}))
+    if out is None and experiment is None:
+        return model
+    page = make_page()
     files = report_files(page, tables)
     if out is not None:
         write_folder(model, out, files)

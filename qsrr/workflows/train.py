@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -147,7 +148,7 @@ def publish_study(
     return publish(
         with_probes(study.fit.model, resources),
         replace(run, params=params | run.params, metrics=study.metrics),
-        training_page(study, prepared.replicates, prepared.refused),
+        partial(training_page, study, prepared.replicates, prepared.refused),
         tables,
         out,
         experiment,
