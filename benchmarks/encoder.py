@@ -7,9 +7,7 @@ from common import arguments, geometric_mean, in_parallel, show
 
 import qsrr
 from qsrr.pretraining.corpus import HELD_OUT_SYSTEMS
-from qsrr.workflows.train import DEFAULT_DESCRIPTORS
-
-WITHOUT_ENCODER = DEFAULT_DESCRIPTORS.removeprefix("pretrained+")
+from qsrr.workflows.train import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS
 
 
 def relative_error(data: Path, system: str, descriptors: str, model: str) -> dict[str, object]:
@@ -26,7 +24,7 @@ if __name__ == "__main__":
     jobs = [
         (options.data, system, descriptors, options.model)
         for system in HELD_OUT_SYSTEMS
-        for descriptors in (DEFAULT_DESCRIPTORS, WITHOUT_ENCODER)
+        for descriptors in (DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS)
     ]
     errors = pd.DataFrame(in_parallel(relative_error, jobs)).pivot(
         index="system", columns="descriptors", values="error"

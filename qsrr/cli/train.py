@@ -34,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from qsrr.workflows.train import DEFAULT_DESCRIPTORS, train
+    from qsrr.workflows.train import train
 
     passed = (
         "model",
@@ -51,7 +51,7 @@ def run(options: Namespace) -> None:
     model = train(
         options.data,
         out=shared.model_folder(options, options.data),
-        descriptors=options.descriptors or DEFAULT_DESCRIPTORS,
+        descriptors=options.descriptors,
         **{name: getattr(options, name) for name in passed},
         **shared.common_arguments(options),
     )

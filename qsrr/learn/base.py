@@ -18,6 +18,7 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
     """A regressor with one or many outputs and one row for each compound."""
 
     random_state: int | None
+    _inner_folds = INNER_FOLDS
 
     @abstractmethod
     def _fit(self, features: Floats, targets: Floats) -> Predictor: ...
@@ -44,7 +45,9 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
     def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
         """After `fit`: each training compound, predicted without its own measurement."""
         result = Prediction(np.empty_like(targets), np.empty(len(targets)))
-        folds = KFold(min(INNER_FOLDS, len(targets)), shuffle=True, random_state=self.random_state)
+        folds = KFold(
+            min(self._inner_folds, len(targets)), shuffle=True, random_state=self.random_state
+        )
         for train, test in folds.split(features):
             fitted = self._for_inner_fold().fit(features[train], targets[train])
             result.values[test], result.spread[test] = fitted.predictor_.predict(features[test])

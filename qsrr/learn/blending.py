@@ -8,14 +8,15 @@ from qsrr.arrays import Floats
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Blend, Prediction, Predictor, SideBySide, blend, side_by_side
 
-_PRIOR_COMPOUNDS = 10.0
+_PRIOR_STRENGTH = 10.0
+_PRIOR_WEIGHT_OF_FIRST = 0.7
 
 
 class BlendRegressor(Regressor):
     """A weighted mean of learners, with the weights that make their out-of-fold error least.
 
-    Weights are drawn toward equal ones, strongly on small tables, where errors are too few to
-    rank learners by. `errors_` and `weights_` say what each learner scored and got.
+    Weights are drawn toward favouring the first, strongly on small tables, where errors are too
+    few to rank learners by. `errors_` and `weights_` say what each learner scored and got.
     """
 
     def __init__(self, learners: dict[str, Regressor], random_state: int | None = None) -> None:
@@ -36,18 +37,17 @@ class BlendRegressor(Regressor):
 
 
 def blend_weights(residuals: Floats, compounds: int) -> Floats:
-    """Weights on the simplex under a Laplace likelihood and a prior at equal weights."""
-    equal = np.full(len(residuals), 1 / len(residuals))
+    """Weights on the simplex under a Laplace likelihood and a Gaussian prior."""
+    usual = np.full(len(residuals), (1 - _PRIOR_WEIGHT_OF_FIRST) / (len(residuals) - 1))
+    usual[0] = _PRIOR_WEIGHT_OF_FIRST
     residuals = residuals / max(np.abs(residuals).mean(), 1e-12)
 
     def objective(weights: Floats) -> float:
         error = np.sqrt((weights @ residuals) ** 2 + 1e-3).mean()
-        return float(
-            np.log(error) + _PRIOR_COMPOUNDS / 2 / compounds * ((weights - equal) ** 2).sum()
-        )
+        return float(np.log(error) + _PRIOR_STRENGTH / compounds * ((weights - usual) ** 2).sum())
 
     sums_to_one = {"type": "eq", "fun": lambda weights: weights.sum() - 1}
-    return minimize(objective, equal, bounds=[(0, 1)] * len(equal), constraints=sums_to_one).x
+    return minimize(objective, usual, bounds=[(0, 1)] * len(usual), constraints=sums_to_one).x
 
 
 class EachOutput(Regressor):

@@ -10,7 +10,7 @@ from qsrr.learn.forest import ForestRegressor
 from qsrr.learn.gaussian_process import GaussianProcess
 from qsrr.learn.networks import NetworkEnsemble
 from qsrr.learn.pls import PlsRegressor
-from qsrr.learn.selected import GaAnnRegressor, MlrRegressor
+from qsrr.learn.selected import GaAnnRegressor, MlrRegressor, usual_members
 
 LEARNERS = ("auto", "ga-ann", "gp", "forest", "networks", "pls", "mlr")
 MOST_FOR_GAUSSIAN_PROCESS = 3000
@@ -44,6 +44,8 @@ def make_learner(
     }
     if name != "auto":
         return learners[name]
+    # As one voice of three, ga-ann needs fewer runs and members than on its own.
+    learners["ga-ann"].set_params(n_subsets=8, n_members=members or usual_members(compounds) // 3)
     chosen = ("networks", "forest") if is_large else ("gp", "forest", "ga-ann")
     return BlendRegressor({part: learners[part] for part in chosen}, seed)
 

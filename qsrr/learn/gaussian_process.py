@@ -15,24 +15,18 @@ from qsrr.learn.scaling import principal_targets
 COUNT_FAMILY = "morgan"
 SYSTEM_FAMILY = "pretrained:output"
 _MOST_ROWS_TO_TUNE_ON = 500
-P = dict(
-    prior=2.0,
-    dof=4.0,
-    sharp=(8.0,),
-    kernels=(LINEAR, "matern:2"),
-    rounds=3,
-    noise=0.05,
-    fk=(LINEAR, "matern:1"),
-    boost=1.0,
-    power=0,
-)
+_MOST_ROWS_TO_REFIT = 600
+_KERNELS, _FOCUSED_KERNELS = [LINEAR, "matern:2"], [LINEAR, "matern:1"]
+_FOCUS = 3.0
+_PRIOR_SIGNAL, _PRIOR_NOISE, _PRIOR_WIDTH = 0.5, 0.05, 2.0
+_NOISE_DEGREES = 2.0
+_ROUNDS, _TUNING_ROUNDS = 5, 2
 
 
 class _Block(NamedTuple):
     columns: Ints
     weights: Floats
     kernels: list[str]
-    share: float = 1.0
 
 
 class GaussianProcess(Regressor):
@@ -40,8 +34,10 @@ class GaussianProcess(Regressor):
 
     `families` labels each column. Each family gets a linear and a Matérn kernel, and fingerprint
     counts a min-max kernel. The encoder's outputs get a second pair, weighted toward the systems
-    whose retention is most like the targets.
+    whose retention is most like the targets. `left_out_` holds leave-one-out predictions.
     """
+
+    _inner_folds = 10
 
     def __init__(
         self, families: Sequence[str] | None = None, random_state: int | None = None
@@ -60,13 +56,10 @@ class GaussianProcess(Regressor):
                 for matrix in kernel_matrices(rows, rows, block.kernels)
             ]
         )
-        shares = np.array([block.share for block in blocks for _ in block.kernels])
         sample = np.random.default_rng(self.random_state).permutation(len(features))
-        fits = [
-            _fit_one(matrices, score, shares, sample[:_MOST_ROWS_TO_TUNE_ON]) for score in scores.T
-        ]
+        fits = [_fit_one(matrices, score, sample[:_MOST_ROWS_TO_TUNE_ON]) for score in scores.T]
         weights, duals, left_out = (np.array(part) for part in zip(*fits, strict=True))
-        self._left_out = Prediction(left_out.T @ axes + mean, np.zeros(len(features)))
+        self.left_out_ = Prediction(left_out.T @ axes + mean, np.zeros(len(features)))
         coefficients = np.einsum("sk,sn,so->kno", weights, duals, axes)
         intercept = (mean + duals.sum(axis=1) @ axes) / len(blocks)
         ends = np.cumsum([len(block.kernels) for block in blocks])
@@ -79,32 +72,31 @@ class GaussianProcess(Regressor):
         families = np.array(self.families or [""] * features.shape[1])
         variances = np.maximum(features.var(axis=0), 1e-12)
 
-        def block(columns: Ints, emphasis: Floats, kernels: Sequence[str], share: float) -> _Block:
-            weights = np.sqrt(emphasis / (emphasis @ variances[columns])).astype(np.float32)
-            return _Block(columns, weights, list(kernels), share)
+        def block(columns: Ints, emphasis: Floats, kernels: list[str]) -> _Block:
+            weights = np.sqrt(emphasis / (emphasis @ variances[columns]))
+            return _Block(columns, weights.astype(np.float32), kernels)
 
         blocks = []
         for family in dict.fromkeys(families):
             columns = np.flatnonzero(families == family)
-            if family == COUNT_FAMILY:
-                blocks.append(_Block(columns, np.ones(len(columns), np.float32), [MIN_MAX]))
-                continue
-            covariance = target @ features[:, columns] / len(target)
-            explained = covariance**2 / (variances[columns] * max(target.var(), 1e-12))
-            blocks.append(block(columns, (explained + 0.02) ** P["power"], P["kernels"], 1.0))
+            even = np.ones(len(columns), np.float32)
+            is_counts = family == COUNT_FAMILY
+            blocks.append(
+                _Block(columns, even, [MIN_MAX]) if is_counts else block(columns, even, _KERNELS)
+            )
             if family == SYSTEM_FAMILY:
+                covariance = target @ features[:, columns] / len(target)
+                explained = covariance**2 / (variances[columns] * max(target.var(), 1e-12))
                 unexplained = np.maximum(1 - explained, 1e-3)
-                for sharp in P["sharp"]:
-                    blocks.append(
-                        block(
-                            columns, (unexplained.min() / unexplained) ** sharp, P["fk"], P["boost"]
-                        )
-                    )
+                emphasis = (unexplained.min() / unexplained) ** _FOCUS
+                blocks.append(block(columns, emphasis, _FOCUSED_KERNELS))
         return blocks
 
     def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
-        """Leave-one-out in closed form; the few kernel weights have seen every compound."""
-        return self._left_out
+        """The closed form flatters small tables by a tenth, as the kernel weights saw them all."""
+        if len(features) > _MOST_ROWS_TO_REFIT:
+            return self.left_out_
+        return super().out_of_fold(features, targets)
 
 
 def _inverse(covariance: Floats) -> tuple[Floats, float]:
@@ -129,32 +121,31 @@ def _tune(matrices: Floats, target: Floats, noise: Floats, prior: Floats, start:
         dual = inverse @ target
         slope = inverse - np.outer(dual, dual)
         gradient = weights * np.append(flat @ slope.ravel(), np.diag(slope) @ noise)
-        offset = (log_weights - prior) / P["prior"]
-        return target @ dual + log_determinant + offset @ offset, gradient + 2 * offset / P["prior"]
+        offset = (log_weights - prior) / _PRIOR_WIDTH
+        return (
+            target @ dual + log_determinant + offset @ offset,
+            gradient + 2 * offset / _PRIOR_WIDTH,
+        )
 
     bounds, options = [(-12, 4)] * len(prior), {"maxiter": 25, "ftol": 1e-4}
     return optimize.minimize(objective, start, jac=True, bounds=bounds, options=options).x
 
 
-def _fit_one(
-    matrices: Floats, values: Floats, shares: Floats, sample: Ints
-) -> tuple[Floats, Floats, Floats]:
+def _fit_one(matrices: Floats, values: Floats, sample: Ints) -> tuple[Floats, Floats, Floats]:
     """Kernel weights, dual coefficients and leave-one-out predictions for one centred target."""
     scale = max(float(values.std()), 1e-12)
     target, noise = values / scale, np.ones(len(values))
-    log_weights = prior = np.log(np.append(0.5 * shares / shares.sum(), P["noise"]))
+    log_weights = prior = np.log([*[_PRIOR_SIGNAL / len(matrices)] * len(matrices), _PRIOR_NOISE])
     sampled = np.ascontiguousarray(matrices[:, sample][:, :, sample])
-    for round_number in range(P["rounds"]):
-        if round_number < 2:
+    for round_number in range(_ROUNDS):
+        if round_number < _TUNING_ROUNDS:
             log_weights = _tune(sampled, target[sample], noise[sample], prior, log_weights)
         weights = np.exp(log_weights)
         inverse = _inverse(_covariance(matrices, weights, noise))[0]
         dual, precision = inverse @ target, np.diag(inverse)
-        if round_number == 0:
-            left_out = target - dual / precision
         # The Student-t weight of each compound, from its leave-one-out residual.
         variance = 1 / precision - weights[-1] * (noise - 1)
         surprise = (dual / precision) ** 2 / variance
-        excess = (P["dof"] + surprise) / (P["dof"] + 1)
+        excess = (_NOISE_DEGREES + surprise) / (_NOISE_DEGREES + 1)
         noise = np.maximum(1 + (excess - 1) * variance / weights[-1], excess)
     return weights[:-1], dual * scale, (target - dual / precision) * scale

@@ -7,6 +7,7 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 
 _MOST_MISSING = 0.2
+_STRAIGHT_PART = 4.0
 _COLUMNS_AT_ONCE = 256
 
 
@@ -19,10 +20,11 @@ class Scaler:
     scale: Floats
 
     @classmethod
-    def fit(cls, values: Floats, as_counts: Ints) -> tuple["Scaler", Ints]:
+    def fit(cls, values: Floats, as_counts: Ints, well_behaved: Ints) -> tuple["Scaler", Ints]:
         """Return the scaler and the columns it is for: those neither constant nor often missing.
 
-        Columns in `as_counts` keep their zero, as the min-max kernel needs.
+        Columns in `as_counts` keep their zero, as the min-max kernel needs. Those in
+        `well_behaved` have no wild values, and stay on the straight part of arcsinh.
         """
         statistics = np.zeros((3, values.shape[1]))
         present = np.flatnonzero(np.isnan(values).mean(axis=0) <= _MOST_MISSING)
@@ -33,6 +35,7 @@ class Scaler:
             part = np.where(np.isnan(part), median, part)
             statistics[:, columns] = median, part.mean(axis=0), part.std(axis=0)
         kept = np.flatnonzero(statistics[2] > 1e-6 * np.abs(statistics[1]) + 1e-9)
+        statistics[2, well_behaved] *= _STRAIGHT_PART
         statistics[1:, as_counts] = [[0.0], [1.0]]
         return cls(*statistics[:, kept].astype(np.float32)), kept
 

@@ -18,6 +18,11 @@ _MOST_ROWS_TO_SELECT_ON = 2000
 _CANDIDATES = 300
 
 
+def usual_members(compounds: int) -> int:
+    """Small tables get 1,000 members and large ones fewer, as their members agree more."""
+    return min(max(_MEMBERS_TIMES_COMPOUNDS // compounds, _FEWEST_MEMBERS), _MOST_MEMBERS)
+
+
 class SelectingRegressor(Regressor):
     """Leaves `subsets_`, `histories_` and `frequencies_` from independent runs of the selector."""
 
@@ -48,10 +53,7 @@ class SelectingRegressor(Regressor):
 
 
 class GaAnnRegressor(SelectingRegressor):
-    """Networks spread over the subsets of several selector runs, which one lucky subset can't sway.
-
-    By default small tables get 1,000 members and large ones fewer, as their members agree more.
-    """
+    """Networks spread over the subsets of several selector runs, so no lucky one sways them."""
 
     def __init__(
         self,
@@ -68,15 +70,16 @@ class GaAnnRegressor(SelectingRegressor):
         self.random_state = random_state
 
     def _fit(self, features: Floats, targets: Floats) -> Predictor:
-        usual = np.clip(_MEMBERS_TIMES_COMPOUNDS // len(features), _FEWEST_MEMBERS, _MOST_MEMBERS)
-        self.n_members_ = self.n_members or int(usual)
+        self.n_members_ = self.n_members or usual_members(len(features))
         subsets = self._select(features, targets, min(self.n_subsets, self.n_members_))
         ensemble = NetworkEnsemble(self.n_members_, subsets=subsets, random_state=self.random_state)
         return ensemble.fit(features, targets).predictor_
 
     def _for_inner_fold(self) -> Self:
-        lighter = {"n_subsets": -(-self.n_subsets // 4), "n_members": -(-self.n_members_ // 12)}
-        return clone(self).set_params(**lighter)
+        subsets = -(-self.n_subsets // 4)
+        return clone(self).set_params(
+            n_subsets=subsets, n_members=max(self.n_members_ // 12, 3 * subsets)
+        )
 
 
 class MlrRegressor(SelectingRegressor):

@@ -23,7 +23,7 @@ class LawGroup:
 
     `directions`, of shape (sources, compounds, parameters), holds the change of parameters for
     one unit of each independent source of error; `errors` says how many units are likely.
-    Data support the laws from the strength `low` to `high`.
+    Data support the laws from the strength `low` to `high`, and up to `largest_ln_k`.
     """
 
     rows: Ints
@@ -32,6 +32,7 @@ class LawGroup:
     errors: ErrorQuantiles
     low: float
     high: float
+    largest_ln_k: float | None = None
 
     def take(self, positions: Ints) -> "LawGroup":
         law, directions = self.law.take(positions), self.directions[:, positions]

@@ -24,6 +24,7 @@ PROBE_STRUCTURES = [
     "CN(C)C/C=C/c1cnc(Cl)cc1S(N)(=O)=O",
 ]
 _DRIFT_TOLERANCE = 1e-3
+_FAR_ABOVE = 0.3  # log k
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class RetentionModel(Knowledge):
     predictor: Predictor
     curve: Curve | None
     limits: list[float]
+    largest_measured: float
     neighbourhood: Neighbourhood
     difficulty: Difficulty
     errors: ErrorQuantiles
@@ -99,9 +101,8 @@ class RetentionModel(Knowledge):
         law = self.curve.laws(predicted)
         shape = self.level_errors if self.curve.form == MONOTONE else law.shift_direction()
         directions = (LN10 * scales[:, None] * shape)[None]
-        estimates.groups = [
-            LawGroup(rows, law, directions, self.errors, self.axis.low, self.axis.high)
-        ]
+        ranges = self.axis.low, self.axis.high, LN10 * (self.largest_measured + _FAR_ABOVE)
+        estimates.groups = [LawGroup(rows, law, directions, self.errors, *ranges)]
         return estimates
 
     def usual_strengths(self) -> list[float]:

@@ -153,6 +153,10 @@ def _isocratic(
     results.put("logk", rows, Interval(*(np.clip(ln_k, -_LARGEST_LN_K, _LARGEST_LN_K) / LN10)))
     results.refuse(rows[~np.isfinite(ln_k.value)], "the law gives no positive k at this strength")
     _flag_range(results, rows, group, strengths, "the strength is")
+    if group.largest_ln_k is not None:
+        beyond = rows[ln_k.value > group.largest_ln_k]
+        results.in_domain[beyond] = False
+        results.warn(beyond, "k is far above any that was measured, and may be larger still")
 
 
 def _gradient(

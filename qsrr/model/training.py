@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from qsrr.arrays import Floats, Ints
-from qsrr.descriptors.features import FeatureMatrix, Features
+from qsrr.descriptors.features import PRETRAINED, FeatureMatrix, Features
 from qsrr.descriptors.pool import Resources
 from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError
@@ -14,7 +14,7 @@ from qsrr.learn.base import Regressor
 from qsrr.learn.blending import EachOutput
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS, check_learner, make_learner
 from qsrr.learn.domain import Neighbourhood
-from qsrr.learn.gaussian_process import COUNT_FAMILY
+from qsrr.learn.gaussian_process import COUNT_FAMILY, GaussianProcess
 from qsrr.learn.intervals import Difficulty, ErrorQuantiles
 from qsrr.learn.levels import choose_knots, values_at_knots
 from qsrr.learn.predictors import Prediction, Predictor
@@ -25,6 +25,8 @@ from qsrr.model.estimates import Estimates
 from qsrr.model.learned import PROBE_STRUCTURES, Domain, Probes, RetentionModel
 from qsrr.model.methods import Method
 
+_ROWS_TO_JUDGE_THE_ENCODER = 400
+_UNRETAINED, _IMMOBILE = -1.3, 2.7  # log k
 _MARGIN = 0.25
 _SIZE_MARGIN = 1.5
 _PRIOR_ROWS_AT_A_LEVEL = 20.0
@@ -60,6 +62,8 @@ class Fit:
     columns: Ints
     """Where the model's features are in the matrix that it was trained from."""
     inner_predictions: Floats
+    encoder_ratio: float | None
+    """The error with the encoder's features over that without; from 1 on, `auto` drops them."""
 
     def estimate(self, matrix: FeatureMatrix) -> Estimates:
         return self.model.estimate_from(replace(matrix, values=matrix.values[:, self.columns]))
@@ -71,6 +75,13 @@ def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings
     scaler, usable = fit_scaler(features, matrix)
     candidates, scaled = features.take(usable), scaler.transform(matrix.values[:, usable])
     curve, targets = targets_of(data, settings.curve)
+    encoder_ratio = (
+        _encoder_ratio(candidates, scaled, targets) if settings.learner == "auto" else None
+    )
+    if encoder_ratio is not None and encoder_ratio >= 1:
+        kept = _without_encoder(candidates)
+        usable, scaler = usable[kept], scaler.take(kept)
+        candidates, scaled = candidates.take(kept), scaled[:, kept]
     learner = make_learner(
         settings.learner,
         len(data),
@@ -88,12 +99,32 @@ def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings
         left_out = learner.out_of_fold(scaled, targets)
     parts = Parts(candidates, scaler, predictor, curve)
     model, used, inner = assemble(parts, data, matrix, scaled, left_out)
-    return Fit(model, learner, candidates, scaled, usable[used], inner)
+    return Fit(model, learner, candidates, scaled, usable[used], inner, encoder_ratio)
+
+
+def _without_encoder(features: Features) -> Ints:
+    return np.flatnonzero([not name.startswith(f"{PRETRAINED}:") for name in features.names])
+
+
+def _encoder_ratio(features: Features, scaled: Floats, targets: Floats) -> float | None:
+    """On chemistry unlike its training data, such as ion exchange, the encoder only adds noise."""
+    others = _without_encoder(features)
+    if len(others) in (0, len(features.names)):
+        return None
+    rows = np.random.default_rng(0).permutation(len(targets))[:_ROWS_TO_JUDGE_THE_ENCODER]
+    errors = []
+    for columns in (np.arange(len(features.names)), others):
+        process = GaussianProcess(features.take(columns).families(), random_state=0)
+        with threadpool_limits(1):
+            process.fit(scaled[rows][:, columns], targets[rows])
+        errors.append(np.abs(process.left_out_.values - targets[rows]).mean())
+    return float(errors[0] / max(errors[1], 1e-12))
 
 
 def fit_scaler(features: Features, matrix: FeatureMatrix) -> tuple[Scaler, Ints]:
     counts = np.flatnonzero(np.array(features.families()) == COUNT_FAMILY)
-    scaler, usable = Scaler.fit(matrix.values, counts)
+    encoded = np.array([*features.by_set.get(PRETRAINED, {}).values()], dtype=int)
+    scaler, usable = Scaler.fit(matrix.values, counts, encoded)
     if len(usable) == 0:
         raise QsrrError("no descriptor differs between these compounds; try other --descriptors")
     return scaler, usable
@@ -109,7 +140,11 @@ def targets_of(data: Dataset, form: str) -> tuple[Curve | None, Floats]:
     positions = np.log(data.strengths) if logarithmic else data.strengths
     knots = choose_knots(positions, data.owners)
     targets = values_at_knots(positions, data.values, data.owners, knots)
-    return Curve.fit(form, np.exp(knots) if logarithmic else knots, logarithmic, targets), targets
+    curve, limits = (
+        Curve.fit(form, np.exp(knots) if logarithmic else knots, logarithmic, targets),
+        _limits(data),
+    )
+    return curve, np.clip(targets, limits[0], limits[1])
 
 
 @dataclass(frozen=True)
@@ -159,6 +194,7 @@ def assemble(
         parts.predictor.renumbered(new_number),
         curve,
         limits,
+        float(data.values.max()),
         space,
         difficulty,
         ErrorQuantiles.conformal(scores, len(data)),
@@ -173,7 +209,11 @@ def _limits(data: Dataset) -> list[float]:
     low, high = float(data.values.min()), float(data.values.max())
     span = high - low
     if data.axis is not None:
-        return [low - span, high + span]
+        # A law is not cut off where k matters, only where the compound leaves at t0 or stands still.
+        return [
+            min(float(np.quantile(data.values, 0.05)) - 0.5, _UNRETAINED),
+            max(high + 0.5, _IMMOBILE),
+        ]
     is_floor, is_ceiling = (
         (np.abs(data.values - end) < 0.02 * span).sum() >= 3 for end in (low, high)
     )

@@ -118,9 +118,15 @@ def _add_choice(page: Page, study: Study) -> None:
             " trees."
         )
     )
+    if (ratio := study.fit.encoder_ratio) is not None:
+        page.text(
+            "With the pretrained encoder's features, a quick model's leave-one-out error is"
+            f" {ratio:.2f} times that without them, so they are"
+            f" {'used' if ratio < 1 else 'left out'}."
+        )
     page.text(
-        f"{reason} The weights make the blend's out-of-fold error least, and are drawn toward "
-        "equal shares where compounds are few."
+        f"{reason} The weights make the blend's out-of-fold error least. Where compounds are few "
+        "they lean toward the first learner, which is usually the best."
     )
     columns = {"learner": list(blend.learners_), "out-of-fold MAE": blend.errors_}
     page.table(pd.DataFrame(columns | {"weight": blend.weights_.round(3)}))

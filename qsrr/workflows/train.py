@@ -29,6 +29,8 @@ from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run
 from qsrr.workflows.outcome import data_origin, destination, publish
 
 DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
+READABLE_DESCRIPTORS = "rdkit+morgan+stereo"
+"""The default of the models whose point is a short list of descriptors that can be read."""
 FEWEST_COMPOUNDS = 10
 
 
@@ -160,7 +162,7 @@ def train(
     data: Source,
     *,
     out: str | Path | None = None,
-    descriptors: str = DEFAULT_DESCRIPTORS,
+    descriptors: str | None = None,
     model: str = "auto",
     test: "Source | None" = None,
     cv: int = 5,
@@ -181,6 +183,9 @@ def train(
     given; ``experiment=None`` skips MLflow. The scores are in ``model.info["metrics"]``.
     """
     started, folder, resources = time.time(), destination(out), resources or Resources()
+    descriptors = descriptors or (
+        READABLE_DESCRIPTORS if model in ("ga-ann", "mlr") else DEFAULT_DESCRIPTORS
+    )
     settings = Settings(model, curve, subset_size, members, seed)
     table = read_table(data, table_options)
     test_table = None if test is None else read_table(test, table_options)

@@ -39,7 +39,7 @@ def test_filters():
     values = np.column_stack(
         [good, np.ones(20), np.where(np.arange(20) < 10, np.nan, good), 2 * good]
     )
-    scaler, kept = Scaler.fit(values, np.zeros(0, dtype=int))
+    scaler, kept = Scaler.fit(values, *np.zeros((2, 0), dtype=int))
     assert kept.tolist() == [0, 3]
     assert informative_columns(scaler.transform(values[:, kept]), np.array([1, 0])).tolist() == [1]
 
