@@ -186,7 +186,8 @@ def _settle_own_columns(
         columns[STRENGTH] = strength = None
     if strength:
         values = read_numbers(table, strength.header, strength.kind)[0]
-        typical = np.nanquantile(values, [0.5], method="lower")
+        known = np.sort(values[np.isfinite(values)])
+        typical = known[(len(known) - 1) // 2 :][:1]
         axis.check(typical, f"{table.source}: the column '{strength.header}'", strength.kind)
     if strengths and (strength or columns[GRADIENT]):
         note("The input's own conditions apply row by row, so --at is not used.")

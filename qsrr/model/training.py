@@ -209,7 +209,7 @@ def _limits(data: Dataset) -> list[float]:
     low, high = float(data.values.min()), float(data.values.max())
     span = high - low
     if data.axis is not None:
-        # A law is not cut off where k matters, only where the compound leaves at t0 or stands still.
+        # A law levels off only where the compound leaves at t0 or stands still.
         return [
             min(float(np.quantile(data.values, 0.05)) - 0.5, _UNRETAINED),
             max(high + 0.5, _IMMOBILE),

@@ -7,7 +7,7 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
 from qsrr.tables import headers
-from qsrr.tables.headers import HOLD_UP, NAME, RETENTION, STRENGTH, STRUCTURE, meaning_of
+from qsrr.tables.headers import HOLD_UP, NAME, RETENTION, STRENGTH, STRUCTURE, VAGUE, meaning_of
 from qsrr.tables.molecule_files import is_structure
 from qsrr.tables.numbers import read_numbers
 from qsrr.tables.table import Table
@@ -52,7 +52,11 @@ def find_column(table: Table, role: str, only_times: bool = False) -> Column | N
         if meaning and meaning.role == role and (meaning.kind.startswith("rt") or not only_times)
     }
     usable = {header: _usable_share(table, header, role) for header in ranks}
-    if not ranks or (role != STRUCTURE and max(usable.values()) == 0):
+    # Passing over an unreadable `phi` would quietly make one method of several.
+    is_needed = role == STRUCTURE or (
+        role == STRENGTH and any(rank < VAGUE and any(table.text(h)) for h, rank in ranks.items())
+    )
+    if not ranks or not (is_needed or any(usable.values())):
         return None
     good = [header for header in ranks if usable[header] >= _CLEARLY_FEWER * max(usable.values())]
     if role == STRENGTH:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from qsrr.errors import QsrrError
-from qsrr.notes import note
+from qsrr.notes import warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MOSTLY_UTF8 = "qsrr-mostly-utf-8"
 _BLOCK = 1 << 20
 _BYTES_TO_JUDGE_BY = 256 * _BLOCK
 
@@ -30,7 +31,17 @@ def open_bytes(path: Path) -> BinaryIO:
 
 
 def open_text(path: Path, encoding: str) -> TextIO:
+    if encoding == _MOSTLY_UTF8:
+        return io.TextIOWrapper(open_bytes(path), encoding="utf-8", errors=_MOSTLY_UTF8)
     return io.TextIOWrapper(open_bytes(path), encoding=encoding)
+
+
+def _as_code_page(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_MOSTLY_UTF8, _as_code_page)
 
 
 def find_encoding(path: Path, source: str, stated: str | None = None) -> str:
@@ -53,8 +64,12 @@ def find_encoding(path: Path, source: str, stated: str | None = None) -> str:
     foreign = _first_block_not_utf8(path)
     if foreign is None:
         return "utf-8"
+    as_utf8 = foreign.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
+        warn(f"{source} is UTF-8 with a few stray bytes; read those as cp1252.")
+        return _MOSTLY_UTF8
     encoding = _code_page(foreign)
-    note(f"{source} is not UTF-8; read it as {encoding}. If names look wrong, give --encoding.")
+    warn(f"{source} is not UTF-8; read it as {encoding}. If names look wrong, give --encoding.")
     return encoding
 
 

@@ -13,7 +13,8 @@ from qsrr.tables.numbers import parse_number
 from qsrr.tables.table import unique_headers
 
 SAMPLE_ROWS = 200
-_UNIT_CELL = re.compile(r"[(\[]?(min|s|sec|mM|%|-)[)\]]?")
+_UNIT_CELL = re.compile(r"[(\[]?(min|s|sec|mM|%|-)[)\]]?", re.IGNORECASE)
+_SUMMARIES = {"total", "sum", "mean", "average"}
 
 
 class Record(NamedTuple):
@@ -78,6 +79,8 @@ def find_grid(records: Iterator[Record], source: str, delimiter: str = "") -> Gr
 
 def _fit(record: Record, width: int, usual: int, delimiter: str) -> Record:
     cells = record.cells
+    if cells[0].strip(" :").lower() in _SUMMARIES:
+        record = record._replace(fault="a summary row")
     if len(cells) <= width:
         return record._replace(cells=cells + [""] * (width - len(cells)))
     if not filled(cells[width:]) and (len(cells) <= usual or not delimiter):

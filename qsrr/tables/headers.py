@@ -11,6 +11,8 @@ STRUCTURE, NAME, RETENTION, STRENGTH, HOLD_UP = "structure", "name", "retention"
 GRADIENT, FEATURE = "gradient", "feature"
 RETENTION_KINDS = ("logk", "ln_k", "k", "rt_min", "rt_s")
 TIME_OF_NO_UNIT = "rt"
+VAGUE = 3
+"""The rank of strength headers that could also mean something else."""
 
 _DECORATION = re.compile(
     r"\b(exp|expt|experimental|measured|meas|obs|observed|mean|avg|average|value|in|of|at|v|vol|"
@@ -57,8 +59,8 @@ _PATTERNS = [
         (rf"{_CONCENTRATION}?{_ELUENT}{_CONCENTRATION}?(mm|mmoll)|mm{_ELUENT}",
          Meaning(STRENGTH, MILLIMOLAR, 1)),
         (rf"{_CONCENTRATION}?{_ELUENT}{_CONCENTRATION}?(m|moll)", Meaning(STRENGTH, MOLAR, 1)),
-        (rf"{_CONCENTRATION}(mm|mmoll)", Meaning(STRENGTH, MILLIMOLAR, 3)),
-        (r"(eluent)?strength|x|koh|naoh|acn|meoh", Meaning(STRENGTH, UNKNOWN, 3)),
+        (rf"{_CONCENTRATION}(mm|mmoll)", Meaning(STRENGTH, MILLIMOLAR, VAGUE)),
+        (r"(eluent)?strength|x|koh|naoh|acn|meoh", Meaning(STRENGTH, UNKNOWN, VAGUE)),
         (r"gradient(name|id|program)?|program(me)?", Meaning(GRADIENT)),
         (r"feature(id|name)?|peakid", Meaning(FEATURE)),
     )

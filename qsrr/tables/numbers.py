@@ -15,7 +15,7 @@ from qsrr.units import FRACTION
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*([.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_SUFFIXES = {"rt_min": "min", "rt": "min", "rt_s": "s", "%": "%", FRACTION: "%", "mM": "mM"}
+_SUFFIXES = {"rt_min": "min", "rt": "min", "rt_s": "s", "%": "%", FRACTION: "%", "mM": "mm"}
 
 
 def parse_number(text: str) -> float:
@@ -39,7 +39,10 @@ def read_numbers(table: Table, column: str, unit: str = "") -> tuple[Floats, lis
     """A column's values, and for each cell that has none, why."""
     cells = table.text(column)
     suffix = _SUFFIXES.get(unit, "")
-    bare = [cell.removesuffix(suffix).strip() for cell in cells]
+    bare = [
+        cell[: -len(suffix)].strip() if suffix and cell.lower().endswith(suffix) else cell
+        for cell in cells
+    ]
     values = np.array([parse_number(cell) for cell in bare], dtype=float)
     if unit == FRACTION:
         values[[cell.endswith("%") for cell in cells]] /= 100

@@ -58,6 +58,10 @@ def data_origin(table: Table) -> dict[str, str]:
     }
 
 
+def library_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("rdkit", "mordredcommunity")}
+
+
 def destination(out: str | Path | None) -> Path | None:
     """Refuse a bad model folder before the work is done."""
     if out is None:
@@ -92,14 +96,13 @@ def publish(
     results: dict[str, Any] | None = None,
 ) -> Model:
     """Save the model with its report, and only then record it: tracking may fail."""
-    libraries = {name: version(name) for name in ("rdkit", "mordredcommunity")}
     info = {
         "command": run.command,
         "settings": run.params,
         "metrics": run.metrics,
         **(results or {}),
     }
-    model = Model(knowledge, plain_data(info | {"libraries": libraries}))
+    model = Model(knowledge, plain_data(info | {"libraries": library_versions()}))
     if out is None and experiment is None:
         return model
     page = make_page()

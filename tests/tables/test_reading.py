@@ -147,6 +147,13 @@ def test_wide_tables(header):
     assert measured.log_k.tolist() == [0.9, 0.5, 0.7]
 
 
+def test_stray_bytes_summary_rows_and_unreadable_strengths():
+    content = "name,smiles,phi,k\nαβγδ,C,low,1\n".encode() + b"\xe9,C,high,1\nTotal,,,2\n"
+    measured = measure(content)
+    assert measured.names == ["αβγδ", "é", "Total"]
+    assert [fault.split()[-1] for fault in measured.faults] == ["number", "number", "row"]
+
+
 def test_times_at_or_below_t0():
     rows = "".join(f"C,0.3,{time},1\n" for time in [0.9, *[11] * 20])
     measured = measure("smiles,phi,rt_min,t0_min\n" + rows)
