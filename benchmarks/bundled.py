@@ -4,6 +4,7 @@ import time
 
 import pandas as pd
 from common import arguments, rmse, show, train
+from rdkit import Chem, rdBase
 
 import qsrr
 
@@ -11,10 +12,15 @@ import qsrr
 def scores(rows: pd.DataFrame, quantity: str, unit: float = 1.0) -> dict[str, float]:
     predicted, low, high = (rows[f"pred_{quantity}{end}"] for end in ("", "_lo", "_hi"))
     errors = unit * (predicted - rows[quantity]).abs()
+    squares = (errors**2).groupby(rows["smiles"]).sum()
+    worst = squares.nlargest(round(0.02 * len(squares))).index
     return {
         "values": errors.count(),
         "refused": errors.isna().sum(),
         "RMSE": rmse(errors.dropna()),
+        "RMSE without the worst 2 % of compounds": rmse(
+            errors[~rows["smiles"].isin(worst)].dropna()
+        ),
         "MAE": errors.mean(),
         "median": errors.median(),
         "coverage": rows[quantity].between(low, high).mean(),
@@ -23,6 +29,16 @@ def scores(rows: pd.DataFrame, quantity: str, unit: float = 1.0) -> dict[str, fl
         "MAE in domain": errors[rows["in_domain"]].mean(),
         "MAE outside": errors[~rows["in_domain"]].mean(),
     }
+
+
+def skeletons(structures: pd.Series) -> pd.Series:
+    with rdBase.BlockLogs():
+        keys = {
+            s: Chem.MolToInchiKey(mol)[:14]
+            for s in set(structures)
+            if (mol := Chem.MolFromSmiles(s))
+        }
+    return structures.map(keys)
 
 
 if __name__ == "__main__":
@@ -48,9 +64,15 @@ if __name__ == "__main__":
         path = options.data / "smrt/train.csv.gz"
         models["auto"] = qsrr.train(path, descriptors="pretrained", cv=0, experiment=None)
         print(f"auto trained on SMRT in {time.perf_counter() - started:.0f} s")
-    predicted = {name: model.predict(test[["smiles"]]) for name, model in models.items()}
-    minutes = test["rt_s"] / 60
-    show(
-        "SMRT test set, seconds",
-        {n: scores(p.assign(rt_min=minutes), "rt_min", 60) for n, p in predicted.items()},
+    corpus = (options.data / name for name in ("report/retention.csv.gz", "smrt/train.csv.gz"))
+    is_novel = ~skeletons(test["smiles"]).isin(
+        skeletons(pd.concat(map(pd.read_csv, corpus))["smiles"])
     )
+    columns = {}
+    for name, model in models.items():
+        rows = model.predict(test[["smiles"]]).assign(rt_min=test["rt_s"] / 60)
+        columns |= {
+            name: scores(rows, "rt_min", 60),
+            f"{name}, novel": scores(rows[is_novel], "rt_min", 60),
+        }
+    show("SMRT test set, seconds", columns)

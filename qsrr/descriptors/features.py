@@ -204,8 +204,12 @@ def _from_cache(set_name: str, names: Sequence[str], structures: list[str]) -> d
     return {smiles: row[columns] for smiles, row in rows.items() if len(row) == len(every)}
 
 
-def meaning_of(name: str) -> str:
+def meaning_of(name: str, structures: Sequence[str]) -> str:
     set_name, _, short = name.partition(":")
     if set_name == PRETRAINED:
         return _ENCODER_LAYERS[short.partition("_")[0]]
-    return SETS[set_name].meanings.get(short, "") if set_name in SETS else "a column of your table"
+    return (
+        SETS[set_name].meaning_among(short, structures)
+        if set_name in SETS
+        else "a column of your table"
+    )

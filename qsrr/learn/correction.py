@@ -64,7 +64,7 @@ class Correction:
         weights = (prior.weights * np.exp(chances @ offsets / chances.sum())).tolist()
         fitted = Prior(prior.trend_variances, prior.kernels, weights)
         inverse = np.linalg.inv(fitted.covariance(blocks, blocks) + np.eye(len(values)))
-        noise = float(np.sqrt(max(values @ inverse @ values, 1e-12) / degrees))
+        noise = float(np.sqrt(max(float(values @ inverse @ values), 1e-12) / degrees))
         return cls(fitted, blocks, inverse, inverse @ values, noise, degrees)
 
     def predict(self, blocks: list[Floats]) -> tuple[Floats, Floats]:

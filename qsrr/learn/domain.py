@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qsrr.arrays import Floats
+from qsrr.arrays import Bools, Floats
 from qsrr.learn.kernels import squared_distances
 
 _MOST_REFERENCES = 3000
@@ -58,7 +58,7 @@ class Neighbourhood:
         left = np.maximum((centred**2).sum(axis=1) - (scores**2).sum(axis=1), 0)
         return np.column_stack([scores, np.sqrt(left)]).astype(np.float32)
 
-    def distances(self, features: Floats, skip: Floats | None = None) -> Floats:
+    def distances(self, features: Floats, skip: Bools | None = None) -> Floats:
         """`skip` marks rows that are references themselves, whose nearest one does not count."""
         distances = np.empty(len(features))
         for first in range(0, len(features), _ROWS_AT_ONCE):

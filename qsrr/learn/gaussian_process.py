@@ -123,7 +123,7 @@ def _tune(matrices: Floats, target: Floats, noise: Floats, prior: Floats, start:
         gradient = weights * np.append(flat @ slope.ravel(), np.diag(slope) @ noise)
         offset = (log_weights - prior) / _PRIOR_WIDTH
         return (
-            target @ dual + log_determinant + offset @ offset,
+            float(target @ dual + log_determinant + offset @ offset),
             gradient + 2 * offset / _PRIOR_WIDTH,
         )
 

@@ -18,11 +18,19 @@ from qsrr.model.methods import (
 )
 from qsrr.notes import note
 from qsrr.tables.columns import Column, describe_columns, find_column, require_column
-from qsrr.tables.headers import FEATURE, GRADIENT, HOLD_UP, RETENTION, STRENGTH, STRUCTURE
+from qsrr.tables.headers import (
+    FEATURE,
+    GRADIENT,
+    HOLD_UP,
+    RETENTION,
+    STRENGTH,
+    STRUCTURE,
+    strength_name,
+)
 from qsrr.tables.measurements import hold_up_times
 from qsrr.tables.numbers import read_numbers
 from qsrr.tables.table import Table
-from qsrr.units import Axis
+from qsrr.units import FRACTION, PERCENT, Axis
 
 
 @dataclass(frozen=True)
@@ -162,6 +170,14 @@ def _find_columns(model: Knowledge, table: Table) -> dict[str, Column | None]:
     return columns
 
 
+def _is_another_quantity(column: Column, axis: Axis) -> bool:
+    """Such as a buffer's concentration beside a model in φ; percent for φ is a mistake instead."""
+    if strength_name(column.header) == axis.name:
+        return False
+    is_share = [unit in (FRACTION, PERCENT) for unit in (column.kind, axis.unit)]
+    return column.is_vague or (bool(column.kind and axis.unit) and is_share[0] != is_share[1])
+
+
 def _settle_own_columns(
     axis: Axis,
     table: Table,
@@ -181,6 +197,12 @@ def _settle_own_columns(
                 )
             columns[GRADIENT] = None
     strength = columns[STRENGTH]
+    if strength and not table.options.strength_column and _is_another_quantity(strength, axis):
+        note(
+            f"The column '{strength.header}' is not the model's {axis.name}; it is only carried"
+            " along."
+        )
+        columns[STRENGTH] = strength = None
     if strength and programs and not columns[GRADIENT]:
         note(f"Predicting under --gradient; the column '{strength.header}' is only carried along.")
         columns[STRENGTH] = strength = None

@@ -22,6 +22,7 @@ def assign_folds(structures: list[str], count: int, split: str, seed: int) -> In
     rng = np.random.default_rng(seed)
     if split == "random":
         return rng.permutation(len(structures)) % count
+    groups: Ints
     if split == "scaffold":
         scaffolds = [MurckoScaffold.MurckoScaffoldSmiles(smiles) for smiles in structures]
         groups = np.unique(scaffolds, return_inverse=True)[1]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from qsrr.arrays import Floats
 from qsrr.elution.peaks import Peaks, System, trace
@@ -42,7 +42,8 @@ def chromatogram(
     delay = system.hold_up_time + system.dwell_time
     twin.plot(grid, program.strength_at(grid - delay), color=ORANGE, linestyle="--", linewidth=1)
     top = max(program.strengths) or 1.0
-    twin.set(ylim=(-0.02 * top, 1.7 * top), yticks=[0, top / 2, top])
+    ticks = [tick for tick in MaxNLocator(5).tick_values(0, top) if 0 <= tick <= 1.1 * top]
+    twin.set(ylim=(-0.02 * top, 1.7 * top), yticks=ticks)
     twin.set_ylabel(plain(f"{strength} at the detector"), color=ORANGE)
     twin.spines["top"].set_visible(False)
     return axes

@@ -139,7 +139,7 @@ def chosen_descriptors(study: Study) -> pd.DataFrame:
     columns, counts = np.unique(np.concatenate([*subsets, []]).astype(int), return_counts=True)
     names = [study.fit.candidates.names[column] for column in columns]
     frame = pd.DataFrame({"descriptor": names, "share of subsets": counts / max(len(subsets), 1)})
-    frame["meaning"] = [meaning_of(name) for name in names]
+    frame["meaning"] = [meaning_of(name, study.data.compounds.smiles) for name in names]
     return frame.sort_values("share of subsets", ascending=False, kind="stable")
 
 
@@ -162,7 +162,7 @@ def _add_selection(page: Page, study: Study) -> None:
     axes.plot(generations, histories[:, :, 0].T, color=GREY, linewidth=0.5, alpha=0.5)
     axes.plot(generations, histories[:, :, 0].mean(axis=0), color=BLUE, label="best subset")
     axes.plot(generations, histories[:, :, 1].mean(axis=0), color=ORANGE, label="median subset")
-    axes.set_yscale("log")
+    axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
     page.figure(
         "ga_progress", axes, "The genetic algorithm's progress; grey lines are its separate runs."

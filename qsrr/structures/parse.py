@@ -15,7 +15,7 @@ _PROBLEMS = {
 }
 _WILDCARD = Chem.MolFromSmarts("[#0]")
 _SMILES_OPTIONS = Chem.SmilesParserParams()
-_SMILES_OPTIONS.parseName = False  # type: ignore[assignment]
+_SMILES_OPTIONS.parseName = False
 
 
 def parse_structure(text: str) -> Chem.Mol:

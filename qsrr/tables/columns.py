@@ -29,6 +29,12 @@ class Column:
     kind: str = ""
 
     @property
+    def is_vague(self) -> bool:
+        """Whether a strength's header, such as ``conc (mM)``, could be about the sample instead."""
+        meaning = meaning_of(self.header)
+        return meaning is not None and meaning.rank >= VAGUE
+
+    @property
     def is_time(self) -> bool:
         return self.kind.startswith("rt")
 

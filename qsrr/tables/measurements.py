@@ -69,6 +69,10 @@ def read_measurements(
     structure = (require_column if needs_structures else find_column)(table, STRUCTURE)
     retention = require_column(table, RETENTION)
     strength, hold_up = find_column(table, STRENGTH), find_column(table, HOLD_UP)
+    identities = table.text(structure.header) if structure else names_of(table)
+    is_doubtful = strength and strength.is_vague and not table.options.strength_column
+    if is_doubtful and len(set(identities)) == len(table):
+        strength = None
     chosen = {"structure": structure, "retention": retention, "strength": strength, "t0": hold_up}
     note(f"{table.source}: {describe_columns(chosen)}.")
     blank = np.full(len(table), np.nan)

@@ -109,7 +109,8 @@ def stepwise(
     most_outliers: int,
 ) -> list[Step]:
     """Drop the worst compound while R is too low, then the weakest term while R holds."""
-    steps, fit = [], first
+    steps: list[Step] = []
+    fit = first
     while (
         fit.r < least_r and len(steps) < most_outliers and fit.degrees_of_freedom > _SPARE_COMPOUNDS
     ):

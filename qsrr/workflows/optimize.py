@@ -94,7 +94,8 @@ def optimize(
     page = Page("Optimised separation")
     verdict = f"Program {program}: the last peak is at {last:.2f} min, and the critical pair is "
     verdict += f"{' and '.join(pair)}, Rs {critical:.2f}. "
-    verdict += describe_chance(chance, goal.resolution, sample.is_measured)
+    aim = f"{goal.resolution:g} within {goal.max_time:g} min"
+    verdict += describe_chance(chance, aim, sample.is_measured)
     note(verdict)
     page.text(verdict)
     for problems, heading in (

@@ -39,7 +39,7 @@ def chance_of_separation(
     return float(holds.mean())
 
 
-def describe_chance(chance: float, resolution: float, is_measured: bool) -> str:
+def describe_chance(chance: float, goal: str, is_measured: bool) -> str:
     amount = (
         "under 1 %"
         if chance < 0.01
@@ -49,7 +49,7 @@ def describe_chance(chance: float, resolution: float, is_measured: bool) -> str:
     )
     source = "the fitted laws" if is_measured else "predicted laws"
     text = (
-        f"Given the uncertainty of {source}, the chance that every pair reaches Rs {resolution:g}"
+        f"Given the uncertainty of {source}, the chance that every pair reaches Rs {goal}"
         f" is {amount}."
     )
     return (
@@ -100,7 +100,7 @@ def simulate(
         pair, critical = critical_pair(table)
         chance = chance_of_separation(sample, program, system, weights.r_goal, NEVER / 2, seed=0)
         text = f"The critical pair is {' and '.join(pair)}, Rs {critical:.2f}. "
-        text += describe_chance(chance, weights.r_goal, sample.is_measured)
+        text += describe_chance(chance, f"{weights.r_goal:g}", sample.is_measured)
         note(text)
         page.text(text)
         separation = sample.nominal.separation(sample.peaks(program, system), system, True)

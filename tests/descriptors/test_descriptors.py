@@ -30,7 +30,7 @@ def values_of(spec, smiles):
 def test_values_are_the_libraries_own():
     mol = Chem.MolFromSmiles(PARACETAMOL)
     expected = Descriptors.CalcMolDescriptors(mol)
-    del expected["Ipc"]
+    del expected["Ipc"], expected["NumUnspecifiedAtomStereoCenters"]
     assert values_of("rdkit", PARACETAMOL) == pytest.approx(expected, rel=1e-5)
     expected = mordred.Calculator(mordred_descriptors, ignore_3D=True)(mol).fill_missing().asdict()
     expected = {name: float(value) for name, value in expected.items()}

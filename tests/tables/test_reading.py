@@ -111,6 +111,7 @@ def test_the_clearly_right_column_is_taken():
     )
     assert (measured.structures, measured.times.tolist()) == (["C"], [1.5])
     assert measure("smiles,Retention times\nC,9\n").times.tolist() == [9]
+    assert measure("smiles,conc (mM),rt\nC,1,9\nCC,5,8\n").strength is None
     assert measure("smiles,rt_min,k\nC,9,100\n").log_k.tolist() == [2]
     assert measure("smiles,inchi,rt\n,InChI=1S/CH4/h1H4,2\n").structures == ["InChI=1S/CH4/h1H4"]
 

@@ -59,6 +59,13 @@ def test_an_inputs_own_conditions_apply_row_by_row(law_model):
     assert "impossible" in result["status"][3]
 
 
+def test_only_the_models_own_strength_is_read_from_the_input(law_model):
+    model, table = qsrr.load(law_model), pd.DataFrame({"smiles": ["CCO"], "Buffer (mM)": [20]})
+    assert model.predict(table, at=0.4)["phi"][0] == 0.4
+    with pytest.raises(qsrr.QsrrError, match="percent"):
+        model.predict(table.assign(percent_b=40).drop(columns="Buffer (mM)"))
+
+
 def test_flags_and_wider_intervals_away_from_the_data(law_model):
     model = qsrr.load(law_model)
     result = model.predict(["CCCCc1ccccc1", "OCC(O)C(O)C(O)CNCCN", "Brc1ccccc1"], at=0.4)

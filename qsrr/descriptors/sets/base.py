@@ -39,6 +39,9 @@ class DescriptorSet(ABC):
     def calculator(self, names: Sequence[str]) -> Calculator:
         """A function for just these descriptors. Values that do not exist are NaN."""
 
+    def meaning_among(self, name: str, structures: Sequence[str]) -> str:
+        return self.meanings[name]
+
     def version(self) -> str:
         return f"rdkit {rdBase.rdkitVersion}"
 

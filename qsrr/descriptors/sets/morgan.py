@@ -2,14 +2,22 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from rdkit import Chem
 from rdkit.Chem import rdFingerprintGenerator
 
 from qsrr.descriptors.sets.base import Calculator, DescriptorSet
 
 _SIZE = 2048
 _RADIUS = 2
+
+
+def _generator() -> Any:
+    return rdFingerprintGenerator.GetMorganGenerator(
+        radius=_RADIUS, fpSize=_SIZE, includeChirality=True
+    )
 
 
 class MorganCounts(DescriptorSet):
@@ -21,8 +29,24 @@ class MorganCounts(DescriptorSet):
         return dict.fromkeys(map(str, range(_SIZE)), text)
 
     def calculator(self, names: Sequence[str]) -> Calculator:
-        generator = rdFingerprintGenerator.GetMorganGenerator(
-            radius=_RADIUS, fpSize=_SIZE, includeChirality=True
-        )
+        generator = _generator()
         bits = np.array(names, dtype=int)
         return lambda molecule: generator.GetCountFingerprintAsNumPy(molecule.mol)[bits]
+
+    def meaning_among(self, name: str, structures: Sequence[str]) -> str:
+        """A hash means nothing by itself, so show the fragment that sets it in these compounds."""
+        generator, output = _generator(), rdFingerprintGenerator.AdditionalOutput()
+        output.AllocateBitInfoMap()
+        for mol in map(Chem.MolFromSmiles, structures):
+            generator.GetCountFingerprint(mol, additionalOutput=output)
+            for atom, radius in output.GetBitInfoMap().get(int(name), ()):
+                bonds = list(Chem.FindAtomEnvironmentOfRadiusN(mol, radius, atom))
+                if not bonds:
+                    centre = mol.GetAtomWithIdx(atom)
+                    kind = f"{centre.GetSymbol()} atoms with {centre.GetTotalNumHs()} H"
+                    return (
+                        f"count of {'ring ' * centre.IsInRing()}{kind} and {centre.GetDegree()}"
+                        " neighbours"
+                    )
+                return f"count of the fragment {Chem.MolToSmiles(Chem.PathToSubmol(mol, bonds))}"
+        return self.meanings[name]

@@ -10,8 +10,8 @@ from rdkit.Chem import rdMolDescriptors
 
 from qsrr.descriptors.sets.base import Calculator, DescriptorSet, Molecule
 
-# Ipc overflows; AvgIpc carries the same information.
-_LEFT_OUT = {"Ipc"}
+# Ipc overflows, and AvgIpc says the same. The other describes the drawing, not the compound.
+_LEFT_OUT = {"Ipc", "NumUnspecifiedAtomStereoCenters"}
 _FAMILIES = {
     "BCUT2D": "extreme eigenvalue of the Burden matrix, weighted by an atomic property",
     "Chi": "Kier and Hall connectivity index",
@@ -31,6 +31,7 @@ _FAMILIES = {
     "HallKierAlpha": "Hall and Kier size correction for heteroatoms and hybridisation",
     "Phi": "Kier flexibility index",
     "FractionCSP3": "share of carbons that are sp3",
+    "qed": "drug-likeness, a blend of eight properties",
     "NHOHCount": "number of NH and OH hydrogens",
     "NOCount": "number of nitrogens and oxygens",
 }
