@@ -54,7 +54,7 @@ def report(rows: pd.DataFrame) -> None:
     rows["width"] = 60 * (rows["pred_rt_min_hi"] - rows["pred_rt_min_lo"])
     sets = rows.groupby("set")[["qsrr", "XGBoost", "covered", "width"]].mean()
     novel = rows[rows["novel"] == 1].groupby("set")[["qsrr", "XGBoost"]].mean()
-    sets = sets.join(novel, rsuffix=" novel").assign(DeepGCN=pd.Series(DEEPGCN_RT))
+    sets = sets.join(novel.add_suffix(" novel")).assign(DeepGCN=pd.Series(DEEPGCN_RT))
     show("MAE in seconds", sets, 2)
     summary = {
         "over XGBoost": geometric_mean(sets["qsrr"] / sets["XGBoost"]),

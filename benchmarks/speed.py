@@ -14,14 +14,14 @@ from rdkit import Chem
 
 import qsrr
 
-LIBRARY, MORDRED_SAMPLE, TRAINING = 7000, 400, 400
+LIBRARY, MORDRED_SAMPLE, TRAINING = 7000, 200, 400
 
 
-def mordred_rate(structures: pd.Series) -> float:
+def mordred_rate(structures: pd.Series, processes: int) -> float:
     calculator = mordred.Calculator(descriptors, ignore_3D=True)
     molecules, started = list(structures.map(Chem.MolFromSmiles)), time.perf_counter()
     with warnings.catch_warnings(action="ignore"):
-        calculator.pandas(molecules, nproc=os.cpu_count(), quiet=True)
+        calculator.pandas(molecules, nproc=processes, quiet=True)
     return len(molecules) / (time.perf_counter() - started)
 
 
@@ -47,7 +47,9 @@ def measure(data: Path, folder: Path, scaled: list[str]) -> None:
         "default": [folder / "default"],
         "rp-c18": ["rp-c18", "--gradient", "0:0.05,20:0.95", "--t0", 1.2],
     }
-    peer, rows = mordred_rate(table["smiles"].head(MORDRED_SAMPLE)), []
+    cores, sample, rows = os.cpu_count(), table["smiles"].head(MORDRED_SAMPLE), []
+    # Mordred loses much of a second core to its own messaging, so its ideal is shown too.
+    peer, ideal = mordred_rate(sample, cores), cores * mordred_rate(sample, 1)
     for name, size in [
         *((name, LIBRARY) for name in models),
         *((name, 10 * LIBRARY) for name in scaled),
@@ -63,12 +65,18 @@ def measure(data: Path, folder: Path, scaled: list[str]) -> None:
                 **usage._asdict(),
                 "a second": rate,
                 "over Mordred": rate / peer,
+                "over its ideal": rate / ideal,
             }
         )
-    show(f"Prediction with start-up; Mordred's Calculator.pandas does {peer:.1f} a second", rows, 1)
+    show(
+        f"Prediction with start-up; Mordred's Calculator.pandas does {peer:.1f} a second"
+        f" ({ideal:.1f} ideally)",
+        rows,
+        1,
+    )
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, scale={"nargs": "*", "default": ["rp-c18", "default"]})
+    options = arguments(__doc__, scale={"nargs": "*", "default": ["rp-c18"]})
     with tempfile.TemporaryDirectory() as scratch:
         measure(options.data.resolve(), Path(scratch), options.scale)

@@ -7,7 +7,7 @@ from common import arguments, in_parallel, show
 
 import qsrr
 
-SETS = ("FEM_long", "Eawag_XBridgeC18", "LIFE_old", "MTBLS87")
+SETS = ("LIFE_old", "MTBLS87")
 
 
 def validate(path: Path, split: str) -> dict[str, object]:

@@ -12,7 +12,7 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.descriptors.cache import cached_rows, store_rows
 from qsrr.descriptors.compounds import Compounds
-from qsrr.descriptors.pool import Resources, run_tasks
+from qsrr.descriptors.pool import Resources, run_tasks, warm_up
 from qsrr.descriptors.sets import SETS
 from qsrr.descriptors.tasks import Describe
 from qsrr.encoder.weights import Encoder, bundled_encoder
@@ -139,6 +139,9 @@ class Features:
     ) -> None:
         columns = {name: np.array(list(found.values())) for name, found in self.by_set.items()}
         graphs = {}
+        if self.encoder is not None:
+            warm_up()
+            from qsrr.encoder.features import encode  # torch is slow to import
         for smiles, result in self._described(list(rows_of), resources, fill_cache):
             bar.update()
             for row in rows_of[smiles]:
@@ -150,8 +153,6 @@ class Features:
                 for name, values in result.rows.items():
                     matrix.values[row, columns[name]] = values
         if self.encoder is not None and graphs:
-            from qsrr.encoder.features import encode  # torch is slow to import
-
             encoded = encode(self.encoder, list(graphs.values()))
             wanted = _positions(self.encoder.feature_names, self.by_set[PRETRAINED])
             matrix.values[np.ix_(np.array([*graphs]), columns[PRETRAINED])] = encoded[:, wanted]

@@ -9,6 +9,7 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -95,6 +96,12 @@ _idle: list[_Worker] = []
 def stop_workers() -> None:
     while _idle:
         _idle.pop().stop()
+
+
+def warm_up() -> None:
+    """Start a worker now, so that it loads while this process does."""
+    if not _idle and threading.current_thread() is threading.main_thread():
+        _idle.append(_Worker())
 
 
 def _run_job(task: Task, items: Sequence[str], time_limit: float, busy: set[_Worker]) -> list[Any]:
