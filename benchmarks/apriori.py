@@ -3,6 +3,7 @@
 import pandas as pd
 from common import arguments, rmse, show
 from rdkit import Chem
+from rdkit.Chem.rdMolDescriptors import CalcTPSA
 
 import qsrr
 from qsrr.model.apriori import AXIS, AprioriModel
@@ -14,7 +15,9 @@ def kind_of(smiles: str) -> str:
     mol = Chem.MolFromSmiles(smiles)
     if all(atom.GetSymbol() == "C" for atom in mol.GetAtoms()):
         return "hydrocarbons"
-    return outside_theory(mol).partition(":")[0] or "halocarbons"
+    kind = outside_theory(mol).partition(":")[0]
+    is_barely_polar = kind != "ionisable" and CalcTPSA(mol, includeSandP=True) <= 20
+    return "barely polar (TPSA <= 20)" if is_barely_polar else kind
 
 
 def summary(rows: pd.DataFrame) -> pd.Series:
@@ -42,6 +45,7 @@ if __name__ == "__main__":
     print(f"{(rows['status'] != 'ok').sum()} of {len(rows)} rows were refused")
     rows = rows[rows["status"] == "ok"]
     rows["kind"] = rows["standard_smiles"].map(kind_of)
+    print(f"{rows['smiles'][rows['kind'] == 'hydrocarbons'].nunique()} compounds are hydrocarbons")
     rows["range"] = [f"phi {'>=' if x >= AXIS.low else '<'} {AXIS.low}" for x in rows["phi"]]
     show("Error in log k", rows.groupby(["range", "kind"]).apply(summary))
     for models, sets in (

@@ -33,8 +33,6 @@ def show_metrics(model: "Model", options: Namespace) -> None:
     from qsrr.workflows.outcome import Outcome
 
     metrics = model.info["metrics"]
-    if any(name.startswith(("cv_", "test_")) for name in metrics):
-        metrics = {name: value for name, value in metrics.items() if not name.startswith("inner_")}
     show(
         Outcome(pd.DataFrame(metrics.items(), columns=["metric", "value"]).round(4), model.info),
         options,

@@ -25,8 +25,9 @@ from qsrr.theory.charges import (
 )
 from qsrr.units import FRACTION, Axis
 
-# Root-mean-square errors in log k, and the fractions they cover: see benchmarks/apriori.py.
-ERROR_INSIDE, ERROR_OUTSIDE = 0.5, 1.5
+# RMS errors in log k from benchmarks/apriori.py, for the fractions of AXIS. Its data have no
+# hydrocarbons, so the first figure is that of the least polar compounds.
+ERROR_INSIDE, ERROR_OUTSIDE = 0.9, 1.4
 AXIS = Axis("phi", FRACTION, 0.3, 1.0)
 _FEWEST_FOR_TWO_CONSTANTS = 4
 _DETAILS = ("n_sigma", "n_pi", "pi_conjugated", "q", "n", "g", "b", "ln_kappa", "ln_alpha")

@@ -35,6 +35,11 @@ class Study:
     @property
     def metrics(self) -> dict[str, float]:
         metrics = {
-            f"{name}_{key}": v for name, one in self.scores.items() for key, v in one.items()
+            f"{name}_{key}": v for name in self.shown for key, v in self.scores[name].items()
         }
-        return metrics | ({"scrambled_q2_max": max(self.scrambled)} if self.scrambled else {})
+        if self.scrambled:
+            metrics |= {
+                "inner_q2": self.scores["inner"]["q2"],
+                "scrambled_q2_max": max(self.scrambled),
+            }
+        return metrics

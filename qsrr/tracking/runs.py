@@ -14,7 +14,6 @@ from qsrr.notes import note, warn
 from qsrr.tracking.store import first_line, open_experiment, tracking_uri
 from qsrr.version import __version__
 
-DEFAULT_EXPERIMENT = "qsrr"
 STORE_FORMAT = "1"
 """The version of the names that runs use for their tags, metrics and artifacts."""
 _LONGEST_PARAMETER = 6000

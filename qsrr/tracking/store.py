@@ -18,6 +18,7 @@ from qsrr.errors import QsrrError
 from qsrr.files import atomic_file
 from qsrr.notes import note
 
+DEFAULT_EXPERIMENT = "qsrr"
 _SQLITE = "sqlite:///"
 _LOOPBACK = "127.0.0.1"
 
@@ -136,12 +137,14 @@ def serve_ui(port: int) -> int:
             raise QsrrError(f"port {port} is not free; choose another with --port")
     try:
         with _exclusive():
-            _client()
+            experiment = _client().get_experiment_by_name(DEFAULT_EXPERIMENT)
     except Exception as error:  # MLflow passes on the errors of many back ends
         raise QsrrError(f"cannot open the MLflow store: {first_line(error)}") from error
-    note(f"Starting MLflow at http://{_LOOPBACK}:{port} (Ctrl+C stops it).")
+    page = f"/#/experiments/{experiment.experiment_id}/runs" if experiment else ""
+    note(f"Starting MLflow; open http://{_LOOPBACK}:{port}{page} (Ctrl+C stops it).")
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
+    command += ["--uvicorn-opts", "--log-level warning"]
     with subprocess.Popen(
         command, env={"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
     ) as server:

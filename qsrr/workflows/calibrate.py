@@ -24,7 +24,8 @@ from qsrr.report.page import Page
 from qsrr.tables.measurements import Measurements, derive_log_k, read_measurements
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
-from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run
+from qsrr.tracking.runs import Run
+from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.load import load
 from qsrr.workflows.outcome import Outcome, data_origin, destination, publish
 

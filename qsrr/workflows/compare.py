@@ -17,7 +17,8 @@ from qsrr.report.charts import ranking_chart
 from qsrr.report.page import Page
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
-from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run, record
+from qsrr.tracking.runs import Run, record
+from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.outcome import data_origin, report_files, with_plots
 from qsrr.workflows.train import DEFAULT_DESCRIPTORS, prepare, publish_study, run_study
 

@@ -29,7 +29,8 @@ from qsrr.report.separation import fitted_laws
 from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
-from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run
+from qsrr.tracking.runs import Run
+from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.units import Axis
 from qsrr.workflows.outcome import data_origin, destination, publish
 

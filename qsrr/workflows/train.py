@@ -25,7 +25,8 @@ from qsrr.report.training import chosen_descriptors, training_page
 from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import Table, TableOptions
-from qsrr.tracking.runs import DEFAULT_EXPERIMENT, Run
+from qsrr.tracking.runs import Run
+from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.outcome import data_origin, destination, publish
 
 DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
