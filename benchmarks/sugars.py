@@ -67,7 +67,7 @@ if __name__ == "__main__":
     show("Leave one of 29 out", rows.groupby("model").agg({"error": rmse, "covered": "mean"}))
     worst = rows.query("model == 'auto'").groupby("name")["error"].mean()
     show("The largest errors of auto", worst[worst.abs().nlargest(4).index])
-    phases = ("v_carbowax20m", "v_castorwax")
+    phases = ("v_carbowax20m", "v_carbowax6000", "v_castorwax", "v_citroflex_a4")
     scores = pd.DataFrame(
         in_parallel(gas_chromatography, [(p, name) for p in phases for name in MODELS])
     )

@@ -38,11 +38,11 @@ class Cells:
     def __post_init__(self) -> None:
         self.faults = list(self.table.faults)
 
-    def numbers(self, header: str | None) -> Floats:
+    def numbers(self, header: str | None, unit: str = "") -> Floats:
         """NaN for an empty cell, and throughout where there is no such column."""
         if header is None:
             return np.full(len(self.table), np.nan)
-        values, faults = read_numbers(self.table, header)
+        values, faults = read_numbers(self.table, header, unit)
         for row, cell in enumerate(self.table.text(header)):
             self.faults[row] = self.faults[row] or (faults[row] if cell else "")
         return values
@@ -50,9 +50,8 @@ class Cells:
     def minutes(self, pattern: str, in_seconds: bool = False) -> Floats:
         header = header_like(self.table, pattern)
         unit = words(header)[-1] if header else ""
-        return self.numbers(header) / (
-            60 if unit in ("s", "sec") or (in_seconds and unit != "min") else 1
-        )
+        in_seconds = unit in ("s", "sec") or (in_seconds and unit != "min")
+        return self.numbers(header, "rt_s") / 60 if in_seconds else self.numbers(header, "rt_min")
 
     def numbered(self, pattern: str) -> Floats:
         """The columns such as rs1, rs2, …, in order, as a matrix."""
@@ -74,7 +73,7 @@ class Cells:
                 f" {self.table.listed_columns()}"
             )
         in_seconds = column.kind == "rt_s"
-        return self.numbers(column.header) / (60 if in_seconds else 1), in_seconds
+        return self.numbers(column.header, column.kind) / (60 if in_seconds else 1), in_seconds
 
     def runs(self, default: str) -> dict[str, Ints]:
         header = header_like(self.table, RUN)

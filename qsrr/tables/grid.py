@@ -8,7 +8,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from qsrr.errors import QsrrError
-from qsrr.tables.headers import meaning_of
+from qsrr.tables.headers import meaning_of, words
 from qsrr.tables.numbers import parse_number
 from qsrr.tables.table import unique_headers
 
@@ -65,7 +65,8 @@ def find_grid(records: Iterator[Record], source: str, delimiter: str = "") -> Gr
     body = sample[position + 1 :]
     if body and all(_UNIT_CELL.fullmatch(cell.strip()) for cell in body[0].cells if cell.strip()):
         for column, unit in enumerate(body.pop(0).cells[: len(header)]):
-            header[column] = f"{header[column]} {unit.strip(' -')}".strip()
+            if not set(words(unit)) <= set(words(header[column])):
+                header[column] = f"{header[column]} {unit.strip()}".strip()
     lengths = Counter(len(record.cells) for record in body)
     usual = max(len(header), lengths.most_common(1)[0][0] if body else 0)
     if not delimiter:  # in a sheet, a cell beyond the header is a remark and shifts nothing

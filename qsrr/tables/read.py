@@ -90,7 +90,7 @@ def _file_chunks(source: str | Path, options: TableOptions, size: int) -> Iterat
         except OSError as error:
             raise QsrrError(f"cannot read {name}: {error.strerror or error}") from error
     if is_empty:
-        raise QsrrError(f"{name} has a header but no rows")
+        raise QsrrError(f"{name} has no rows of data")
 
 
 def _seekable_path(source: str | Path, stack: ExitStack) -> Path:

@@ -57,6 +57,7 @@ SAVED_AS = {
     "old Mac line ends": text().replace("\n", "\r"),
     "trailing delimiter": text().replace("\n", ",\n"),
     "units row": text(["name", "smiles", "ACN", "RT"]).replace("\n", "\n,,%,min\n", 1),
+    "units twice": text().replace("\n", "\n,,%,min\n", 1),
     "headers": text([" Compound Name", "smiles.std", "%ACN", "RT (min)"]),
     "gzip": gzip.compress(text().encode()),
 }
