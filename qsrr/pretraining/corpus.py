@@ -57,7 +57,11 @@ def _standardised_times(data: Path) -> pd.DataFrame:
     unique = tqdm(times["smiles"].unique(), desc="Standardising", mininterval=10)
     times["smiles"] = times["smiles"].map({smiles: _flat_smiles(smiles) for smiles in unique})
     print(f"{times['smiles'].isna().sum()} rows have no usable structure and are left out")
-    return times.dropna().groupby(["system", "smiles"], as_index=False)[["rt_min"]].median()
+    return (
+        times.dropna(subset="smiles")
+        .groupby(["system", "smiles"], as_index=False)[["rt_min"]]
+        .median()
+    )
 
 
 def _flat_smiles(text: str) -> str | None:

@@ -1,13 +1,13 @@
 """Where runs are kept: ``mlruns/`` under the current folder, or `MLFLOW_TRACKING_URI`."""
 
 import os
-import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,12 @@ def _exclusive() -> AbstractContextManager[object]:
     return FileLock(f"{database}.lock", timeout=300)
 
 
+def _copy_database(source: Path, target: Path) -> None:
+    """In one transaction, and in place, as MLflow keeps the file open."""
+    with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(target)) as new:
+        old.backup(new)
+
+
 def _client() -> Any:
     """Open the store; the default one is first brought up to the installed MLflow's schema."""
     from mlflow import MlflowClient
@@ -55,12 +61,14 @@ def _client() -> Any:
         if database is None or not is_ours or "out-of-date database schema" not in str(error):
             raise
     backup = database.with_suffix(f".before-mlflow-{version('mlflow')}.db")
-    with atomic_file(database) as scratch:
-        shutil.copyfile(database, scratch)
-        upgrade = [sys.executable, "-m", "mlflow", "db", "upgrade", _SQLITE + scratch.as_posix()]
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Path(folder) / database.name
+        _copy_database(database, trial)
+        upgrade = [sys.executable, "-m", "mlflow", "db", "upgrade", _SQLITE + trial.as_posix()]
         if subprocess.run(upgrade, capture_output=True, check=False).returncode:
             raise QsrrError(f"{database} is from a newer MLflow, or damaged; upgrade MLflow")
-        shutil.copyfile(database, backup)
+        _copy_database(database, backup)
+        _copy_database(trial, database)
     note(f"Upgraded the MLflow store for this MLflow; the old one is kept as {backup.name}.")
     return MlflowClient(tracking_uri())
 

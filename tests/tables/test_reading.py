@@ -130,7 +130,7 @@ def test_the_clearly_right_column_is_taken():
         ("", "is empty"),
         ("smiles,rt\n", "no rows"),
         (b"PK\x03\x04broken", "workbook"),
-        (gzip.compress(b"smiles,rt\nC,1\n" * 50)[:-12], "gzip"),
+        (gzip.compress(b"smiles,rt\nC,1\n" * 50, mtime=0)[:-12], "gzip"),
     ],
 )
 def test_what_is_ambiguous_or_broken_is_named(content, message):

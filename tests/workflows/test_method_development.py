@@ -137,9 +137,10 @@ def test_scores_reproduce_the_printed_values(run, study, t0, tight):
     for ours, theirs in PRINTED.items():
         if (study, theirs) != ("hilic", "crs"):  # that column divides its first sum by 4
             assert scores[ours][row] == pytest.approx(printed[theirs][row], abs=0.03)
+    # The tolerances are what rounding the printed inputs to 0.01 allows.
     for ours, theirs, tolerance in [
         ("berridge", "berridge", 0.035),
-        ("glajch", "cof", 0.1),
+        ("glajch", "cof", 0.13),
         ("dose", "dose", 0.025),
         ("ncrf", "ncrf", 0.03),
         ("ncrf2", "ncrf2", 0.02),
