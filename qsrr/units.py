@@ -68,7 +68,7 @@ class Axis:
         is_far = 0 < x.max() <= min(self.low / 2, 1) or x.min() > self.high * _FAR_OUTSIDE
         if is_far and self.unit in (MILLIMOLAR, MOLAR):
             raise QsrrError(
-                f"{what} spans {x.min():g} to {x.max():g}, but {expected} and was measured from "
+                f"{what} reaches {x.max():g}, but {expected} and was measured from "
                 f"{self.low:g} to {self.high:g}; if the unit is right, write it out: 0.5mM"
             )
 

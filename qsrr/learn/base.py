@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from qsrr.arrays import Floats
 from qsrr.learn.predictors import Prediction, Predictor
+from qsrr.notes import progress
 
 INNER_FOLDS = 5
 
@@ -48,7 +49,7 @@ class Regressor(RegressorMixin, BaseEstimator, ABC):
         folds = KFold(
             min(self._inner_folds, len(targets)), shuffle=True, random_state=self.random_state
         )
-        for train, test in folds.split(features):
+        for train, test in progress(folds.split(features), "Out-of-fold", folds.n_splits, "folds"):
             fitted = self._for_inner_fold().fit(features[train], targets[train])
             result.values[test], result.spread[test] = fitted.predictor_.predict(features[test])
         return result

@@ -6,6 +6,7 @@ from sklearn.tree import ExtraTreeRegressor
 from qsrr.arrays import Floats
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Prediction, Trees
+from qsrr.notes import progress
 
 _LEFT_OUT_ONE_IN = 8
 _MOST_ROWS_FOR_A_TREE = 5000
@@ -26,7 +27,7 @@ class ForestRegressor(Regressor):
         count, width = features.shape
         trees, sums = [], np.zeros((2, *targets.shape))
         votes = np.zeros((count, 1))
-        for number in range(self.n_trees):
+        for number in progress(range(self.n_trees), "Forest", unit="trees"):
             if number % _LEFT_OUT_ONE_IN == 0:
                 folds = rng.permutation(count) % _LEFT_OUT_ONE_IN
             left_out = folds == number % _LEFT_OUT_ONE_IN

@@ -11,6 +11,7 @@ from torch import Tensor
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Networks
+from qsrr.notes import progress
 
 _ACTIVATIONS = {"tanh": torch.tanh, "relu": torch.relu}
 _HUBER_WIDTH = 0.5
@@ -133,7 +134,7 @@ class NetworkEnsemble(Regressor):
         best_loss = torch.full((self.n_members,), math.inf)
         best_epoch = torch.zeros(self.n_members, dtype=torch.int64)
         rng = np.random.default_rng(self.random_state)
-        for epoch in range(self.max_epochs + 1):
+        for epoch in progress(range(self.max_epochs + 1), "Networks", unit="epochs"):
             with torch.set_grad_enabled(self.batch_size is None):
                 losses = self._losses(weights, inputs, targets)
             held_out_loss = (losses.detach() * start.stops_on).sum(dim=1)

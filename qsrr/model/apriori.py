@@ -29,6 +29,7 @@ from qsrr.units import FRACTION, Axis
 # hydrocarbons, so the first figure is that of the least polar compounds.
 ERROR_INSIDE, ERROR_OUTSIDE = 0.9, 1.4
 AXIS = Axis("phi", FRACTION, 0.3, 1.0)
+_LARGEST_MEASURABLE_LOG_K = 3.0
 _FEWEST_FOR_TWO_CONSTANTS = 4
 _DETAILS = ("n_sigma", "n_pi", "pi_conjugated", "q", "n", "g", "b", "ln_kappa", "ln_alpha")
 
@@ -67,7 +68,8 @@ class AprioriModel(Knowledge):
         ]
         directions = (LN10 * np.array(scales)[:, None] * law.shift_direction())[None]
         rows = np.array(list(charges), dtype=int)
-        estimates.groups = [LawGroup(rows, law, directions, self.errors, AXIS.low, AXIS.high)]
+        ranges = AXIS.low, AXIS.high, LN10 * _LARGEST_MEASURABLE_LOG_K
+        estimates.groups = [LawGroup(rows, law, directions, self.errors, *ranges)]
         if self.with_details:
             each = [self._details(charges.get(row)) for row in range(len(compounds))]
             estimates.details = {name: [one[i] for one in each] for i, name in enumerate(_DETAILS)}

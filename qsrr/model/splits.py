@@ -18,7 +18,7 @@ def assign_folds(structures: list[str], count: int, split: str, seed: int) -> In
     if split not in SPLITS:
         raise QsrrError(f"'{split}' is no split; choose from {', '.join(SPLITS)}")
     if count < 2:
-        raise QsrrError("validation needs at least 2 folds; --cv 0 skips it")
+        raise QsrrError(f"validation needs at least 2 folds, not {count}")
     rng = np.random.default_rng(seed)
     if split == "random":
         return rng.permutation(len(structures)) % count
