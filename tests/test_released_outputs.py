@@ -48,7 +48,10 @@ def test_commands_on_the_bundled_examples(group):
         new = output_of(command)
         assert set(old["files"]) <= set(new["files"]), command
         corrected = CORRECTED.get((group, command.split()[0]), "^$")
-        found = differences(as_data(old["printed"]), as_data(new["printed"]))
+        before, now = as_data(old["printed"]), as_data(new["printed"])
+        if command == "models":
+            now = [row for row in now if row["name"] in {one["name"] for one in before}]
+        found = differences(before, now)
         changes += [(command, *one) for one in found if not re.search(corrected, one[0] or "/")]
         if isinstance(old["printed"], str):
             assert new["printed"].startswith(old["printed"].partition("\n")[0]), command

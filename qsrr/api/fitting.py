@@ -13,12 +13,16 @@ from qsrr.method.programs import Gradients
 from qsrr.model import Model
 from qsrr.report.calibration import report_calibration
 from qsrr.report.scouting import report_scouting
+from qsrr.report.sharpening import report_sharpening
+from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.standards import describes_runs
 from qsrr.tables.origin import data_origin
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
-from qsrr.workflows.calibrate import calibrate_with
+from qsrr.workflows.calibrate import Calibrated, calibrate_with
+from qsrr.workflows.calibrate_universal import Sharpened, sharpen
 from qsrr.workflows.fit import fit_laws
 
 
@@ -71,21 +75,28 @@ def calibrate(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Model:
-    """Adapt a bundled or trained model with five or more measured standards.
+    """Adapt a bundled or trained model with five or more measured standards; `rp` with one.
 
     Times alone give a model for that one method. Times with their `method`, or
     isocratic runs, give a model that keeps its laws and so predicts other methods too.
     """
-    folder = model_destination(out, ("standards", "refused", "replicates"), standards, gradient)
+    folder = model_destination(
+        out, ("standards", "refused", "replicates", "learned"), standards, gradient
+    )
     given = choose_method(method, t0=t0, dwell=dwell, has_own_program=bool(gradient))
     base, table = as_model(model).knowledge, read_table(standards, table_options)
-    result = calibrate_with(base, table, given, gradient, resources or Resources())
-    report = report_calibration(result)
+    result: Calibrated | Sharpened
+    if isinstance(base, UniversalModel) and describes_runs(base, table, given, gradient):
+        result = sharpen(base, table, given, gradient, resources or Resources())
+        report, count = report_sharpening(result), result.compounds
+    else:
+        result = calibrate_with(base, table, given, gradient, resources or Resources())
+        report, count = report_calibration(result), len(set(result.standards.data.compounds.smiles))
     tell(report.remarks)
     params = {
         "base": None if isinstance(model, Model) else str(model),
         **data_origin(result.table),
-        "standards": len(set(result.standards.data.compounds.smiles)),
+        "standards": count,
         "quantity": result.quantity,
         **_times_of(result.method),
     }

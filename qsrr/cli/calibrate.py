@@ -9,7 +9,9 @@ from qsrr.cli.printing import show, show_metrics
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help=shared.MODEL_HELP)
-    parser.add_argument("standards", metavar="STANDARDS", help="five or more measured compounds")
+    parser.add_argument(
+        "standards", metavar="STANDARDS", help="measured compounds: five or more; for rp, one"
+    )
     parser.add_argument(
         "--gradient",
         metavar="PROGRAM",
@@ -30,11 +32,25 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.fitting import calibrate
     from qsrr.api.loading import load
+    from qsrr.method.choice import choose_method
     from qsrr.workflows.calibrate import suggest_standards
 
     if options.choose is not None:
         reading = shared.table_options(options), shared.resources(options)
-        chosen = suggest_standards(load(options.model), options.standards, options.choose, *reading)
+        given = choose_method(
+            options.method,
+            t0=options.t0,
+            dwell=options.dwell,
+            has_own_program=bool(options.gradient),
+        )
+        chosen = suggest_standards(
+            load(options.model),
+            options.standards,
+            options.choose,
+            *reading,
+            given,
+            options.gradient,
+        )
         show(chosen.standards, {"standards": chosen.standards, "refused": chosen.refused}, options)
         return
     model = calibrate(

@@ -170,7 +170,8 @@ class Features:
             by_need[tuple(n for n in wanted if smiles not in known.get(n, ()))].append(smiles)
         fresh: dict[str, dict[str, Floats]] = {name: {} for name in known if fill_cache}
         for needed, group in by_need.items():
-            task = Describe({name: wanted[name] for name in needed}, self.encoder is not None)
+            with_stereo = self.encoder is not None and self.encoder.sees_stereo
+            task = Describe({n: wanted[n] for n in needed}, self.encoder is not None, with_stereo)
             limit = resources.time_limit * (
                 _TIME_FOR_3D if any(SETS[n].is_3d for n in needed) else 1
             )

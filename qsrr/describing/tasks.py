@@ -11,6 +11,7 @@ from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
 from qsrr.describing.sets.base import Calculator, Molecule
 from qsrr.encoder.graphs import Graph, molecular_graph
+from qsrr.encoder.stereo import stereo_graph
 from qsrr.errors import RowError
 from qsrr.structures.reconcile import Reconciled, reconcile
 
@@ -45,6 +46,7 @@ class Describe:
 
     wanted: dict[str, tuple[str, ...]]
     with_graph: bool
+    with_stereo: bool = False
 
     def prepare(self) -> None:
         self._calculators = {name: _calculator(name, names) for name, names in self.wanted.items()}
@@ -60,5 +62,9 @@ class Describe:
             rows[name] = np.where(np.abs(row) < _LARGEST_VALUE, row, np.nan).astype(np.float32)
         atoms = range(mol.GetNumAtoms())
         elements = frozenset(mol.GetAtomWithIdx(index).GetAtomicNum() for index in atoms)
-        graph = molecular_graph(mol) if self.with_graph else None
+        graph = (
+            (stereo_graph if self.with_stereo else molecular_graph)(mol)
+            if self.with_graph
+            else None
+        )
         return Described(rows, graph, elements, mol.GetNumHeavyAtoms())

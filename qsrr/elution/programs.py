@@ -96,6 +96,12 @@ class Program:
         rise = strengths[end] - strengths[start]
         return strengths[start] + rise * share ** np.array(self.shapes)[end]
 
+    def to_its_top(self) -> "Program":
+        """Without the return to the start, and whatever follows it."""
+        end = len(self.times) - int(np.argmax(self.strengths[::-1]))
+        parts = ("times", "strengths", "shapes", "flows")
+        return replace(self, **{name: getattr(self, name)[:end] for name in parts})
+
     def strength_at_outlet(self, time: Floats, lag: float) -> Floats:
         """The strength that leaves the column; `lag` is the hold-up plus the dwell time."""
         each = Programs.of([self]).take(np.zeros(time.size, dtype=int))

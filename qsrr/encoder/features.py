@@ -22,7 +22,11 @@ def load_networks(encoder: Encoder) -> list[MessagePassingNetwork]:
     for member in range(about["members"]):
         with torch.random.fork_rng(devices=[]):
             network = MessagePassingNetwork(
-                about["width"], about["rounds"], about["hidden"], len(about["tasks"])
+                about["width"],
+                about["rounds"],
+                about["hidden"],
+                len(about["tasks"]),
+                atom_codes=encoder.atom_codes,
             )
         network.load_state_dict({key: tensors[f"{member}.{key}"] for key in network.state_dict()})
         networks.append(network.eval())

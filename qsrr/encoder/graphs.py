@@ -35,7 +35,7 @@ class GraphBatch(NamedTuple):
 
 
 def molecular_graph(mol: Chem.Mol) -> Graph:
-    """Code a molecule's heavy atoms and bonds. Stereochemistry is left to the `stereo` set."""
+    """Code a molecule's heavy atoms and bonds. `stereo_graph` adds stereochemistry."""
     atoms = [mol.GetAtomWithIdx(index) for index in range(mol.GetNumAtoms())]
     smallest_ring, ring_count = [0] * len(atoms), [0] * len(atoms)
     for ring in sorted(mol.GetRingInfo().AtomRings(), key=len, reverse=True):

@@ -89,9 +89,17 @@ class _Round(nn.Module):
 class MessagePassingNetwork(nn.Module):
     """Residual message passing, sum and mean pooling, and one linear output for each task."""
 
-    def __init__(self, width: int, rounds: int, hidden: int, tasks: int, dropout: float = 0.0):
+    def __init__(
+        self,
+        width: int,
+        rounds: int,
+        hidden: int,
+        tasks: int,
+        dropout: float = 0.0,
+        atom_codes: int = ATOM_CODES,
+    ):
         super().__init__()
-        self.embed = nn.Linear(ATOM_CODES, width)
+        self.embed = nn.Linear(atom_codes, width)
         self.rounds = nn.ModuleList(_Round(width) for _ in range(rounds))
         self.norm = nn.LayerNorm(width, elementwise_affine=False)
         self.readout = nn.Sequential(
@@ -107,7 +115,8 @@ class MessagePassingNetwork(nn.Module):
     def forward(self, batch: GraphBatch) -> Encoded:
         topology = _Topology(batch)
         codes = torch.from_numpy(batch.codes)
-        states = self.embed(torch.zeros(len(codes), ATOM_CODES).scatter_(1, codes, 1.0))
+        marks = torch.zeros(len(codes), self.embed.in_features).scatter_(1, codes, 1.0)
+        states = self.embed(marks)
         for message_round in self.rounds:
             states = message_round(states, topology)
         total = topology.to_molecules(self.norm(states)).float()

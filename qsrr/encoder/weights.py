@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from qsrr.encoder.graphs import ATOM_CODES
 from qsrr.errors import QsrrError
 from qsrr.locations import BUNDLED_MODELS
 
@@ -25,9 +26,21 @@ class Encoder:
         return hashlib.sha256(self.content).hexdigest()
 
     @cached_property
-    def description(self) -> dict[str, Any]:
+    def _header(self) -> dict[str, Any]:
         length = int.from_bytes(self.content[:8], "little")
-        return json.loads(json.loads(self.content[8 : 8 + length])["__metadata__"]["description"])
+        return json.loads(self.content[8 : 8 + length])
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        return json.loads(self._header["__metadata__"]["description"])
+
+    @property
+    def atom_codes(self) -> int:
+        return int(self._header["0.embed.weight"]["shape"][1])
+
+    @property
+    def sees_stereo(self) -> bool:
+        return self.atom_codes > ATOM_CODES
 
     @cached_property
     def feature_names(self) -> list[str]:

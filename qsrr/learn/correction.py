@@ -75,8 +75,11 @@ class Correction:
 
 
 def most_informative(prior: Prior, blocks: list[Floats], count: int) -> list[int]:
-    """Pick, one by one, the candidate whose measurement most cuts the variance of all."""
-    covariance = prior.covariance(blocks, blocks)
+    return most_informative_of(prior.covariance(blocks, blocks), count)
+
+
+def most_informative_of(covariance: Floats, count: int) -> list[int]:
+    """Pick, one by one, the candidate whose measurement, of unit noise, most cuts all variance."""
     chosen: list[int] = []
     for _ in range(count):
         gains = (covariance**2).sum(axis=0) / (np.diag(covariance) + 1)

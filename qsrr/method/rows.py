@@ -151,6 +151,8 @@ def known_method_columns(setup: Setup, table: Table) -> dict[str, str]:
         TEMPERATURE: saved.temperature_c is not None,
         FLOW: follows_flow(setup.method),
     }
+    if setup.knows_any_chemistry:
+        is_known |= dict.fromkeys((MODIFIER, PH, TEMPERATURE), True)
     return {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
 
 

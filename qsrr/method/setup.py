@@ -1,6 +1,7 @@
 """A method as one model will run it: its gaps filled, and what was assumed for that."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
@@ -28,6 +29,9 @@ class Setup:
     is_from_rows: bool = False
     """Whether `given` has conditions from the input's columns."""
 
+    knows_any_chemistry: ClassVar[bool] = False
+    """Whether the model's laws follow the modifier, the pH and the temperature."""
+
     @property
     def method(self) -> Method:
         return self.given.over(self.saved)
@@ -45,11 +49,11 @@ class Setup:
 
     @property
     def doubt(self) -> str:
-        return (
-            unknowable(self.method, self.saved, self.axis)
-            if self.is_described or self.is_from_rows
-            else ""
-        )
+        return self.doubt_of(self.method) if self.is_described or self.is_from_rows else ""
+
+    def doubt_of(self, method: Method) -> str:
+        """Why rows under a method are outside the model's domain; empty if they are not."""
+        return unknowable(method, self.saved, self.axis)
 
     def for_other_programs(self) -> "Setup":
         """A delayed injection belongs to the method's own program, and to no other."""
@@ -86,22 +90,30 @@ class Setup:
         is_narrow = (method.column.diameter_mm or _NARROW_MM) < _NARROW_MM
         return (_NARROW_DWELL_ML if is_narrow else _STANDARD_DWELL_ML) / method.flow_ml_min
 
+    @property
+    def dwell_errors(self) -> tuple[float, ...]:
+        """The changes of the dwell time that the intervals allow for."""
+        return (self.dwell_error,) if self.dwell_error else ()
+
     def tell(self, has_gradients: bool) -> None:
         """Say what was assumed, and what the model cannot know."""
-        if delay := self.method.injection_delay_min:
-            note(f"The injection is {delay:g} min into the program, and times count from it.")
+        self._tell_of_times(has_gradients)
         if self.fallback_doubt:
             warn(f"The fallback's rows are outside the domain: {self.fallback_doubt}.")
         if not (self.is_described or self.doubt):
             return
-        if self.axis and self.given.flow_ml_min and not self.saved.flow_ml_min:
-            self._warn_of_unknown_flow(has_gradients)
         if self.doubt:
             warn(f"Every row is outside the domain: {self.doubt}. `qsrr calibrate` adapts a model.")
         elif parts := taken_on_trust(self.given, self.saved, self.axis):
             note(f"The model takes no account of the method's {', '.join(parts)}.")
         for assumption in self._assumptions(has_gradients) if self.axis else ():
             note(f"Assumed: {assumption}.")
+
+    def _tell_of_times(self, has_gradients: bool) -> None:
+        if delay := self.method.injection_delay_min:
+            note(f"The injection is {delay:g} min into the program, and times count from it.")
+        if self.axis and self.given.flow_ml_min and not self.saved.flow_ml_min:
+            self._warn_of_unknown_flow(has_gradients)
 
     def _warn_of_unknown_flow(self, has_gradients: bool) -> None:
         given, saved = self.given, self.saved

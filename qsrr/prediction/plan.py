@@ -7,12 +7,11 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
-from qsrr.method.differences import unknowable
 from qsrr.method.programs import (
     looks_like_program,
     read_programs,
 )
-from qsrr.method.rows import row_methods
+from qsrr.method.rows import RowMethods, row_methods
 from qsrr.method.setup import Setup
 from qsrr.method.strength import Line
 from qsrr.tables.columns import Column
@@ -41,6 +40,8 @@ class Cases:
     dwell_times: Floats
     faults: list[str]
     doubts: list[str]
+    methods: RowMethods | None = None
+    """Of the input's rows, where it was read for them."""
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,8 @@ class Plan:
             cases = self._own_cases(table, self.axis)
         else:
             cases = self.cases_for_all(len(table))
-        is_compared = setup.is_described or bool(self.method_columns)
-        doubts = [unknowable(one, setup.saved, self.axis) * is_compared for one in own.methods]
+        is_compared = setup.is_described or bool(self.method_columns) or setup.knows_any_chemistry
+        doubts = [setup.doubt_of(one) * is_compared for one in own.methods]
         doubts = ["; ".join(filter(None, pair)) for pair in zip(doubts, own.unread, strict=True)]
         rows = cases.rows
         return replace(
@@ -98,6 +99,7 @@ class Plan:
                 own.faults[row] or fault for row, fault in zip(rows, cases.faults, strict=True)
             ],
             doubts=[doubts[own.of_row[row]] for row in rows],
+            methods=own,
         )
 
     def cases_for_all(self, count: int) -> Cases:

@@ -71,7 +71,8 @@ class Sample:
             raise QsrrError(
                 f"a mixture has at most {MOST_COMPOUNDS} compounds, not {len(self.compounds)}"
             )
-        self.estimates = model.estimate(self.compounds, resources)
+        for_all = [self.setup.method], np.zeros(len(self.compounds), dtype=int)
+        self.estimates = model.estimate_under(self.compounds, resources, *for_all)
         amounts = self._read_amounts()
         self.rows: Ints = np.flatnonzero(self.estimates.sound)
         self.refused = [

@@ -11,7 +11,7 @@ import pandas as pd
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
-from qsrr.elution.gradient import check_domain, elute_pairs
+from qsrr.elution.gradient import Elution, check_domain, elute_pairs
 from qsrr.elution.laws import LN10, Law
 from qsrr.elution.programs import Program, Programs
 from qsrr.learn.intervals import ErrorQuantiles
@@ -26,6 +26,7 @@ from qsrr.tables.table import Table
 OK = "ok"
 DECIMALS = 4
 NOT_ELUTED = "not eluted by the program's end; its last strength is taken as held"
+_TOP_HELD = "not eluted by the program's end; its top strength is taken as held"
 _LONGEST_MINUTES = 1e6
 _LARGEST_LN_K = 50.0
 
@@ -63,7 +64,11 @@ def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resourc
             else read_numbers(table, column.header, column.kind)
         )
         observed = values[0][cases.rows]
-    added = tabulate(compounds, model.estimate(compounds, resources), cases, plan, observed)
+    assert cases.methods is not None
+    estimates = model.estimate_under(
+        compounds, resources, cases.methods.methods, cases.methods.of_row
+    )
+    added = tabulate(compounds, estimates, cases, plan, observed)
     if plan.programs and not (plan.columns[GRADIENT] or plan.columns[STRENGTH]):
         added.insert(0, "gradient", cases.gradient_names)
     if plan.axis and plan.strengths:
@@ -172,8 +177,13 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     kept = np.flatnonzero([not results.faults[row] for row in rows])
     rows, group = rows[kept], group.take(kept)
     own = Programs.of(each).take(kept)
+    tops = (
+        Programs.of([one.to_its_top() for one in each]).take(kept)
+        if plan.setup.knows_any_chemistry
+        else None
+    )
     solve = partial(
-        elute_pairs,
+        elute_pairs if tops is None else partial(_or_with_top_held, tops=tops),
         programs=own,
         hold_up_time=cases.hold_up_times[rows],
         dwell_time=cases.dwell_times[rows],
@@ -184,21 +194,33 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
         return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
 
     t0, dwell, error = cases.hold_up_times[rows], cases.dwell_times[rows], _hold_up_error(plan)
-    late = 0.0 if plan.columns.get(DWELL) else plan.setup.dwell_error * _share_of_bounds(plan)
+    lates = () if plan.columns.get(DWELL) else plan.setup.dwell_errors
     others = [solve(group.law, hold_up_time=t0 * (1 + e)) for e in (error, -error) if error]
-    others += [solve(group.law, dwell_time=dwell + late)] if late else []
+    dwells = [np.maximum(dwell + late * _share_of_bounds(plan), 0) for late in lates]
+    others += [solve(group.law, dwell_time=one) for one in dwells]
     changes = [np.minimum(one.time, _LONGEST_MINUTES) - times(group.law) for one in others]
     value, low, high = _widened(group.interval(times, plan.level), np.array(changes))
     earliest = own.retention_times(t0 * (1 - error))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
     results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
     results.refuse(rows[value >= _LONGEST_MINUTES], "never elutes under this program")
-    results.warn(rows[elution.after_program], NOT_ELUTED)
+    results.warn(rows[elution.after_program], NOT_ELUTED if tops is None else _TOP_HELD)
     if plan.setup.given.program:  # a method's last point is the end of its run
         ends = np.array([one.times[-1] - one.delay or np.inf for one in each])[kept]
         results.warn(rows[(value > ends) & ~elution.after_program], "elutes after the run's end")
         results.warn(rows[(value <= ends) & (high > ends)], "may not elute before the run's end")
     _flag_range(results, rows, group, elution.strength, "elutes")
+
+
+def _or_with_top_held(
+    law: Law, programs: Programs, hold_up_time: Floats, dwell_time: Floats, tops: Programs
+) -> Elution:
+    """A rough law that just misses the wash would otherwise give days, at the starting strength."""
+    elution = elute_pairs(law, programs, hold_up_time, dwell_time)
+    late = np.flatnonzero(elution.after_program)
+    held = elute_pairs(law.take(late), tops.take(late), hold_up_time[late], dwell_time[late])
+    elution.time[late], elution.strength[late] = held.time, held.strength
+    return elution
 
 
 def _share_of_bounds(plan: Plan) -> float:

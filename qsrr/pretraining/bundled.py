@@ -19,7 +19,11 @@ from qsrr.method.description import Method
 from qsrr.method.strength import with_solvent
 from qsrr.model import Model
 from qsrr.pretraining.corpus import SMRT, Corpus
+from qsrr.pretraining.joint import Material
+from qsrr.pretraining.runs import RP_C18
+from qsrr.pretraining.universal import build_universal
 from qsrr.sources.curves import MONOTONE
+from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.learned.model import RetentionModel
 from qsrr.sources.learned.training import Parts, assemble, fit_scaler, targets_of, with_probes
 from qsrr.storage.folder import write_folder
@@ -28,17 +32,20 @@ from qsrr.workflows.preparation import prepare
 
 # The heads are linear in the hidden layer, so it is scaled onto the straight part of arcsinh.
 _NEARLY_LINEAR = 100.0
-RP_C18 = Method(
-    column={"name": "Eclipse Plus C18"},
-    a={"solvents": {"water": 100}, "additives": ["0.1 % formic acid"]},
-    b={"solvents": {"acetonitrile": 100}},
-)
 
 
-def _save(name: str, model: RetentionModel, description: str, trained_on: str) -> None:
+def _save(name: str, model: Knowledge, description: str, trained_on: str) -> None:
     info = {"description": description, "trained_on": trained_on, "licence": "CC BY-SA 4.0"}
-    bundled = Model(with_probes(model, Resources()), info | {"libraries": library_versions()})
+    if isinstance(model, RetentionModel):
+        model = with_probes(model, Resources())
+    bundled = Model(model, info | {"libraries": library_versions()})
     write_folder(bundled, BUNDLED_MODELS / name, {}, copy_encoder=False)
+
+
+def rebuild_rp(material: Material, seed: int) -> None:
+    model = build_universal(material, bundled_encoder("encoder-2"), seed)
+    description = "a law under any reversed-phase method: modifier, pH, temperature and column"
+    _save("rp", model, description, "RepoRT, retentionprediction.org and a pH series")
 
 
 def rebuild_rp_c18(data: Path, seed: int) -> None:

@@ -2,15 +2,18 @@
 
 import json
 import math
+import re
 import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
 import safetensors.torch
 import torch
 from numpy.typing import NDArray
 from rdkit import Chem
+from torch import Tensor, nn
 from torch.nn import functional
 
 from qsrr.encoder.graphs import batch_graphs, molecular_graph
@@ -36,12 +39,31 @@ class Settings:
     """How often an epoch shows each RepoRT compound; SMRT's five times as many come once."""
 
 
+class Lessons(Protocol):
+    """What a network is trained on. `mean` and `scale` standardise each of the `tasks`."""
+
+    tasks: list[str]
+    mean: NDArray[np.float32]
+    scale: NDArray[np.float32]
+
+    def network(self, settings: Any) -> nn.Module: ...
+
+    def epoch_order(self, settings: Any, rng: np.random.Generator) -> NDArray[np.int64]: ...
+
+    def loss(self, network: Any, settings: Any, compounds: NDArray[np.int64]) -> Tensor: ...
+
+
+def autocast() -> torch.autocast:
+    return torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported())
+
+
 class TrainingSet:
     """Graphs, and each one's standardised targets: a time for each system, then properties."""
 
     def __init__(self, corpus: Corpus) -> None:
         times = corpus.train.pivot(index="smiles", columns="system", values="rt_min")
         self.systems = [str(system) for system in times.columns]
+        self.tasks = [*self.systems, *PROPERTIES]
         self.graphs = []
         properties = []
         for smiles in times.index:
@@ -58,19 +80,38 @@ class TrainingSet:
         self.weights = torch.from_numpy(weights)
         self.in_report = np.flatnonzero(times.drop(columns=SMRT).notna().any(axis=1))
 
-    def epoch_order(self, repeats: int, rng: np.random.Generator) -> NDArray[np.int64]:
-        shown = np.concatenate([np.arange(len(self.graphs)), *[self.in_report] * (repeats - 1)])
-        return rng.permutation(shown)
+    def network(self, settings: Settings) -> MessagePassingNetwork:
+        sizes = settings.width, settings.rounds, settings.hidden
+        return MessagePassingNetwork(*sizes, len(self.tasks), settings.dropout)
+
+    def epoch_order(self, settings: Settings, rng: np.random.Generator) -> NDArray[np.int64]:
+        again = [self.in_report] * (settings.repeats - 1)
+        return rng.permutation(np.concatenate([np.arange(len(self.graphs)), *again]))
+
+    def loss(
+        self, network: MessagePassingNetwork, settings: Settings, compounds: NDArray[np.int64]
+    ) -> Tensor:
+        with autocast():
+            outputs = network(batch_graphs([self.graphs[row] for row in compounds])).outputs
+        targets = self.targets[compounds]
+        errors = functional.smooth_l1_loss(outputs, targets, reduction="none", beta=0.05)
+        return (errors * self.weights[compounds]).sum() / len(compounds)
 
 
-def _optimisers(network: MessagePassingNetwork, settings: Settings) -> list[torch.optim.Optimizer]:
+def _optimisers(network: nn.Module, settings: Settings) -> list[torch.optim.Optimizer]:
     named = dict(network.named_parameters())
-    inner = [name for name in named if name.startswith(("rounds", "readout")) and "weight" in name]
+    inner = [name for name in named if re.search(r"(rounds|readout)\..*weight", name)]
     matrices = [named.pop(name) for name in inner]
+    # A system's hidden numbers have a prior of their own, and further to go than a weight.
+    hidden = [named.pop(name) for name in list(named) if name.startswith("laws.of_")]
+    groups: list[dict[str, Any]] = [
+        {"params": named.values()},
+        {"params": hidden, "weight_decay": 0.0, "pace": 5.0},
+    ]
     rate, decay = settings.learning_rate, settings.weight_decay
     return [
         torch.optim.Muon(matrices, rate, decay, adjust_lr_fn="match_rms_adamw"),
-        torch.optim.AdamW(named.values(), rate, weight_decay=0.01),
+        torch.optim.AdamW(groups, rate, weight_decay=0.01),
     ]
 
 
@@ -78,15 +119,11 @@ def _learning_rate(settings: Settings, done: float) -> float:
     return settings.learning_rate * min(done / 0.02 + 0.01, (1 - done) / 0.98 + 0.002)
 
 
-def train_member(
-    data: TrainingSet, settings: Settings, seed: int, checkpoint: Path
-) -> MessagePassingNetwork:
+def train_member(data: Lessons, settings: Settings, seed: int, checkpoint: Path) -> nn.Module:
     """Train on one thread. A checkpoint after each epoch lets a stopped run go on unchanged."""
     torch.set_num_threads(1)
     torch.manual_seed(seed)
-    network = MessagePassingNetwork(
-        settings.width, settings.rounds, settings.hidden, len(data.mean), settings.dropout
-    )
+    network = data.network(settings)
     optimisers = _optimisers(network, settings)
     recipe = json.dumps([asdict(settings), seed])
     first_epoch = _resume(checkpoint, recipe, network, optimisers) if checkpoint.exists() else 0
@@ -109,7 +146,7 @@ def train_member(
 def _resume(
     checkpoint: Path,
     recipe: str,
-    network: MessagePassingNetwork,
+    network: nn.Module,
     optimisers: list[torch.optim.Optimizer],
 ) -> int:
     state = torch.load(checkpoint, weights_only=True)
@@ -122,30 +159,26 @@ def _resume(
 
 
 def _train_epoch(
-    network: MessagePassingNetwork,
+    network: nn.Module,
     optimisers: list[torch.optim.Optimizer],
-    data: TrainingSet,
+    data: Lessons,
     settings: Settings,
     seed: int,
     epoch: int,
 ) -> float:
     rng = np.random.default_rng([seed, epoch])
     torch.manual_seed(int(rng.integers(2**31)))
-    order = data.epoch_order(settings.repeats, rng)
+    order = data.epoch_order(settings, rng)
     batches = np.array_split(order, math.ceil(len(order) / settings.batch_size))
-    fast_bfloat16 = torch.cpu._is_avx512_bf16_supported()
     total = 0.0
     for step, rows in enumerate(batches):
-        with torch.autocast("cpu", enabled=fast_bfloat16):
-            outputs = network(batch_graphs([data.graphs[row] for row in rows])).outputs
-        errors = functional.smooth_l1_loss(outputs, data.targets[rows], reduction="none", beta=0.05)
-        loss = (errors * data.weights[rows]).sum() / len(rows)
+        loss = data.loss(network, settings, rows)
         network.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
         for optimiser in optimisers:
             for group in optimiser.param_groups:
-                group["lr"] = _learning_rate(
+                group["lr"] = group.get("pace", 1.0) * _learning_rate(
                     settings, (epoch + step / len(batches)) / settings.epochs
                 )
             optimiser.step()
@@ -153,20 +186,18 @@ def _train_epoch(
     return total / len(batches)
 
 
-def encoder_file(
-    networks: list[MessagePassingNetwork], data: TrainingSet, settings: Settings
-) -> bytes:
+def encoder_file(networks: list[nn.Module], data: Lessons, settings: Settings) -> bytes:
     """The members in one safetensors file, at half precision."""
-    smrt = data.systems.index(SMRT)
+    smrt = data.tasks.index(SMRT)
     description = {
         **asdict(settings),
         "members": len(networks),
-        "tasks": [*data.systems, *PROPERTIES],
+        "tasks": data.tasks,
         "smrt_minutes": {"mean": float(data.mean[smrt]), "scale": float(data.scale[smrt])},
         "licence": "CC BY-SA 4.0; trained on RepoRT and METLIN SMRT",
     }
     tensors = {
-        f"{member}.{name}": tensor.half()
+        f"{member}.{name.removeprefix('encoder.')}": tensor.half()
         for member, network in enumerate(networks)
         for name, tensor in network.state_dict().items()
     }

@@ -1,8 +1,10 @@
 """What prediction needs from any kind of model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from qsrr.arrays import Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
 from qsrr.method.description import Method
@@ -41,6 +43,12 @@ class Knowledge(ABC):
 
     @abstractmethod
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates: ...
+
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        """Each compound under one of `methods`. Most models know one chemistry only."""
+        return self.estimate(compounds, resources)
 
     def usual_strengths(self) -> list[float]:
         """Where to predict when the user names no method."""

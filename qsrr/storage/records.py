@@ -18,6 +18,10 @@ from qsrr.sources.estimates import LawGroup
 from qsrr.sources.fitted.model import FittedCompound, ScoutingModel, WithFallback
 from qsrr.sources.koppel_palm.model import EquationModel, PropertySources
 from qsrr.sources.learned.model import Domain, Probes, RetentionModel
+from qsrr.sources.universal.errors import ErrorModel, ErrorSizes
+from qsrr.sources.universal.evidence import Evidence, Posterior
+from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.network import LawNetwork
 from qsrr.theory.charges import Constants
 from qsrr.units import Axis
 
@@ -30,5 +34,6 @@ STORED = (
     *(ErrorQuantiles, Domain, Probes, Correction, Prior, FittedCompound, LawGroup, Constants),
     *(PropertySources, predictors.Linear, predictors.Networks, predictors.Trees),
     *(predictors.KernelSum, predictors.Sum, predictors.SideBySide, predictors.Blend),
+    *(UniversalModel, LawNetwork, ErrorModel, ErrorSizes, Evidence, Posterior),
     *LAWS.values(),
 )

@@ -21,8 +21,10 @@ from qsrr.sources.calibrated.standards import Standards
 from qsrr.sources.dataset import group_by_compound, refused_rows
 from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.run_settings import settle_dwell_times, usual_dwell_time
+from qsrr.sources.universal.model import UniversalModel
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import Table, TableOptions
+from qsrr.workflows.calibrate_universal import choose_for_universal
 
 
 @dataclass(frozen=True)
@@ -108,12 +110,20 @@ def _metrics(result: Calibration, with_minutes: bool) -> dict[str, float]:
 
 
 def suggest_standards(
-    model: Model, candidates: Source, count: int, options: TableOptions, resources: Resources
+    model: Model,
+    candidates: Source,
+    count: int,
+    options: TableOptions,
+    resources: Resources,
+    given: Method,
+    gradient: Gradients | None,
 ) -> Suggestion:
     table = read_table(candidates, options)
-    chosen, faults = choose_standards(
-        model.knowledge, read_compounds(table, resources), count, resources
-    )
+    base, compounds = model.knowledge, read_compounds(table, resources)
+    if isinstance(base, UniversalModel) and not given.is_hilic:
+        chosen, faults = choose_for_universal(base, compounds, count, given, gradient, resources)
+    else:
+        chosen, faults = choose_standards(base, compounds, count, resources)
     if refused := [
         f"row {row}: {fault}" for row, fault in zip(table.rows, faults, strict=True) if fault
     ]:

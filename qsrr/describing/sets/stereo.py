@@ -11,14 +11,9 @@ from typing import NamedTuple
 from rdkit import Chem
 
 from qsrr.describing.sets.base import AllAtOnceSet, Molecule
+from qsrr.structures.faces import CIS, HEMIACETAL, TRANS, chain_pairs, face_of
 
-_TURN = {Chem.ChiralType.CHI_TETRAHEDRAL_CW: 1, Chem.ChiralType.CHI_TETRAHEDRAL_CCW: -1}
-_HEMIACETAL = Chem.MolFromSmarts("[CX4;R]([OX2H1])@[OX2,NX3]")
 _ACETAL = Chem.MolFromSmarts("[CX4;R](-!@[OX2H0])@[OX2]")
-_CHAIN_LINK = Chem.MolFromSmarts("[CX4;!R]-[CX4;!R]")
-_BETWEEN_CENTRES = Chem.MolFromSmarts("[CX4H1;!R]([CX4H1;!R])[CX4H1;!R]")
-_CIS = (Chem.BondStereo.STEREOZ, Chem.BondStereo.STEREOCIS)
-_TRANS = (Chem.BondStereo.STEREOE, Chem.BondStereo.STEREOTRANS)
 _CARBON_BULK = 2  # a carbon substituent resists the axial position about twice as much as OH
 _MEANINGS = {
     "cis_double_bonds": "double bonds marked Z",
@@ -52,23 +47,9 @@ class _Substituent(NamedTuple):
     is_fused: bool
 
 
-def _face(atom: Chem.Atom, before: int, after: int) -> tuple[int, Chem.Atom] | None:
-    """On which side of the path before → atom → after the atom's main substituent lies."""
-    turn = _TURN.get(atom.GetChiralTag())
-    neighbours = [bond.GetOtherAtom(atom) for bond in atom.GetBonds()]
-    others = [other for other in neighbours if other.GetIdx() not in (before, after)]
-    if turn is None or not others or atom.GetTotalDegree() != 4:
-        return None
-    others.sort(key=lambda other: (other.GetAtomicNum(), other.GetDegree()), reverse=True)
-    stored = [other.GetIdx() for other in neighbours]  # an implicit hydrogen comes last in both
-    order = [stored.index(i) for i in (before, after, *(other.GetIdx() for other in others))]
-    swaps = sum(first > second for first, second in combinations(order, 2))
-    return turn * (-1) ** swaps, others[0]
-
-
 def _ring_substituents(mol: Chem.Mol, ring: tuple[int, ...]) -> Iterator[_Substituent]:
     for position, index in enumerate(ring):
-        found = _face(
+        found = face_of(
             mol.GetAtomWithIdx(index), ring[position - 1], ring[(position + 1) % len(ring)]
         )
         if found is not None:
@@ -113,34 +94,6 @@ def _count_chair(
     return min(chairs)[1]
 
 
-def _with_symmetric_centres(mol: Chem.Mol) -> Chem.Mol:
-    """Mark centres such as arabitol's C3, where either mark gives the same molecule."""
-    marked = Chem.Mol(mol)
-    stereogenic = {element.centeredOn for element in Chem.FindPotentialStereo(Chem.Mol(mol))}
-    for index, *_ in mol.GetSubstructMatches(_BETWEEN_CENTRES):
-        atom = marked.GetAtomWithIdx(index)
-        if index not in stereogenic and atom.GetChiralTag() not in _TURN:
-            atom.SetChiralTag(Chem.ChiralType.CHI_TETRAHEDRAL_CW)
-    return marked
-
-
-def _count_chain(mol: Chem.Mol) -> Iterator[str]:
-    if mol.HasSubstructMatch(_BETWEEN_CENTRES):
-        mol = _with_symmetric_centres(mol)
-    for pair in mol.GetSubstructMatches(_CHAIN_LINK):
-        faces = []
-        for index, partner in (pair, pair[::-1]):
-            atom = mol.GetAtomWithIdx(index)
-            onward = [other for other in atom.GetNeighbors() if other.GetIdx() != partner]
-            if len(onward) >= 2:
-                chain = max(
-                    onward, key=lambda other: (other.GetAtomicNum() == 6, other.GetDegree())
-                )
-                faces.append(_face(atom, chain.GetIdx(), partner))
-        if len(faces) == 2 and faces[0] and faces[1]:
-            yield "syn_12" if faces[0][0] == faces[1][0] else "anti_12"
-
-
 class RelativeStereo(AllAtOnceSet):
     is_cached = False
 
@@ -150,15 +103,15 @@ class RelativeStereo(AllAtOnceSet):
 
     def values(self, molecule: Molecule) -> dict[str, float]:
         mol = molecule.mol
-        labile = {match[0] for match in mol.GetSubstructMatches(_HEMIACETAL)}
+        labile = {match[0] for match in mol.GetSubstructMatches(HEMIACETAL)}
         locked = {match[0] for match in mol.GetSubstructMatches(_ACETAL)}
         counts = Counter(hemiacetals=len(labile), acetals=len(locked))
         if "/" in molecule.smiles or "\\" in molecule.smiles:
             marks = [bond.GetStereo() for bond in mol.GetBonds()]
-            counts["cis_double_bonds"] = sum(mark in _CIS for mark in marks)
-            counts["trans_double_bonds"] = sum(mark in _TRANS for mark in marks)
+            counts["cis_double_bonds"] = sum(mark in CIS for mark in marks)
+            counts["trans_double_bonds"] = sum(mark in TRANS for mark in marks)
         if "@" in molecule.smiles:
-            counts.update(_count_chain(mol))
+            counts.update("syn_12" if is_syn else "anti_12" for _, is_syn in chain_pairs(mol))
             for ring in mol.GetRingInfo().AtomRings():
                 fixed = [one for one in _ring_substituents(mol, ring) if one.atom not in labile]
                 counts.update(_count_pairs(fixed, len(ring)))

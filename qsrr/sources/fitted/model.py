@@ -1,14 +1,16 @@
 """Laws fitted to the user's own runs, and their use beside predicted ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qsrr.arrays import Ints
 from qsrr.describing.compounds import NO_STRUCTURE, Compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.differences import known_modifiers, unknowable
+from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER
 from qsrr.method.setup import Setup
 from qsrr.method.strength import solvent_in
@@ -129,7 +131,7 @@ class WithFallback(Knowledge):
         method = setup.method
         if not method.modifiers and (own := known_modifiers(method, self.axis)):
             method = replace(method, b=replace(method.b, solvents={own[0]: 100}))
-        doubt = unknowable(method.over(second.method), second.method, second.axis)
+        doubt = second.under(method).doubt_of(method.over(second.method))
         return replace(setup, fallback_doubt=doubt.replace("the model", "the fallback"))
 
     @property
@@ -140,10 +142,20 @@ class WithFallback(Knowledge):
         return self.first.usual_strengths()
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        return self.estimate_under(
+            compounds, resources, [self.method], np.zeros(len(compounds), int)
+        )
+
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        methods = [one.over(self.second.method) for one in methods]
         estimates = self.first.estimate(compounds, resources)
         sources: list[object] = ["model" if sound else "fallback" for sound in estimates.sound]
         missing = np.flatnonzero(~estimates.sound)
-        others = self.second.estimate(compounds.take(missing), resources)
+        others = self.second.estimate_under(
+            compounds.take(missing), resources, methods, of_row[missing]
+        )
         for row, fault, doubt in zip(missing, others.faults, others.doubts, strict=True):
             estimates.faults[row] = estimates.faults[row] if fault == NO_STRUCTURE else fault
             estimates.doubts[row] = doubt

@@ -1,0 +1,1 @@
+"""One model for every reversed-phase method: structure and method in, law out."""
