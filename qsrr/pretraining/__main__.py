@@ -13,16 +13,19 @@ from qsrr.pretraining.corpus import load_corpus
 from qsrr.pretraining.encoder import Lessons, Settings, TrainingSet, encoder_file, train_member
 from qsrr.pretraining.joint import JointSet, JointSettings, load_material
 from qsrr.pretraining.properties import rebuild_group_contributions
+from qsrr.pretraining.smrt import STARTS, SmrtSet, SmrtSettings
 
 _MEMBERS = 2
-_PARTS = ("encoder", "models", "properties", "encoder-2", "rp")
+_PARTS = ("encoder", "models", "properties", "encoder-2", "rp", "encoder-smrt")
 
 
-def rebuild_encoder(name: str, lessons: Lessons, settings: Settings, work: Path, seed: int) -> None:
+def rebuild_encoder(
+    name: str, lessons: Lessons, settings: Settings, work: Path, seed: int, count: int = _MEMBERS
+) -> None:
     with ProcessPoolExecutor(_MEMBERS, mp_context=get_context("spawn")) as pool:
         members = [
-            pool.submit(train_member, lessons, settings, seed + i, work / f"{name}-{i}.pt")
-            for i in range(_MEMBERS)
+            pool.submit(train_member, lessons, settings, seed + i, work / f"{name}-{i}.pt", i)
+            for i in range(count)
         ]
         networks = [member.result() for member in members]
     with atomic_file(BUNDLED_MODELS / f"{name}.safetensors") as scratch:
@@ -56,6 +59,11 @@ def main() -> None:
         rebuild_encoder("encoder-2", second, JointSettings(), options.work, options.seed)
     if "rp" in options.only:
         rebuild_rp(load_material(options.data, options.work), options.seed)
+    if "encoder-smrt" in options.only:
+        third = SmrtSet(load_corpus(options.data, options.work, keeps_stereo=True))
+        rebuild_encoder(
+            "encoder-smrt", third, SmrtSettings(), options.work, options.seed, len(STARTS)
+        )
 
 
 if __name__ == "__main__":

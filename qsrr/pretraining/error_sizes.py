@@ -128,9 +128,7 @@ def _likeliest_sizes(
             targets = explained + np.log(some.times) - ln_times
             kept = np.flatnonzero(np.abs(known.surprises) < _MISASSIGNED)
             groups.append((some.take(kept), points.take(kept), gradients[kept], targets[kept]))
-    usual = {
-        key: size for key, size in asdict(ErrorSizes()).items() if key not in _KEPT
-    }
+    usual = {key: size for key, size in asdict(ErrorSizes()).items() if key not in _KEPT}
 
     def sizes_at(logs: Floats) -> ErrorSizes:
         sizes = np.array([*usual.values()]) * np.exp(logs)
