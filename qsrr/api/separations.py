@@ -25,6 +25,7 @@ from qsrr.prediction.samples import Sample
 from qsrr.report.optimum import report_optimum
 from qsrr.report.page import Report
 from qsrr.report.simulation import report_simulation
+from qsrr.sources.universal.model import UniversalModel
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.workflows.optimize import Goal, find_optimum
@@ -62,6 +63,7 @@ def simulate(
     ``qsrr simulate``; `column` is (length, diameter) in mm. The result's table has the peaks.
     """
     folder = report_folder(out, ("peaks.csv", METHOD, INSTRUMENT), data, method, gradient)
+    source = as_model(model, fallback)
     given = choose_method(
         method,
         t0=t0,
@@ -72,13 +74,12 @@ def simulate(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
+        knows_porosity=isinstance(source.knowledge, UniversalModel),
         has_own_program=at is not None or bool(gradient),
     )
     weights = weights_with(weight, cap)
     keeps_program = at is None and not gradient
-    sample = _sample(
-        as_model(model, fallback), data, given, table_options, resources, keeps_program
-    )
+    sample = _sample(source, data, given, table_options, resources, keeps_program)
     result = simulate_run(sample, chosen_program(sample, gradient, at), weights)
     report = report_simulation(result)
     tell(report.remarks)
@@ -138,6 +139,7 @@ def optimize(
     """
     names = ("program.csv", "peaks.csv", "robustness.csv", METHOD, INSTRUMENT)
     started, folder = time.time(), report_folder(out, names, data, method)
+    source = as_model(model, fallback)
     given = choose_method(
         method,
         t0=t0,
@@ -148,6 +150,7 @@ def optimize(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
+        knows_porosity=isinstance(source.knowledge, UniversalModel),
     )
     goal = Goal(
         objective,
@@ -161,7 +164,7 @@ def optimize(
         seed,
     )
     weights = weights_with(weight, cap, r_goal=resolution)
-    sample = _sample(as_model(model, fallback), data, given, table_options, resources)
+    sample = _sample(source, data, given, table_options, resources)
     best = find_optimum(sample, goal, weights)
     report = report_optimum(best)
     tell(report.remarks)

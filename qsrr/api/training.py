@@ -4,30 +4,48 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from qsrr.api.arguments import as_list
 from qsrr.api.destinations import model_destination
+from qsrr.api.result import tell
 from qsrr.api.saving import publish, record_with, report_files
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
+from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.choice import MethodSource, choose_method
-from qsrr.model import Model
+from qsrr.method.description import Method
+from qsrr.model import Model, read_model
+from qsrr.notes import note
 from qsrr.report.comparison import report_comparison
+from qsrr.report.page import Report
 from qsrr.report.training import report_training
+from qsrr.report.universal_training import report_universal_training
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Settings
+from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.standards import suits_training
 from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.read import Source, read_table
-from qsrr.tables.table import TableOptions
+from qsrr.tables.table import Table, TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.compare import compare_on
 from qsrr.workflows.train import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS, Training, train_on
+from qsrr.workflows.train_universal import train_from
 
-_TABLES = ("cv_predictions", "test_predictions", "selected_descriptors", "refused", "replicates")
+_TABLES = (
+    "cv_predictions",
+    "test_predictions",
+    "selected_descriptors",
+    "refused",
+    "replicates",
+    "learned",
+)
+_PRIOR = "rp"
 
 
 def train(
@@ -46,6 +64,7 @@ def train(
     subset_size: int | None = None,
     members: int | None = None,
     scramble: int = 0,
+    from_scratch: bool = False,
     experiment: str | None = DEFAULT_EXPERIMENT,
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
@@ -54,6 +73,7 @@ def train(
 
     The arguments are those of ``qsrr train``. The model and its report are saved if `out` is
     given; ``experiment=None`` skips MLflow. The scores are in ``model.info["metrics"]``.
+    Under a reversed-phase `method` it starts from the bundled `rp`, unless `from_scratch`.
     """
     started, resources = time.time(), resources or Resources()
     folder = model_destination(out, _TABLES, data, test)
@@ -63,11 +83,35 @@ def train(
     settings = Settings(model, curve, subset_size, members, seed)
     given, table = choose_method(method, t0=t0), read_table(data, table_options)
     test_table = None if test is None else read_table(test, for_second_table(table_options))
-    training = train_on(
-        table, test_table, given, descriptors, settings, cv, split, scramble, resources
-    )
     run = Run(f"{model} on {descriptors}", "train", {"cv": cv, "split": split}, started=started)
-    return _publish(training, run, folder, experiment, resources)
+    common = table, test_table, given, descriptors, settings, cv, split
+    is_plain = from_scratch or method is None or scramble > 0 or curve != MONOTONE
+    if prior := None if is_plain else _prior_for(table, given):
+        result = train_from(prior, *common, resources)
+        report, described = report_universal_training(result), result.described
+        tell(report.remarks)
+        params = _params(settings, descriptors, described.measured.table, report) | {
+            "prior": _PRIOR,
+            "compounds": len(set(described.evidence.structures)),
+            "quantity": described.quantity,
+            "t0_min": result.knowledge.method.hold_up_time,
+        }
+        run = replace(run, params=params | run.params, metrics=result.validation.metrics)
+        results = {"rows_refused": len(result.refused)}
+        return publish(result.knowledge, run, report, folder, experiment, results)
+    return _publish(train_on(*common, scramble, resources), run, folder, experiment, resources)
+
+
+def _prior_for(table: Table, given: Method) -> UniversalModel | None:
+    prior = read_model(BUNDLED_MODELS / _PRIOR).knowledge
+    assert isinstance(prior, UniversalModel)
+    if suits_training(prior, table, given):
+        return prior
+    note(
+        "Training starts from nothing. To start from rp, it needs reversed-phase runs with their"
+        " program or strengths, and the hold-up time or the column's size and flow."
+    )
+    return None
 
 
 def compare(
@@ -117,21 +161,27 @@ def _publish(
     training: Training, run: Run, out: Path | None, experiment: str | None, resources: Resources
 ) -> Model:
     study, report = training.study, report_training(training)
-    data, settings, chosen = study.data, study.settings, report.tables["selected_descriptors"]
-    params = {
-        "model": settings.learner,
-        "descriptors": study.descriptors,
-        **data_origin(data.compounds.table),
+    data, settings = study.data, study.settings
+    params = _params(settings, study.descriptors, data.compounds.table, report) | {
         "compounds": len(data),
         "quantity": data.quantity,
         "strength": data.axis and data.axis.name,
         "curve": data.axis and settings.curve,
         "t0_min": data.hold_up_time,
+    }
+    run = replace(run, params=params | run.params, metrics=study.metrics)
+    results = {"rows_refused": len(training.prepared.refused)}
+    return publish(training.knowledge(resources), run, report, out, experiment, results)
+
+
+def _params(settings: Settings, descriptors: str, table: Table, report: Report) -> dict[str, Any]:
+    chosen = report.tables.get("selected_descriptors", pd.DataFrame({"descriptor": []}))
+    return {
+        "model": settings.learner,
+        "descriptors": descriptors,
+        **data_origin(table),
         "seed": settings.seed,
         "subset_size": settings.subset_size,
         "members": settings.members,
         "selected_descriptors": ", ".join(chosen["descriptor"].head(20)) or None,
     }
-    run = replace(run, params=params | run.params, metrics=study.metrics)
-    results = {"rows_refused": len(training.prepared.refused)}
-    return publish(training.knowledge(resources), run, report, out, experiment, results)

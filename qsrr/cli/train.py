@@ -14,6 +14,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--test", metavar="FILE", help="other compounds to score the model on")
     shared.add_validation(parser)
     shared.add_method(parser)
+    parser.add_argument(
+        "--from-scratch", action="store_true", help="do not start from rp, even with a --method"
+    )
     shared.add_times(parser, with_dwell=False)
     curves = (
         "monotone (default), or a model for each level and a line, parabola, filtered-line or"
@@ -50,6 +53,7 @@ def run(options: Namespace) -> None:
         "subset_size",
         "members",
         "scramble",
+        "from_scratch",
     )
     model = train(
         options.data,

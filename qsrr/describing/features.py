@@ -44,6 +44,9 @@ class FeatureMatrix:
         faults, elements = [self.faults[i] for i in rows], [self.elements[i] for i in rows]
         return FeatureMatrix(self.values[rows], faults, elements, self.heavy_atoms[rows])
 
+    def only(self, columns: Ints) -> "FeatureMatrix":
+        return replace(self, values=self.values[:, columns])
+
 
 @dataclass(frozen=True)
 class Features:
@@ -53,17 +56,16 @@ class Features:
     encoder: Encoder | None = None
 
     @classmethod
-    def parse(cls, spec: str) -> "Features":
+    def parse(cls, spec: str, encoder: Encoder | None = None) -> "Features":
         """Read sets joined by ``+``; ``columns:A,B`` names columns of the user's own table."""
         names: list[str] = []
-        encoder = None
         for part in spec.split("+"):
             set_name, _, listed = part.strip().partition(":")
             set_name = set_name.lower()
             if set_name in (OWN_COLUMNS, "column") and listed:
                 set_name, members = OWN_COLUMNS, [name.strip() for name in listed.split(",")]
             elif set_name == PRETRAINED and not listed:
-                encoder = bundled_encoder()
+                encoder = encoder or bundled_encoder()
                 members = encoder.feature_names
             elif set_name in SETS and not listed:
                 members = list(SETS[set_name].meanings)
@@ -87,6 +89,16 @@ class Features:
     def take(self, columns: Ints) -> "Features":
         taken = Features([self.names[column] for column in columns], self.encoder)
         return taken if PRETRAINED in taken.by_set else replace(taken, encoder=None)
+
+    def joined(self, other: "Features") -> "Features":
+        """These, and then the other's further ones. Both must have one encoder, if any."""
+        assert None in (self.encoder, other.encoder) or self.encoder == other.encoder
+        return Features(
+            list(dict.fromkeys(self.names + other.names)), self.encoder or other.encoder
+        )
+
+    def columns_of(self, names: Sequence[str]) -> Ints:
+        return np.array(_positions(self.names, names), dtype=int)
 
     def families(self) -> list[str]:
         """Each column's set; the encoder's three layers count as three."""

@@ -11,7 +11,7 @@ from qsrr.encoder.graphs import ATOM_CODES
 from qsrr.errors import QsrrError
 from qsrr.locations import BUNDLED_MODELS
 
-CURRENT_ENCODER = "encoder-1"
+CURRENT_ENCODER = "encoder-2"
 
 
 @dataclass(frozen=True)

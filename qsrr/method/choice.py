@@ -26,16 +26,18 @@ def choose_method(
     plates: float | None = None,
     tailing: float | None = None,
     has_own_program: bool = False,
+    knows_porosity: bool = False,
 ) -> Method:
     """A flag beats the file, with a warning. The result has a name only if `method` is given.
 
-    `has_own_program` says that ``--gradient`` or ``--at`` stands in for the file's program.
+    `has_own_program` says that ``--gradient`` or ``--at`` stands in for the file's program, and
+    `knows_porosity` that the model has a usual porosity of its own.
     """
     if (column and t0) or (dwell_volume is not None and dwell is not None):
         raise QsrrError("give --t0 or --column, and --dwell or --dwell-volume; not both")
     if method is None and (column or dwell_volume is not None) and not (flow and flow > 0):
         raise QsrrError("--column and --dwell-volume need --flow in mL/min")
-    if method is None and column and porosity is None:
+    if method is None and column and porosity is None and not knows_porosity:
         porosity = _POROSITY_OF_FLAGS
     length, diameter = column or (None, None)
     flags = Method(

@@ -10,7 +10,7 @@ from qsrr.method.keys import check_numbers
 POROUS, CORE_SHELL = 0.62, 0.52
 """The usual share of the empty tube that the eluent fills."""
 POROSITY_ERROR = 0.15
-HILIC = "HILIC"
+HILIC, ION_EXCHANGE = "HILIC", "ion exchange"
 
 _CORE_SHELL_NAMES = re.compile(
     r"kinetex|poroshell|cortecs|halo|accucore|ascentis ?express|raptor|nucleoshell|sunshell|aeris|"
@@ -19,7 +19,8 @@ _CORE_SHELL_NAMES = re.compile(
 # The first that fits counts: `C18-Amide` is reversed phase, and any phase may be on silica.
 _PHASES = {
     HILIC: r"hilic",
-    "ion exchange": r"carbopac|ionpac|metrosep|\bs[ac]x\b|\bw[ac]x\b",
+    "chiral": r"chiral|chirobiotic|cyclobond|cellulose|amylose|whelk",
+    ION_EXCHANGE: r"carbopac|ionpac|metrosep|\bs[ac]x\b|\bw[ac]x\b",
     "pentafluorophenyl": r"pfp|\bf5\b|fluoro",
     "phenyl": r"phenyl",
     "cyano": r"cyano|\bcn\b",

@@ -324,7 +324,8 @@ def _given(part: object) -> dict[str, Any]:
 
 
 def _growth(old: Column, new: Column) -> float:
-    return new.tube_ml / old.tube_ml if old.tube_ml and new.tube_ml else 1.0
+    larger = new.tube_ml / old.tube_ml if old.tube_ml and new.tube_ml else 1.0
+    return larger * (new.likely_porosity / old.likely_porosity if old.name else 1.0)
 
 
 def _merged_column(own: Column, saved: Column) -> Column:

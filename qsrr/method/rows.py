@@ -14,13 +14,24 @@ from qsrr.method.eluent import WATER, Eluent, solvent_name
 from qsrr.method.setup import Setup
 from qsrr.notes import warn
 from qsrr.tables.columns import is_placeholder
-from qsrr.tables.conditions import FLOW, MODIFIER, PH, TEMPERATURE, condition_of
-from qsrr.tables.headers import words
+from qsrr.tables.conditions import (
+    COLUMN,
+    ELUENT,
+    FLOW,
+    MODIFIER,
+    PH,
+    SOLVENT,
+    TEMPERATURE,
+    condition_of,
+)
+from qsrr.tables.evidence import with_role
+from qsrr.tables.headers import HOLD_UP, words
 from qsrr.tables.measurements import Measurements, read_measurements
 from qsrr.tables.numbers import parse_number
 from qsrr.tables.table import Table
 
 _KINDS = (MODIFIER, PH, TEMPERATURE, FLOW)
+_CHEMISTRY = (MODIFIER, PH, TEMPERATURE, COLUMN, ELUENT, SOLVENT)
 _UNITS = {TEMPERATURE: ("°c", "°", "c"), FLOW: ("ml/min",)}
 
 
@@ -33,6 +44,9 @@ class RowMethods:
     faults: list[str]
     unread: list[str]
     """For each method, the cells that say something else than a value."""
+
+    def completed_by(self, setup: Setup) -> "RowMethods":
+        return replace(self, methods=[setup.completed(one) for one in self.methods])
 
     @property
     def hold_up_times(self) -> Floats:
@@ -103,11 +117,15 @@ def _with_cells(base: Method, columns: dict[str, str], cells: tuple[str, ...]) -
         if cell and own[kind] is None and kind == FLOW:
             raise QsrrError(f"{header} is '{cell[:30]}', not a number")
     method = Method(temperature_c=own.get(TEMPERATURE), flow_ml_min=own.get(FLOW)).over(base)  # type: ignore[arg-type]
-    a, b = method.a, method.b
     if isinstance(modifier := own.get(MODIFIER), str):
-        a, b = _in_modifier(a, modifier, 100.0), _in_modifier(b, modifier, 0.0)
+        method = in_modifier(method, modifier)
     if isinstance(ph := own.get(PH), float):
-        a, b = replace(a, ph=ph), replace(b, ph=None)
+        method = replace(method, a=replace(method.a, ph=ph), b=replace(method.b, ph=None))
+    return method
+
+
+def in_modifier(method: Method, modifier: str) -> Method:
+    a, b = _in_modifier(method.a, modifier, 100.0), _in_modifier(method.b, modifier, 0.0)
     return replace(method, a=a, b=b)
 
 
@@ -142,7 +160,7 @@ def follows_flow(method: Method) -> bool:
     return bool(method.flow_ml_min or method.column.tube_ml)
 
 
-def known_method_columns(setup: Setup, table: Table) -> dict[str, str]:
+def known_method_columns(setup: Setup, table: Table, with_fallback: bool = True) -> dict[str, str]:
     """The conditions that the model can compare with its own, or that set a time."""
     saved = setup.saved
     is_known = {
@@ -151,9 +169,39 @@ def known_method_columns(setup: Setup, table: Table) -> dict[str, str]:
         TEMPERATURE: saved.temperature_c is not None,
         FLOW: follows_flow(setup.method),
     }
-    if setup.knows_any_chemistry:
+    other = setup.fallback if with_fallback else None
+    if setup.knows_any_chemistry or (other and other.knows_any_chemistry):
         is_known |= dict.fromkeys((MODIFIER, PH, TEMPERATURE), True)
     return {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
+
+
+def unheeded_columns(setup: Setup, table: Table) -> list[str]:
+    """Conditions that would change this model's times, and that it cannot take from a column."""
+    known, found = method_columns(table), []
+    if FLOW in known and setup.axis and not follows_flow(setup.method):
+        lacks_own = not (with_role(table, HOLD_UP) or setup.given.t0_min)
+        found += [known[FLOW]] if lacks_own and setup.saved.t0_min else []
+    pooled = {table.find(name) for name in table.options.pool or ()}
+    for header in table.columns if setup.knows_any_chemistry else ():
+        kind = condition.kind if (condition := condition_of(header)) else ""
+        is_used = header in (*known.values(), *pooled) or names_buffer(header, known)
+        is_filled = not all(map(is_placeholder, table.survey.text(header)))
+        found += [header] * (kind in _CHEMISTRY and is_filled and not is_used)
+    return found
+
+
+def names_buffer(header: str, columns: dict[str, str]) -> bool:
+    """A buffer's name goes with its pH."""
+    return PH in columns and words(header) == ["buffer"]
+
+
+def warn_of_unheeded(table: Table, headers: list[str]) -> None:
+    if headers:
+        listed = ", ".join(f"'{header}'" for header in headers)
+        warn(
+            f"{table.source}: the model cannot follow {listed}, so the times are wrong if that"
+            " differs from its method. Describe the whole method with --method."
+        )
 
 
 def read_runs(

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
+from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.column import POROSITY_ERROR
@@ -26,6 +29,7 @@ class Setup:
     direction: int = -1
     fallback_doubt: str = ""
     """What a fallback model cannot know of the method."""
+    fallback: "Setup | None" = None
     is_from_rows: bool = False
     """Whether `given` has conditions from the input's columns."""
 
@@ -33,8 +37,24 @@ class Setup:
     """Whether the model's laws follow the modifier, the pH and the temperature."""
 
     @property
-    def method(self) -> Method:
+    def stated(self) -> Method:
         return self.given.over(self.saved)
+
+    @property
+    def method(self) -> Method:
+        return self.completed(self.stated)
+
+    def completed(self, method: Method) -> Method:
+        """With whatever the model assumes of the instrument."""
+        return method
+
+    def usual_dwell_times(self, hold_up_times: Floats) -> Floats:
+        """For rows whose method gives none."""
+        return np.zeros(len(hold_up_times))
+
+    def with_strength_column(self, header: str, source: str) -> "Setup":
+        """A header such as ``percent_methanol`` also names the modifier."""
+        return self
 
     @property
     def is_described(self) -> bool:
@@ -45,7 +65,7 @@ class Setup:
     def scale(self) -> Scale:
         if self.axis is None:
             raise QsrrError("this model is for one fixed method, and has no eluent strength")
-        return Scale(self.axis, self.method, self.saved, self.direction)
+        return Scale(self.axis, self.stated, self.saved, self.direction)
 
     @property
     def doubt(self) -> str:
@@ -54,6 +74,10 @@ class Setup:
     def doubt_of(self, method: Method) -> str:
         """Why rows under a method are outside the model's domain; empty if they are not."""
         return unknowable(method, self.saved, self.axis)
+
+    def remark_on(self, method: Method, program: Program) -> str:
+        """What to say of rows under this run that is no doubt; one point is an isocratic run."""
+        return ""
 
     def for_other_programs(self) -> "Setup":
         """A delayed injection belongs to the method's own program, and to no other."""
@@ -90,16 +114,17 @@ class Setup:
         is_narrow = (method.column.diameter_mm or _NARROW_MM) < _NARROW_MM
         return (_NARROW_DWELL_ML if is_narrow else _STANDARD_DWELL_ML) / method.flow_ml_min
 
-    @property
-    def dwell_errors(self) -> tuple[float, ...]:
-        """The changes of the dwell time that the intervals allow for."""
-        return (self.dwell_error,) if self.dwell_error else ()
+    def dwell_errors(self, dwell_times: Floats) -> list[Floats]:
+        """The changes of these dwell times that the intervals allow for."""
+        return [np.full(len(dwell_times), self.dwell_error)] if self.dwell_error else []
 
-    def tell(self, has_gradients: bool) -> None:
+    def tell(self, has_gradients: bool, has_own_t0: bool = False) -> None:
         """Say what was assumed, and what the model cannot know."""
         self._tell_of_times(has_gradients)
         if self.fallback_doubt:
             warn(f"The fallback's rows are outside the domain: {self.fallback_doubt}.")
+        if self.fallback and (chemistry := self.fallback.assumed_chemistry()):
+            note(f"Assumed for the fallback: {'; '.join(chemistry)}.")
         if not (self.is_described or self.doubt):
             return
         if self.doubt:
@@ -108,6 +133,9 @@ class Setup:
             note(f"The model takes no account of the method's {', '.join(parts)}.")
         for assumption in self._assumptions(has_gradients) if self.axis else ():
             note(f"Assumed: {assumption}.")
+
+    def assumed_chemistry(self) -> list[str]:
+        return []
 
     def _tell_of_times(self, has_gradients: bool) -> None:
         if delay := self.method.injection_delay_min:

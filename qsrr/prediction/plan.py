@@ -1,6 +1,7 @@
 """Which method each input row is predicted under."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -43,6 +44,23 @@ class Cases:
     methods: RowMethods | None = None
     """Of the input's rows, where it was read for them."""
 
+    def remarks(self, setup: Setup) -> list[str]:
+        methods = self.methods.methods if self.methods else [setup.method]
+        numbers = self.methods.of_row[self.rows] if self.methods else np.zeros_like(self.rows)
+        runs = [own or x for own, x in zip(self.programs, self.strengths.tolist(), strict=True)]
+
+        @cache
+        def remark(number: int, run: Program | float) -> str:
+            if isinstance(run, Program):
+                return setup.remark_on(methods[number], run)
+            return (
+                setup.remark_on(methods[number], Program.from_points([0], [run]))
+                if 0 <= run <= 1
+                else ""
+            )
+
+        return list(map(remark, numbers.tolist(), runs))
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -59,6 +77,8 @@ class Plan:
     method_columns: dict[str, str] = field(default_factory=dict)
     varied_conditions: list[str] = field(default_factory=list)
     """Columns such as pH that differ between rows."""
+    runs_own_program: bool = False
+    """Whether the program is a method's, whose last point is the end of its run."""
 
     @property
     def axis(self) -> Axis | None:
@@ -80,9 +100,10 @@ class Plan:
 
     def cases(self, table: Table) -> Cases:
         setup, columns = self.setup, self.columns
-        own = row_methods(table, self.method_columns, setup.method)
+        own = row_methods(table, self.method_columns, setup.stated).completed_by(setup)
         t0 = own_times(table, columns[HOLD_UP], own.hold_up_times)
-        dwell = own_times(table, columns[DWELL], np.nan_to_num(own.dwell_times))
+        usual = np.where(np.isnan(own.dwell_times), setup.usual_dwell_times(t0), own.dwell_times)
+        dwell = own_times(table, columns[DWELL], usual)
         if self.axis and (columns[STRENGTH] or columns[GRADIENT]):
             cases = self._own_cases(table, self.axis)
         else:

@@ -17,7 +17,9 @@ from qsrr.method.programs import (
 )
 from qsrr.method.rows import (
     known_method_columns,
+    unheeded_columns,
     warn_of_contradictions,
+    warn_of_unheeded,
 )
 from qsrr.method.strength import Line, Scale
 from qsrr.notes import note, some_of, warn
@@ -65,20 +67,24 @@ def make_plan(
         )
     if model.axis is not None:
         plan = _with_runs(plan, model, table, at, gradient)
+        if strength := columns[STRENGTH]:
+            setup = setup.with_strength_column(strength.header, table.source)
         if at is not None or gradient or columns[GRADIENT]:
             setup = setup.for_other_programs()
     else:
         _warn_of_unused_runs(model, table, given)
     known = known_method_columns(setup, table)
     warn_of_contradictions(table, known, given)
-    varied = _varied_conditions(table, columns, known.values())
+    of_first = known_method_columns(setup, table, with_fallback=False)
+    varied = _varied_conditions(table, columns, of_first.values())
+    warn_of_unheeded(table, [one for one in unheeded_columns(setup, table) if one not in varied])
     plan = replace(plan, setup=setup, method_columns=known, varied_conditions=varied)
     if plan.has_gradients and not plan.knows_hold_up_time:
         setup.method.required_hold_up_time()
     if len(table.columns) > 1:
         own = {kind: Column(header) for kind, header in known.items()}
         note(f"{table.source}: {describe_columns(columns | own)}.")
-    setup.tell(plan.has_gradients and not columns[DWELL])
+    setup.tell(plan.has_gradients and not columns[DWELL], bool(columns[HOLD_UP]))
     return plan
 
 
@@ -96,6 +102,7 @@ def _with_runs(
         programs = dict([own] if (own := setup.own_program()) else [])
         strengths = [] if programs else model.usual_strengths()
         note(f"No --at or --gradient: predicting at {own[0] if own else 'the usual strengths'}.")
+        plan = replace(plan, runs_own_program=bool(setup.method.program))
     return replace(plan, strengths=strengths, programs=programs, to_strength=line)
 
 

@@ -14,7 +14,12 @@ from qsrr.elution.peaks import NEVER, Peaks, System
 from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.rows import known_method_columns, row_methods, warn_of_contradictions
+from qsrr.method.rows import (
+    known_method_columns,
+    row_methods,
+    unheeded_columns,
+    warn_of_contradictions,
+)
 from qsrr.method.setup import Setup
 from qsrr.notes import note, some_of, warn
 from qsrr.prediction.plan import Plan
@@ -55,9 +60,10 @@ class Sample:
                 "strengths, use `qsrr fit`, or calibrate rp-c18 with --gradient"
             )
         self.axis: Axis = model.axis
+        self.keeps_program = keeps_program
         self.is_measured = isinstance(model, ScoutingModel)
         table = read_table(_own_compounds(model) if source is None else source, options)
-        self.setup = _under_own_columns(model, given, table)
+        self.setup = under_own_columns(model, given, table)
         if not keeps_program:
             self.setup = self.setup.for_other_programs()
         if model.needs_structures:
@@ -126,7 +132,8 @@ class Sample:
 
     def peak_table(self, program: Program) -> pd.DataFrame:
         """In order of elution; resolution and θ are with the peak before."""
-        plan, system = Plan(self.setup, 0.9, {}, programs={"": program}), self.system
+        own, system = self.keeps_program and bool(self.setup.method.program), self.system
+        plan = Plan(self.setup, 0.9, {}, programs={"": program}, runs_own_program=own)
         cases = plan.cases_for_all(len(self.compounds))
         table = tabulate(self.compounds, self.estimates, cases, plan)
         peaks = self.peaks(program, system)
@@ -149,15 +156,16 @@ class Sample:
         return table.sort_values("pred_rt_min", kind="stable").reset_index(drop=True)
 
 
-def _under_own_columns(model: Knowledge, given: Method, table: Table) -> Setup:
+def under_own_columns(model: Knowledge, given: Method, table: Table) -> Setup:
     """A mixture has one method; the input's conditions join it if all rows share them."""
     setup = model.under(given)
     columns = known_method_columns(setup, table)
-    rows = row_methods(table, columns, setup.method)
+    rows = row_methods(table, columns, setup.stated)
     is_shared = all(one == rows.methods[0] for one in rows.methods) and not any(
         rows.unread + rows.faults
     )
     unused = [] if is_shared else list(columns.values())
+    unused += unheeded_columns(setup, table)
     unused += [one.header for one in varied_conditions(table) if one.kind != STRENGTH]
     unused += [
         h for h, one in with_role(table, GRADIENT, HOLD_UP, DWELL).items() if not one.is_guess

@@ -86,8 +86,8 @@ def tabulate(
     """The predictions alone, a row for each entry of `cases`."""
     results, rows = _evaluate(estimates, cases, plan), cases.rows
     failed = np.array(results.faults, dtype=bool)
-    for said, row in zip(results.warnings, rows, strict=True):
-        said += filter(None, [compounds.doubts[row]])
+    for said, row, remark in zip(results.warnings, rows, cases.remarks(plan.setup), strict=True):
+        said += filter(None, [compounds.doubts[row], remark])
     added: dict[str, object] = {}
     for quantity, interval in results.quantities.items():
         interval[:, failed] = np.nan
@@ -194,7 +194,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
         return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
 
     t0, dwell, error = cases.hold_up_times[rows], cases.dwell_times[rows], _hold_up_error(plan)
-    lates = () if plan.columns.get(DWELL) else plan.setup.dwell_errors
+    lates = [] if plan.columns.get(DWELL) else plan.setup.dwell_errors(dwell)
     others = [solve(group.law, hold_up_time=t0 * (1 + e)) for e in (error, -error) if error]
     dwells = [np.maximum(dwell + late * _share_of_bounds(plan), 0) for late in lates]
     others += [solve(group.law, dwell_time=one) for one in dwells]
@@ -205,7 +205,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
     results.refuse(rows[value >= _LONGEST_MINUTES], "never elutes under this program")
     results.warn(rows[elution.after_program], NOT_ELUTED if tops is None else _TOP_HELD)
-    if plan.setup.given.program:  # a method's last point is the end of its run
+    if plan.setup.given.program or plan.runs_own_program:
         ends = np.array([one.times[-1] - one.delay or np.inf for one in each])[kept]
         results.warn(rows[(value > ends) & ~elution.after_program], "elutes after the run's end")
         results.warn(rows[(value <= ends) & (high > ends)], "may not elute before the run's end")

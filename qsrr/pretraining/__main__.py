@@ -16,7 +16,7 @@ from qsrr.pretraining.properties import rebuild_group_contributions
 from qsrr.pretraining.smrt import STARTS, SmrtSet, SmrtSettings
 
 _MEMBERS = 2
-_PARTS = ("encoder", "models", "properties", "encoder-2", "rp", "encoder-smrt")
+_PARTS = ("encoder", "models", "properties", "encoder-2", "rp", "encoder-smrt", "smrt-2")
 
 
 def rebuild_encoder(
@@ -51,7 +51,7 @@ def main() -> None:
         rebuild_encoder("encoder-1", first, Settings(), options.work, options.seed)
     if "models" in options.only:
         rebuild_rp_c18(options.data, options.seed)
-        rebuild_smrt(load_corpus(options.data, options.work))
+        rebuild_smrt(load_corpus(options.data, options.work), "smrt", "encoder-1")
     if "properties" in options.only:
         rebuild_group_contributions()
     if "encoder-2" in options.only:
@@ -64,6 +64,9 @@ def main() -> None:
         rebuild_encoder(
             "encoder-smrt", third, SmrtSettings(), options.work, options.seed, len(STARTS)
         )
+    if "smrt-2" in options.only:
+        corpus = load_corpus(options.data, options.work, keeps_stereo=True)
+        rebuild_smrt(corpus, "smrt-2", "encoder-smrt")
 
 
 if __name__ == "__main__":

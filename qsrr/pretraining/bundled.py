@@ -51,7 +51,8 @@ def rebuild_rp(material: Material, seed: int) -> None:
 def rebuild_rp_c18(data: Path, seed: int) -> None:
     """Networks on the encoder's features; a Gaussian process or trees would store the compounds."""
     table = pd.read_csv(data / "rp_isocratic/logk.csv").query("set == 'train'")
-    prepared = prepare(read_table(table), [PRETRAINED], Method(), Resources())
+    encoder = bundled_encoder("encoder-1")
+    prepared = prepare(read_table(table), [PRETRAINED], Method(), Resources(), encoder=encoder)
     features, matrix = prepared.features[PRETRAINED], prepared.matrices[PRETRAINED]
     scaler, usable = fit_scaler(features, matrix)
     scaled = scaler.transform(matrix.values[:, usable])
@@ -82,11 +83,11 @@ def rp_c18_networks(seed: int) -> NetworkEnsemble:
     )
 
 
-def rebuild_smrt(corpus: Corpus) -> None:
+def rebuild_smrt(corpus: Corpus, name: str, encoder_name: str) -> None:
     """The encoder's own SMRT outputs, with intervals from the compounds held out of it."""
-    encoder = bundled_encoder()
+    encoder = bundled_encoder(encoder_name)
     held_out = corpus.held_out[corpus.held_out["system"] == SMRT]
-    prepared = prepare(read_table(held_out), [PRETRAINED], Method(), Resources())
+    prepared = prepare(read_table(held_out), [PRETRAINED], Method(), Resources(), encoder=encoder)
     columns = np.flatnonzero(
         np.array(prepared.features[PRETRAINED].families()) == "pretrained:hidden"
     )
@@ -111,4 +112,4 @@ def rebuild_smrt(corpus: Corpus) -> None:
     model = assemble(
         parts, prepared.data, matrix, scaled, predictor.predict(scaled), keep_compounds=False
     )[0]
-    _save("smrt", model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")
+    _save(name, model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")

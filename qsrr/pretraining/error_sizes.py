@@ -1,5 +1,6 @@
 """Size the universal model's errors on laboratories that no weight has seen."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
@@ -14,15 +15,17 @@ from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.pretraining.runs import Runs, in_phi
 from qsrr.sources.universal.errors import ErrorSizes, Points
 from qsrr.sources.universal.evidence import Evidence, Linear, time_covariance
-from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.model import STANDARDS, UniversalModel
 from qsrr.sources.universal.setup import with_usual_instrument
 from qsrr.workflows.calibrate_universal import times_by
 
 _FEWEST_COMPOUNDS, _GROUP, _GROUPS = 30, 30, 4
 _TAILS, _PRIOR_WIDTH, _MISASSIGNED = 4.0, 0.25, 3.5
-_STANDARDS = (3, 10, 10, 10, 30)
+_DRAWS, _SCORED = 6, 250
 # One run says little of slopes, and the linear picture would bend these to fit its own misses.
-_KEPT = ("slope", "own_slope", "steepness_power")
+_KEPT: tuple[str, ...] = ("slope", "own_slope", "steepness_power", "warp_length")
+# The likelihood sets the tails aside and so makes these too small; they were chosen by the MAE.
+_KEPT += ("own", "disagreement_power")
 
 
 def held_out_evidence(
@@ -41,6 +44,7 @@ def held_out_evidence(
             found[str(system)] = Evidence(
                 [method],
                 [in_phi(method)],
+                list(rows["smiles"]),
                 np.zeros(len(rows), int),
                 encode(rows["smiles"]).values,
                 rows["rt_min"].to_numpy(),
@@ -59,21 +63,21 @@ def with_error_sizes(
     model = replace(
         model, errors=replace(model.errors, sizes=_likeliest_sizes(model, systems, rng))
     )
-    rows, scores = [], [[], []]  # type: ignore[var-annotated]
+    rows, scores = [], defaultdict(list)
     for system, runs in systems.items():
         points = model.points_of(runs)
-        for count in (0, *_STANDARDS):
-            known, rest = np.split(rng.permutation(len(runs)), [count])
+        for count in STANDARDS[:1] + STANDARDS[1:] * _DRAWS:
+            known, rest = np.split(rng.permutation(len(runs))[: count + _SCORED], [count])
             own = model.knowing(runs.take(known), points.take(known)) if count else model
             others = runs.take(rest), points.take(rest)
             errors = times_by(own, *others) - others[0].times
             rows.append((system, count, 60 * np.abs(errors).mean()))
-            scores[count > 0].append(rng.choice(_scores(own, *others), 200))  # systems count alike
+            scores[count].append(rng.choice(_scores(own, *others), 200))  # systems count alike
     table = pd.DataFrame(rows, columns=["system", "standards", "mae"])
     table = table.pivot_table("mae", "standards", "system")
     print(table.assign(geometric_mean=np.exp(np.log(table).mean(axis=1))).round(1).to_string())
     quantiles = [
-        ErrorQuantiles.conformal(np.concatenate(one), 200 * len(systems)) for one in scores
+        ErrorQuantiles.conformal(np.concatenate(one), 200 * len(systems)) for one in scores.values()
     ]
     print(model.errors.sizes, "\n90 % lie within", [float(one.size_at(0.9)) for one in quantiles])
     return replace(model, quantiles=quantiles)
@@ -121,7 +125,7 @@ def _likeliest_sizes(
             assert known is not None
             of_laws = model.errors.covariance(points, points)
             changes = np.tensordot(of_laws, known.gradients[:, :2] * known.weights[:, None], 2)
-            ln_times, gradients = Linear.at(some, points, changes, known.instrument)
+            ln_times, gradients = Linear.at(some, points.laws, changes, known.instrument)
             explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[
                 :, 2:
             ] @ known.instrument

@@ -22,7 +22,7 @@ from qsrr.pretraining.runs import RP_C18, Runs
 from qsrr.sources.learned.model import Domain
 from qsrr.sources.universal.equation import Solutes
 from qsrr.sources.universal.errors import ErrorModel, ErrorSizes
-from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.model import STANDARDS, UniversalModel
 from qsrr.sources.universal.network import LawNetwork
 from qsrr.tables.headers import ANY_ORGANIC
 from qsrr.units import FRACTION, Axis
@@ -176,7 +176,7 @@ def without_error_sizes(encoded: Encoded, runs: Runs, network: LawNetwork) -> Un
         encoded.features,
         network,
         ErrorModel(centre, scale, to_profile, apart / np.median(lengths), ErrorSizes()),
-        [ErrorQuantiles.student(4)] * 2,
+        [ErrorQuantiles.student(4)] * len(STANDARDS),
         neighbourhood,
         domain,
     )

@@ -19,7 +19,11 @@ def report_sharpening(result: Sharpened) -> Report:
         errors += f" With the other standards it is {worded_mae(result.errors, 'loo', label)}."
     if result.compounds < _ENOUGH_TO_JUDGE:
         errors += " So few standards say little of the error; go by the intervals."
-    remarks = [Remark(_learned(result.learned)), Remark(errors), *map(caution, _warnings(result))]
+    remarks = [
+        Remark(worded_learned(result.learned)),
+        Remark(errors),
+        *map(caution, misfit_warnings(table, result.learned)),
+    ]
 
     def draw() -> Page:
         page = Page(f"Calibration with {result.table.source}")
@@ -46,7 +50,7 @@ def report_sharpening(result: Sharpened) -> Report:
     )
 
 
-def _learned(learned: pd.DataFrame) -> str:
+def worded_learned(learned: pd.DataFrame) -> str:
     parts = [
         f"{one['quantity']} {one['learned']:.3g}"
         + (f", from {one['low']:.2g} to {one['high']:.2g}" if pd.notna(one["low"]) else "")
@@ -55,9 +59,8 @@ def _learned(learned: pd.DataFrame) -> str:
     return f"Learned: {'; '.join(parts)}."
 
 
-def _warnings(result: Sharpened) -> list[str]:
-    table, warnings = result.predictions, []
-    far = table[table["far_off"]]
+def misfit_warnings(table: pd.DataFrame, learned: pd.DataFrame) -> list[str]:
+    far, warnings = table[table["far_off"]], []
     far = far.loc[(far["predicted"] - far["measured"]).abs().sort_values(ascending=False).index]
     named = [
         f"{one['name']}, row {one['row']}"
@@ -66,13 +69,13 @@ def _warnings(result: Sharpened) -> list[str]:
     ]
     if named:
         warnings.append(
-            f"Far off what the model and the other standards predict: {some_of(named, 5)}. Check"
-            " the peak, the structure and the unit; such a standard counts for little."
+            f"Far off what the model and the other compounds predict: {some_of(named, 5)}. Check"
+            " the peak, the structure and the unit; such a value counts for little."
         )
-    retentivity = result.learned["learned"].iloc[-1]
+    retentivity = learned["learned"].iloc[-1]
     if len(far) > len(table) / 3 or not _USUAL_RETENTIVITY[0] < retentivity < _USUAL_RETENTIVITY[1]:
         warnings.append(
             "These times are unlike those that the method should give. Check its program, flow,"
-            " column size and solvents, and the times' unit; or calibrate without the method."
+            " column size and solvents, and the times' unit; or leave the method out."
         )
     return warnings

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import meaning_of
 from qsrr.learn.base import Regressor
 from qsrr.learn.blending import BlendRegressor, EachOutput
@@ -15,7 +16,7 @@ from qsrr.learn.selected import SelectingRegressor
 from qsrr.report.accuracy import LABELS, add_agreement, add_williams, add_worst_compounds
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
-from qsrr.sources.learned.study import Study
+from qsrr.sources.learned.study import Study, Validation
 from qsrr.workflows.train import Training
 
 _METRIC_NAMES = {
@@ -38,7 +39,7 @@ def report_training(training: Training) -> Report:
     )
     tables = {f"{name}_predictions": one for name, one in study.tables.items() if name != "inner"}
     tables |= {
-        "selected_descriptors": _chosen_descriptors(study),
+        "selected_descriptors": chosen_descriptors(study),
         "refused": refused,
         "replicates": replicates,
     }
@@ -53,25 +54,40 @@ def _page(study: Study, replicates: pd.DataFrame, refused: pd.DataFrame) -> Page
         f"Model {study.settings.learner} on {study.descriptors}, trained on {len(data)} compounds "
         f"({len(data.values)} values of {label}{levels})."
     )
+    add_validation(page, study, label)
+    add_learner(page, study)
+    add_worst_compounds(page, pd.concat(study.shown.values(), ignore_index=True))
+    add_input(page, data.compounds, replicates, refused)
+    return page
+
+
+def add_validation(page: Page, study: Validation, label: str) -> None:
     _add_metrics(page, study)
     add_agreement(page, {_SET_NAMES[name]: table for name, table in study.shown.items()}, label)
+
+
+def add_learner(page: Page, study: Study) -> None:
     _add_williams(page, study)
     _add_choice(page, study)
     _add_selection(page, study)
     _add_convergence(page, study)
-    add_worst_compounds(page, pd.concat(study.shown.values(), ignore_index=True))
+
+
+def add_input(
+    page: Page, compounds: Compounds, replicates: pd.DataFrame, refused: pd.DataFrame
+) -> None:
     if len(replicates):
         page.heading("Replicates")
         page.table(replicates.sort_values("conflicting", ascending=False, kind="stable"))
-    changed = pd.DataFrame({"compound": data.compounds.labels, "changes": data.compounds.changes})
-    if any(data.compounds.changes):
+    changed = pd.DataFrame({"compound": compounds.labels, "changes": compounds.changes})
+    if any(compounds.changes):
         page.heading("Changed by standardisation")
-        page.table(changed.assign(structure=data.compounds.smiles).query("changes != ''"))
+        changed = changed.assign(structure=compounds.smiles).drop_duplicates()
+        page.table(changed.query("changes != ''"))
     page.refused(refused)
-    return page
 
 
-def _add_metrics(page: Page, study: Study) -> None:
+def _add_metrics(page: Page, study: Validation) -> None:
     page.heading("How well it predicts compounds it has not seen")
     scores = {name: study.scores[name] for name in study.shown}
     rows = [
@@ -109,7 +125,13 @@ def _add_williams(page: Page, study: Study) -> None:
     leverages, limit = fit.model.neighbourhood.leverages(fit.scaled[:, used])
     table = study.tables.get("cv", study.tables["inner"])
     residuals = (table["predicted"] - table["measured"]).groupby(table["smiles"]).mean()
-    add_williams(page, compounds.labels, leverages, residuals[compounds.smiles].to_numpy(), limit)
+    add_williams(
+        page,
+        compounds.labels,
+        leverages,
+        residuals.reindex(compounds.smiles).fillna(0).to_numpy(),
+        limit,
+    )
 
 
 def _learners(learner: Regressor) -> Iterator[Regressor]:
@@ -150,7 +172,7 @@ def _add_choice(page: Page, study: Study) -> None:
     page.table(pd.DataFrame(columns | {"weight": blend.weights_.round(3)}))
 
 
-def _chosen_descriptors(study: Study) -> pd.DataFrame:
+def chosen_descriptors(study: Study) -> pd.DataFrame:
     """The selected descriptors, the most often chosen first; empty if nothing selects."""
     selectors = [one for one in _learners(study.fit.learner) if isinstance(one, SelectingRegressor)]
     subsets = [subset for one in selectors for subset in one.subsets_]
@@ -173,7 +195,7 @@ def _add_selection(page: Page, study: Study) -> None:
     if not selectors:
         return
     page.text("Those that the genetic algorithm chose most often:")
-    page.table(_chosen_descriptors(study).head(20))
+    page.table(chosen_descriptors(study).head(20))
     histories = np.array([history for one in selectors for history in one.histories_])
     axes = new_axes("generation", "leave-one-out error / variance")
     generations = np.arange(1, histories.shape[1] + 1)

@@ -22,6 +22,7 @@ from qsrr.sources.universal.errors import ErrorModel, ErrorSizes
 from qsrr.sources.universal.evidence import Evidence, Posterior
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.sources.universal.network import LawNetwork
+from qsrr.sources.universal.second_opinion import SecondOpinion
 from qsrr.theory.charges import Constants
 from qsrr.units import Axis
 
@@ -34,6 +35,6 @@ STORED = (
     *(ErrorQuantiles, Domain, Probes, Correction, Prior, FittedCompound, LawGroup, Constants),
     *(PropertySources, predictors.Linear, predictors.Networks, predictors.Trees),
     *(predictors.KernelSum, predictors.Sum, predictors.SideBySide, predictors.Blend),
-    *(UniversalModel, LawNetwork, ErrorModel, ErrorSizes, Evidence, Posterior),
+    *(UniversalModel, LawNetwork, ErrorModel, ErrorSizes, Evidence, Posterior, SecondOpinion),
     *LAWS.values(),
 )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qsrr.tables.headers import words
 
 TEMPERATURE, FLOW, COLUMN, LABEL, SOLVENT = "temperature", "flow", "column", "label", "solvent"
-MODIFIER, PH, SYSTEM = "modifier", "pH", "system"
+MODIFIER, PH, SYSTEM, ELUENT = "modifier", "pH", "system", "eluent"
 
 
 class Condition(NamedTuple):
@@ -41,7 +41,7 @@ _PATTERNS = [
         (rf"(organic)?modifier{_NAMED}?|organic(solvent|phase)?|solvent[ab]", Condition(MODIFIER)),
         (rf"({_ELUENT}|additives?|ionpair(ing)?(agent|reagent)?)+({_NAMED}|composition|{_AMOUNT})*"
          rf"|(percent)?(tfa|formicacid|aceticacid|ammonium(formate|acetate)){_AMOUNT}+|percenttfa",
-         Condition("eluent")),
+         Condition(ELUENT)),
         (rf"({_OF_THE_RUN}|acq|acquisition|instrument|inlet)*(method|conditions?){_NAMED}*"
          rf"|chromatography|{_OF_THE_RUN}+(mode|system{_NAMED}?)",
          Condition(LABEL)),

@@ -8,7 +8,6 @@ import pandas as pd
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
-from qsrr.elution.laws import LN10, NeueKuss
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.learn.correction import most_informative_of
@@ -16,11 +15,13 @@ from qsrr.learn.errors import error_sizes
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, single_program
 from qsrr.notes import progress
+from qsrr.prediction.samples import under_own_columns
 from qsrr.sources.dataset import refused_rows
 from qsrr.sources.universal.errors import Points
 from qsrr.sources.universal.evidence import Evidence, Linear, Posterior, time_covariance
+from qsrr.sources.universal.learned import learned_of, with_learned_method
 from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.standards import Described, read_standards
+from qsrr.sources.universal.standards import read_standards
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 
@@ -66,15 +67,12 @@ def sharpen(
         )
     refused, points = refused_rows(measured), base.points_of(evidence)
     own = np.arange(len(evidence) - len(new), len(evidence))
-    model = base.knowing(evidence, points)
+    model = with_learned_method(base.knowing(evidence, points), described.stated)
     assert model.posterior is not None
-    method = _as_learned(described, model.posterior)
-    model = replace(model, method=method, stated=described.stated)
-    smiles = [described.compounds.smiles[row] for row in rows]
     times = {
         "measured": new.times,
-        "predicted": _left_out(base, evidence, points, own, twin_groups(smiles)),
-        "uncalibrated": times_by(base, new, points.take(own)),
+        "predicted": _left_out(base, evidence, points, own),
+        "uncalibrated": times_by(replace(base, posterior=None), new, points.take(own)),
     }
     values = {key: np.log10(np.maximum(one - 1, 1e-9)) for key, one in times.items()}
     predictions = pd.DataFrame(
@@ -82,19 +80,19 @@ def sharpen(
             "row": [measured.table.rows[row] for row in rows],
             "name": [described.compounds.labels[row] for row in rows],
             **(values if described.is_log_k else times),
-            "far_off": _far_off(model.posterior, own, times["predicted"]),  # type: ignore[arg-type]
+            "far_off": _far_off(model.posterior, own, times["predicted"]),
         }
     )
     errors: dict[str, float] = {}
     for prefix, column in (("loo", "predicted"), ("uncalibrated", "uncalibrated")):
         errors |= error_sizes(prefix, (predictions[column] - predictions["measured"]).to_numpy())
     quantity = "logk" if described.is_log_k else "rt_min"
-    learned = _learned(model, described, points.take(own))
+    learned = learned_of(model, new)
     return Sharpened(
         model,
-        method,
+        model.method,
         measured.table,
-        len(set(smiles)),
+        len(set(new.structures)),
         quantity,
         predictions,
         learned,
@@ -105,23 +103,19 @@ def sharpen(
 
 def times_by(model: UniversalModel, runs: Evidence, points: Points) -> Floats:
     laws = model.group_of(points, np.arange(len(runs))).law
-    return np.exp(
-        runs.ln_times(
-            laws.parameters, model.posterior.instrument if model.posterior else np.zeros(2)
-        )
+    return np.exp(runs.ln_times(laws.parameters, model.instrument))
+
+
+def _left_out(base: UniversalModel, evidence: Evidence, points: Points, own: Ints) -> Floats:
+    base = replace(base, posterior=None)
+    folds = twin_groups(evidence.structures) % (
+        _FEW if len(evidence) <= 3 * _FEW else _FOLDS_OF_MANY
     )
-
-
-def _left_out(
-    base: UniversalModel, evidence: Evidence, points: Points, own: Ints, twins: Ints
-) -> Floats:
-    folds = twins % (_FEW if len(evidence) <= 3 * _FEW else _FOLDS_OF_MANY)
     times = np.empty(len(own))
-    for fold in progress(np.unique(folds), "Leaving standards out", unit="fits"):
-        out = own[folds == fold]
-        rest = np.setdiff1d(np.arange(len(evidence)), out)
+    for fold in progress(np.unique(folds[own]), "Leaving standards out", unit="fits"):
+        out, rest = own[folds[own] == fold], np.flatnonzero(folds != fold)
         model = base.knowing(evidence.take(rest), points.take(rest)) if len(rest) else base
-        times[folds == fold] = times_by(model, evidence.take(out), points.take(out))
+        times[folds[own] == fold] = times_by(model, evidence.take(out), points.take(out))
     return times
 
 
@@ -129,48 +123,6 @@ def _far_off(posterior: Posterior, own: Ints, predicted: Floats) -> Bools:
     times = posterior.evidence.times[own]
     matters = np.abs(predicted - times) > _MATTERS_AS_SHARE * np.median(times)
     return matters & (np.abs(posterior.surprises[own]) > _FAR_OFF)
-
-
-def _usual_row(runs: Evidence) -> int:
-    return int(np.argmax(runs.of_row == np.bincount(runs.of_row).argmax()))
-
-
-def _as_learned(described: Described, posterior: Posterior) -> Method:
-    """The standards' usual method, with the hold-up and dwell time that fit them."""
-    runs, method, row = described.evidence, described.stated, _usual_row(described.evidence)
-    if described.is_log_k:
-        return method
-    t0, dwell = np.exp(posterior.instrument * [runs.assumes_hold_up[row], runs.assumes_dwell[row]])
-    method = replace(method, t0_min=round(float(t0 * runs.hold_up_times[row]), 4))
-    minutes, flow = float(dwell * runs.dwell_times[row]), method.flow_ml_min
-    is_isocratic = len(set(runs.programs[runs.of_row[row]].strengths)) == 1
-    if is_isocratic or (method.dwell_time is not None and np.isclose(method.dwell_time, minutes)):
-        return method
-    method = replace(method, dwell_ml=None, dwell_min=None, injection_delay_min=None)
-    if flow:
-        return replace(method, dwell_ml=round(minutes * flow, 4))
-    return replace(method, dwell_min=round(minutes, 4))
-
-
-def _learned(model: UniversalModel, described: Described, points: Points) -> pd.DataFrame:
-    runs, row, posterior = described.evidence, _usual_row(described.evidence), model.posterior
-    assert posterior is not None
-    found = []
-    for place, (name, times, is_assumed) in enumerate(
-        (
-            ("hold-up time (min)", runs.hold_up_times, runs.assumes_hold_up),
-            ("dwell time (min)", runs.dwell_times, runs.assumes_dwell),
-        )
-    ):
-        if is_assumed[row]:
-            bounds = 1.645 * posterior.instrument_errors[place] * np.array([0, -1, 1])
-            found.append(
-                (name, times[row], *times[row] * np.exp(posterior.instrument[place] + bounds))
-            )
-    after = model.group_of(points, np.arange(len(runs))).law.ln_k(points.pivots)
-    change = np.median(after - NeueKuss(points.parameters).ln_k(points.pivots))
-    found.append(("retentivity (factor on k)", 1.0, 10 ** (change / LN10), np.nan, np.nan))
-    return pd.DataFrame(found, columns=["quantity", "assumed", "learned", "low", "high"]).round(4)
 
 
 def choose_for_universal(
@@ -184,7 +136,8 @@ def choose_for_universal(
     """The candidates that say most about all the others, best first; and each one's fault."""
     if len(candidates) > _MOST_CANDIDATES:
         raise QsrrError(f"give at most {_MOST_CANDIDATES:,} candidates, not {len(candidates):,}")
-    matrix, setup = model.features.compute(candidates, resources), model.under(given)
+    matrix = model.features.compute(candidates, resources)
+    setup = under_own_columns(model, given, candidates.table)
     sound = np.flatnonzero([not fault for fault in matrix.faults])
     twins = twin_groups([candidates.smiles[row] for row in sound])
     rows = np.sort(sound[np.unique(twins, return_index=True)[1]])
@@ -196,10 +149,12 @@ def choose_for_universal(
         if gradient
         else (setup.own_program() or ("", _USUAL_RUN))[1]
     )
-    t0, stated = method.hold_up_time or own.times[-1] / 20 or 1.0, given.over(model.method)
+    t0, stated = method.hold_up_time or own.times[-1] / 20 or 1.0, setup.stated
+    setup.tell(has_gradients=True)
     runs = Evidence(
         [method],
         [own],
+        [candidates.smiles[row] for row in rows],
         np.zeros(len(rows), int),
         matrix.values[rows],
         ones,
@@ -209,7 +164,7 @@ def choose_for_universal(
         np.full(len(rows), stated.dwell_time is None),
     )
     points = model.points_of(runs)
-    ln_times, gradients = Linear.at(runs, points, np.zeros((len(rows), 2)), np.zeros(2))
+    ln_times, gradients = Linear.at(runs, points.laws, np.zeros((len(rows), 2)), np.zeros(2))
     runs = replace(runs, times=np.exp(ln_times))
     common = model.errors.covariance(points, points, with_own=False)
     covariance = time_covariance(

@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from qsrr.arrays import Ints
+from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
+from qsrr.encoder.weights import Encoder
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
@@ -38,9 +41,10 @@ def prepare(
     given: Method,
     resources: Resources,
     trained: Prepared | None = None,
+    encoder: Encoder | None = None,
 ) -> Prepared:
     """`trained` is the training set, when this table is to test it."""
-    features = {spec: Features.parse(spec) for spec in specs}
+    features = {spec: Features.parse(spec, encoder) for spec in specs}
     measured, method = read_runs(table, given)
     like = trained.data if trained else None
     if trained and (
@@ -68,7 +72,8 @@ def prepare(
     if like is None and len(data) < FEWEST_COMPOUNDS:
         raise QsrrError(
             f"{table.source} has too few usable compounds: {len(data)}, and training needs "
-            f"{FEWEST_COMPOUNDS}. `qsrr calibrate` adapts a bundled model with as few as 5"
+            f"{FEWEST_COMPOUNDS}. `qsrr calibrate` adapts a bundled model with as few as 5; with a"
+            " reversed-phase --method, one is enough"
         )
     if like is not None and data.quantity != like.quantity:
         raise QsrrError(
@@ -83,21 +88,25 @@ def prepare(
 
 
 def new_compounds(test: Prepared, training: Dataset) -> Prepared:
-    twins = twin_groups([*training.compounds.smiles, *test.data.compounds.smiles])
+    new = unseen_rows(test.data.compounds, training.compounds.smiles)
+    matrices = {spec: matrix.take(new) for spec, matrix in test.matrices.items()}
+    return replace(test, data=test.data.take(new), matrices=matrices)
+
+
+def unseen_rows(test: Compounds, training: list[str]) -> Ints:
+    twins = twin_groups([*training, *test.smiles])
     seen = np.isin(twins[len(training) :], twins[: len(training)])
     if seen.all():
         raise QsrrError(
             "every compound of the test file is also in the training table, "
             "itself or as its mirror image"
         )
-    same = np.isin(test.data.compounds.smiles, training.compounds.smiles)
+    same = np.isin(test.smiles, training)
     for left_out, reason in (
         (same, "also training compounds"),
         (seen & ~same, "training compounds mirrored, or drawn with more or less stereochemistry"),
     ):
         if left_out.any():
-            names = test.data.compounds.take(np.flatnonzero(left_out)).labels
+            names = list(dict.fromkeys(test.take(np.flatnonzero(left_out)).labels))
             warn(f"Left out of the test, as they are {reason}: {some_of(names)}.")
-    new = np.flatnonzero(~seen)
-    matrices = {spec: matrix.take(new) for spec, matrix in test.matrices.items()}
-    return replace(test, data=test.data.take(new), matrices=matrices)
+    return np.flatnonzero(~seen)

@@ -53,9 +53,8 @@ def run_study(
     if test is not None:
         estimates = fit.estimate(test.matrices[spec])
         tables["test"] = held_out_table(estimates, test.data, float(data.values.mean()))
-    return Study(
-        data, spec, settings, fit, tables, scrambled_q2(data, features, matrix, settings, scramble)
-    )
+    scrambled = scrambled_q2(data, features, matrix, settings, scramble)
+    return Study(data, spec, settings, fit, tables=tables, scrambled=scrambled)
 
 
 def train_on(

@@ -64,7 +64,7 @@ def calibrate_model(
             f"calibration takes from {FEWEST_STANDARDS} standards to {_MOST_VALUES:,} measurements,"
             f" and {count} standards are usable; `qsrr train` suits large tables"
         )
-    features = Features.parse(PRETRAINED)
+    features = _encoded_like(base)
     view = BaseView.of(base, features, data.compounds, resources)
     for row in np.flatnonzero(~view.estimates.sound)[:1]:
         where = data.compounds.table.where(int(data.compounds.rows[row]))
@@ -182,7 +182,7 @@ def choose_standards(
     """The positions of the most informative candidates, best first; and each one's fault."""
     if len(candidates) > _MOST_CANDIDATES:
         raise QsrrError(f"give at most {_MOST_CANDIDATES:,} candidates, not {len(candidates):,}")
-    view = BaseView.of(base, Features.parse(PRETRAINED), candidates, resources)
+    view = BaseView.of(base, _encoded_like(base), candidates, resources)
     sound = np.flatnonzero(view.estimates.sound)
     rows = np.sort(sound[np.unique(np.array(candidates.smiles)[sound], return_index=True)[1]])
     if not 1 <= count <= len(rows):
@@ -190,3 +190,9 @@ def choose_standards(
     scale = [float(view.retention[rows].mean()), float(view.retention[rows].std()) or 1.0]
     chosen = most_informative(_VALUE_PRIOR, view.blocks(rows, scale), count)
     return rows[chosen].tolist(), view.estimates.faults
+
+
+def _encoded_like(base: Knowledge) -> Features:
+    """With the base's own encoder, so that a new default changes no older model's calibration."""
+    own: Features | None = getattr(base, "features", None)
+    return Features.parse(PRETRAINED, own.encoder if own else None)

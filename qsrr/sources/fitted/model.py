@@ -126,13 +126,18 @@ class WithFallback(Knowledge):
     def needs_structures(self) -> bool:
         return self.first.needs_structures
 
+    def _for_fallback(self, method: Method) -> Method:
+        """The first model's strength may be all that names the modifier."""
+        if not method.modifiers and (own := known_modifiers(method, self.axis)):
+            return replace(method, b=replace(method.b, solvents={own[0]: 100}))
+        return method
+
     def under(self, given: Method) -> Setup:
         setup, second = super().under(given), self.second
-        method = setup.method
-        if not method.modifiers and (own := known_modifiers(method, self.axis)):
-            method = replace(method, b=replace(method.b, solvents={own[0]: 100}))
-        doubt = second.under(method).doubt_of(method.over(second.method))
-        return replace(setup, fallback_doubt=doubt.replace("the model", "the fallback"))
+        method = self._for_fallback(setup.method)
+        other = second.under(method)
+        doubt = other.doubt_of(method.over(second.method)).replace("the model", "the fallback")
+        return replace(setup, fallback_doubt=doubt, fallback=other)
 
     @property
     def direction(self) -> int:
@@ -149,7 +154,7 @@ class WithFallback(Knowledge):
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
     ) -> Estimates:
-        methods = [one.over(self.second.method) for one in methods]
+        methods = [self._for_fallback(one).over(self.second.method) for one in methods]
         estimates = self.first.estimate(compounds, resources)
         sources: list[object] = ["model" if sound else "fallback" for sound in estimates.sound]
         missing = np.flatnonzero(~estimates.sound)

@@ -10,14 +10,10 @@ from qsrr.sources.learned.training import Fit, Settings
 from qsrr.sources.learned.validation import summarise
 
 
-@dataclass(frozen=True)
-class Study:
+@dataclass(frozen=True, kw_only=True)
+class Validation:
     """`tables` holds held-out predictions: always `inner`, and `cv` and `test` if asked for."""
 
-    data: Dataset
-    descriptors: str
-    settings: Settings
-    fit: Fit
     tables: dict[str, pd.DataFrame]
     scrambled: list[float] = field(default_factory=list)
 
@@ -43,3 +39,11 @@ class Study:
                 "scrambled_q2_max": max(self.scrambled),
             }
         return metrics
+
+
+@dataclass(frozen=True)
+class Study(Validation):
+    data: Dataset
+    descriptors: str
+    settings: Settings
+    fit: Fit

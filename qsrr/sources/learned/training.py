@@ -69,7 +69,7 @@ class Fit:
     """The error with the encoder's features over that without; from 1 on, `auto` drops them."""
 
     def estimate(self, matrix: FeatureMatrix) -> Estimates:
-        return self.model.estimate_from(replace(matrix, values=matrix.values[:, self.columns]))
+        return self.model.estimate_from(matrix.only(self.columns))
 
 
 def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsrr.arrays import Floats, Ints
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.learn.kernels import squared_distances
 from qsrr.method.description import Method
 from qsrr.sources.universal.columns import column_key
@@ -47,22 +47,25 @@ class Points(NamedTuple):
 class ErrorSizes:
     """Standard deviations, in ln k unless said otherwise."""
 
-    learned: float = 1.0
+    learned: float = 0.4
     """A factor on the ways in which the training systems differ."""
     height: float = 0.2
     stretch: float = 0.05
     """Of the scale of φ, as a share."""
-    slope: float = 0.15
+    slope: float = 0.08
+    warp: float = 0.15
+    """Shared by compounds that elute near one φ, as when the program is not quite as stated."""
+    warp_length: float = 0.2
     profile: float = 0.15
-    relatives: float = 0.3
+    relatives: float = 0.22
     length: float = 0.8
-    own: float = 0.3
-    own_slope: float = 0.15
-    steepness_power: float = 0.5
-    disagreement_power: float = 0.5
-    hold_up: float = 0.15
+    own: float = 0.2
+    own_slope: float = 0.1
+    steepness_power: float = 0.3
+    disagreement_power: float = 0.8
+    hold_up: float = 0.18
     """In ln t0, where it is assumed."""
-    dwell: float = 0.6
+    dwell: float = 0.8
     """In the logarithm of an assumed dwell volume."""
     timing: float = 0.08
     """Of any one time, in hold-up times."""
@@ -128,21 +131,35 @@ class ErrorModel:
             alike * np.outer(doubt, other[2])
             + sizes.profile**2 * first.profiles @ second.profiles.T
         )
+        gaps = (first.pivots[:, None] - second.pivots) / sizes.warp_length
+        heights += sizes.warp**2 * np.exp(-(gaps**2) / 2)
         result[:, 0, :, 0] += heights * np.outer(gains, other[1])
         result[:, 1, :, 1] += sizes.own_slope**2 * is_same
-        # A column that is not named is taken to be the same one.
-        differs = (first.columns[:, None] != second.columns) & np.outer(
-            first.columns != "", second.columns != ""
-        )
-        apart = squared_distances(first.chemistry, second.chemistry) + _OTHER_COLUMN * differs
-        carried = _ALWAYS_CARRIED + (1 - _ALWAYS_CARRIED) * np.exp(-apart / 2)
+        differs = _differ(first.columns[:, None], second.columns)
+        carried = _carried(squared_distances(first.chemistry, second.chemistry), differs)
         return result * carried[:, None, :, None]
 
     def variances(self, points: Points) -> Floats:
         """The blocks on the diagonal of `covariance`, as (points, 2, 2)."""
         sizes, (shared, gains, doubt) = self.sizes, self._parts(points)
         result = np.einsum("cwp,cwq->cpq", shared, shared)
-        profile = sizes.profile**2 * (points.profiles**2).sum(axis=1)
+        profile = sizes.profile**2 * (points.profiles**2).sum(axis=1) + sizes.warp**2
         result[:, 0, 0] += gains**2 * (doubt**2 * (sizes.relatives**2 + sizes.own**2) + profile)
         result[:, 1, 1] += sizes.own_slope**2
         return result
+
+
+def carried_between(first: Points, second: Points) -> Floats:
+    """For each pair, the share of an error under one method that holds under the other."""
+    squares = ((first.chemistry - second.chemistry) ** 2).sum(axis=1)
+    return _carried(squares, _differ(first.columns, second.columns))
+
+
+def _differ(columns: Floats, others: Floats) -> Bools:
+    """A column that is not named is taken to be the same one."""
+    return (columns != others) & (columns != "") & (others != "")
+
+
+def _carried(squares: Floats, other_column: Bools) -> Floats:
+    apart = squares + _OTHER_COLUMN * other_column
+    return _ALWAYS_CARRIED + (1 - _ALWAYS_CARRIED) * np.exp(-apart / 2)

@@ -11,6 +11,7 @@ from qsrr.elution.laws import NeueKuss
 from qsrr.elution.programs import Program, Programs
 from qsrr.method.description import Method
 from qsrr.sources.universal.errors import ErrorModel, Points
+from qsrr.sources.universal.network import Laws
 
 _ROUNDS, _STEP, _SETTLED = 20, 1e-3, 2e-3
 _LARGEST_MISS = 0.7  # in ln t; a longer step than this outruns the linear picture
@@ -25,6 +26,7 @@ class Evidence:
 
     methods: list[Method]
     programs: list[Program]
+    structures: list[str]
     of_row: Ints
     hidden: Floats
     times: Floats
@@ -37,24 +39,28 @@ class Evidence:
         return len(self.times)
 
     def take(self, rows: Ints) -> "Evidence":
-        return replace(
-            self, **{one.name: getattr(self, one.name)[rows] for one in fields(self)[2:]}
-        )
+        arrays = {one.name: getattr(self, one.name)[rows] for one in fields(self)[3:]}
+        return replace(self, structures=[self.structures[row] for row in rows], **arrays)
 
     def followed_by(self, other: "Evidence") -> "Evidence":
         other = replace(other, of_row=other.of_row + len(self.methods))
         arrays = (
             np.concatenate([getattr(one, part.name) for one in (self, other)])
-            for part in fields(self)[2:]
+            for part in fields(self)[3:]
         )
-        return Evidence(self.methods + other.methods, self.programs + other.programs, *arrays)
+        lists = self.methods + other.methods, self.programs + other.programs
+        return Evidence(*lists, self.structures + other.structures, *arrays)
+
+    def instrument_times(self, instrument: Floats) -> tuple[Floats, Floats]:
+        """`instrument` has the logarithms of the factors on an assumed t0 and dwell time."""
+        return (
+            self.hold_up_times * np.exp(instrument[0] * self.assumes_hold_up),
+            self.dwell_times * np.exp(instrument[1] * self.assumes_dwell),
+        )
 
     def ln_times(self, parameters: Floats, instrument: Floats) -> Floats:
-        """`instrument` has the logarithms of the factors on an assumed t0 and dwell time."""
         programs = Programs.of([one.to_its_top() for one in self.programs]).take(self.of_row)
-        hold_up = self.hold_up_times * np.exp(instrument[0] * self.assumes_hold_up)
-        dwell = self.dwell_times * np.exp(instrument[1] * self.assumes_dwell)
-        times = elute_pairs(NeueKuss(parameters), programs, hold_up, dwell).time
+        times = elute_pairs(NeueKuss(parameters), programs, *self.instrument_times(instrument)).time
         return np.log(np.minimum(times, _LONGEST_MINUTES))
 
 
@@ -65,11 +71,9 @@ class Linear(NamedTuple):
     gradients: Floats
 
     @classmethod
-    def at(
-        cls, evidence: Evidence, points: Points, changes: Floats, instrument: Floats
-    ) -> "Linear":
+    def at(cls, evidence: Evidence, laws: Laws, changes: Floats, instrument: Floats) -> "Linear":
         values = [
-            evidence.ln_times(points.laws.moved(changes + step[:2]), instrument + step[2:])
+            evidence.ln_times(laws.moved(changes + step[:2]), instrument + step[2:])
             for step in _STEP * np.eye(5, 4, -1)
         ]
         return cls(values[0], (np.array(values[1:]) - values[0]).T / _STEP)
@@ -112,7 +116,7 @@ def explain(errors: ErrorModel, evidence: Evidence, points: Points) -> Posterior
     of_laws, measured = errors.covariance(points, points), np.log(evidence.times)
     changes, instrument, slack = np.zeros((len(evidence), 2)), np.zeros(2), np.zeros(len(evidence))
     for done in range(_ROUNDS):
-        ln_times, gradients = Linear.at(evidence, points, changes, instrument)
+        ln_times, gradients = Linear.at(evidence, points.laws, changes, instrument)
         explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[:, 2:] @ instrument
         targets = explained + (measured - ln_times)
         covariance = time_covariance(errors, of_laws, gradients, evidence)

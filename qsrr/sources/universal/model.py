@@ -1,12 +1,13 @@
 """`UniversalModel`: laws under any reversed-phase method, sharpened by any standards."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from qsrr.arrays import Floats, Ints
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
@@ -18,13 +19,15 @@ from qsrr.method.setup import Setup
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.learned.model import Domain
-from qsrr.sources.universal.errors import ErrorModel, Points
+from qsrr.sources.universal.errors import ErrorModel, Points, carried_between
 from qsrr.sources.universal.evidence import Evidence, Posterior, explain, time_covariance
 from qsrr.sources.universal.joint_laws import JointLawGroup
 from qsrr.sources.universal.network import LawNetwork, Laws
+from qsrr.sources.universal.second_opinion import SecondOpinion
 from qsrr.sources.universal.setup import UniversalSetup, unlike_training
 
-_NINETY_PERCENT = 1.645
+NINETY_PERCENT = 1.645
+STANDARDS = (0, 1, 3, 10, 30)
 _LARGEST_LOG_K = 2.5
 _ENOUGH_TO_TEST = 5
 # The public laboratories' errors weigh as much as this many of the user's standards.
@@ -33,7 +36,7 @@ _PRIOR_STANDARDS, _LARGEST_SQUARE = 8, 9.0
 
 @dataclass(frozen=True)
 class UniversalModel(Knowledge):
-    """`quantiles` are those of the errors without standards, and with them.
+    """`quantiles` are those of the errors with each of `STANDARDS`.
 
     `stated` is the standards' method as it was given, without the times that they then showed.
     """
@@ -46,21 +49,49 @@ class UniversalModel(Knowledge):
     domain: Domain
     posterior: Posterior | None = None
     stated: Method | None = None
+    second_opinion: SecondOpinion | None = None
+    widening: float = 1.0
+    """A factor on the errors, from a training's own validation."""
+    is_trained: bool = False
+
+    @cached_property
+    def all_features(self) -> Features:
+        """Its own, and then those that only the second opinion needs."""
+        opinion = self.second_opinion
+        return self.features.joined(opinion.learner.features) if opinion else self.features
+
+    @property
+    def instrument(self) -> Floats:
+        return self.posterior.instrument if self.posterior else np.zeros(2)
+
+    def drifted_descriptors(self) -> list[str]:
+        return self.second_opinion.learner.drifted_descriptors() if self.second_opinion else []
 
     def under(self, given: Method) -> Setup:
         sizes, known = self.errors.sizes, self.posterior
         hold_up = sizes.hold_up if known is None else known.instrument_errors[0]
-        is_tested = known is not None and len(known.weights) >= _ENOUGH_TO_TEST
         return UniversalSetup(
             given,
             self.method,
             self.axis,
             network=self.network,
-            assumed_hold_up_error=_NINETY_PERCENT * hold_up,
-            timing_error=_NINETY_PERCENT * sizes.timing,
-            assumed_dwell_error=_NINETY_PERCENT * sizes.dwell,
-            tested=unlike_training(self.method) if is_tested else "",
+            assumed_hold_up_error=NINETY_PERCENT * hold_up,
+            timing_error=NINETY_PERCENT * sizes.timing,
+            assumed_dwell_error=NINETY_PERCENT * sizes.dwell,
+            tested=self._tested,
+            trained_on=known.evidence if known and self.is_trained else None,
         )
+
+    @cached_property
+    def _tested(self) -> frozenset[str]:
+        """The unusual chemistries under which enough compounds have been run."""
+        if self.posterior is None:
+            return frozenset()
+        runs = self.posterior.evidence
+        doubts = [unlike_training(one) for one in runs.methods]
+        pairs = set(zip(runs.structures, (doubts[one] for one in runs.of_row), strict=True))
+        counts = Counter(doubt for _, doubt in pairs)
+        return frozenset(doubt for doubt, count in counts.items() if count >= _ENOUGH_TO_TEST)
 
     def usual_strengths(self) -> list[float]:
         return [0.1, 0.3, 0.5, 0.7, 0.9]
@@ -73,7 +104,7 @@ class UniversalModel(Knowledge):
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
     ) -> Estimates:
-        return self.estimate_from(self.features.compute(compounds, resources), methods, of_row)
+        return self.estimate_from(self.all_features.compute(compounds, resources), methods, of_row)
 
     def estimate_from(
         self, matrix: FeatureMatrix, methods: Sequence[Method], of_row: Ints
@@ -82,13 +113,34 @@ class UniversalModel(Knowledge):
         rows = np.flatnonzero(estimates.sound)
         if len(rows) == 0:
             return estimates
-        points = self.errors.points(self.network, matrix.values[rows], methods, of_row[rows])
-        distances = self.neighbourhood.distances(matrix.values[rows])
+        hidden = matrix.values[rows, : len(self.features.names)]
+        points = self.errors.points(self.network, hidden, methods, of_row[rows])
+        distances = self.neighbourhood.distances(hidden)
         for row, distance, apart in zip(rows, distances, points.disagreements, strict=True):
             size = int(matrix.heavy_atoms[row])
             estimates.doubts[row] = self.domain.doubt(matrix.elements[row], size, distance, apart)
-        estimates.groups = [self.group_of(points, rows)]
+        further: Floats | float = 0.0
+        if opinion := self.second_opinion:
+            own = matrix.take(rows).only(
+                self.all_features.columns_of(opinion.learner.features.names)
+            )
+            further, known = self._drawn_toward(opinion, own, hidden, points)
+            for row in rows[known]:
+                estimates.doubts[row] = ""
+        estimates.groups = [self.group_of(points, rows, further)]
         return estimates
+
+    def _drawn_toward(
+        self, opinion: SecondOpinion, matrix: FeatureMatrix, hidden: Floats, points: Points
+    ) -> tuple[Floats, Bools]:
+        """The laws' further changes; and the compounds that are like those of the training."""
+        of_row = np.full(len(hidden), opinion.runs.of_row[0])
+        trained = self.errors.points(self.network, hidden, opinion.runs.methods, of_row)
+        laws = Laws(trained.laws.moved(self._learned_of(trained)[0]), trained.pivots)
+        estimates = opinion.learner.estimate_from(matrix)
+        changes = opinion.changes(estimates, laws, self.instrument)
+        is_known = np.array([not doubt for doubt in estimates.doubts])
+        return changes * carried_between(trained, points)[:, None], is_known
 
     def points_of(self, evidence: Evidence) -> Points:
         return self.errors.points(self.network, evidence.hidden, evidence.methods, evidence.of_row)
@@ -97,9 +149,9 @@ class UniversalModel(Knowledge):
         """With these standards in the place of any that it had."""
         return replace(self, posterior=explain(self.errors, evidence, points))
 
-    def group_of(self, points: Points, rows: Ints) -> JointLawGroup:
+    def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
         changes, explained = self._learned_of(points)
-        laws = Laws(points.laws.moved(changes), points.pivots)
+        laws = Laws(points.laws.moved(changes + further), points.pivots)
         variances = self.errors.variances(points) - np.einsum("cpj,cqj->cpq", explained, explained)
         roots = np.linalg.cholesky(variances + 1e-9 * np.eye(2))
 
@@ -113,8 +165,8 @@ class UniversalModel(Knowledge):
         return JointLawGroup(
             rows,
             NeueKuss(laws.parameters),
-            self._scale * laws.steps(roots.transpose(2, 0, 1)),
-            self.quantiles[self.posterior is not None],
+            self.widening * self._scale * laws.steps(roots.transpose(2, 0, 1)),
+            self._quantiles,
             self.axis.low,
             self.axis.high,
             LN10 * _LARGEST_LOG_K,
@@ -140,6 +192,13 @@ class UniversalModel(Knowledge):
         of_laws = self.errors.covariance(points, points)
         covariance = time_covariance(self.errors, of_laws, known.gradients, known.evidence)
         return points, np.linalg.inv(np.linalg.cholesky(covariance + np.diag(known.slack)))
+
+    @cached_property
+    def _quantiles(self) -> ErrorQuantiles:
+        count = len(set(self.posterior.evidence.structures)) if self.posterior else 0
+        sizes = np.array([one.sizes for one in self.quantiles]).T
+        between = [np.interp(np.log1p(count), np.log1p(STANDARDS), each) for each in sizes]
+        return replace(self.quantiles[0], sizes=np.array(between))
 
     @property
     def _scale(self) -> float:

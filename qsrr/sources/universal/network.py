@@ -10,7 +10,7 @@ from qsrr.elution.laws import NeueKuss
 from qsrr.method.additives import estimated_ph
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
-from qsrr.sources.universal.columns import find_column
+from qsrr.sources.universal.columns import column_key, find_column
 from qsrr.sources.universal.conditions import USUAL_PH, Conditions, conditions_of
 from qsrr.sources.universal.equation import Solutes, neue_kuss, traits
 
@@ -61,8 +61,18 @@ class Laws(NamedTuple):
         return np.stack([changes[..., 0] + steeper * warped, steeper, 0 * steeper], axis=-1)
 
 
+def with_additives_of_b(method: Method) -> Method:
+    """Where only the organic eluent has additives, they are all that sets the pH."""
+    own, other = sorted(("a", "b"), key=lambda one: -getattr(method, one).share(WATER))
+    aqueous, organic = getattr(method, own), getattr(method, other)
+    if aqueous.additives or aqueous.ph is not None or not (organic.additives or organic.ph):
+        return method
+    return replace(method, **{own: replace(aqueous, additives=organic.additives, ph=organic.ph)})
+
+
 def chemistry_of(method: Method) -> Conditions:
     """A pH that the listed additives would not give was set with some buffer."""
+    method = with_additives_of_b(method)
     name = max(("a", "b"), key=lambda one: getattr(method, one).share(WATER))
     bottle = getattr(method, name)
     if bottle.ph is not None:
@@ -72,6 +82,12 @@ def chemistry_of(method: Method) -> Conditions:
         buffer = f"{millimolar:.4f} mM potassium chloride"  # any salt; the pH is stated
         method = replace(method, **{name: replace(bottle, additives=[*bottle.additives, buffer])})
     return conditions_of(method)
+
+
+def is_same_chemistry(first: Method, second: Method) -> bool:
+    own, other = (np.hstack(chemistry_of(one)) for one in (first, second))
+    is_same_column = column_key(first.column.name) == column_key(second.column.name)
+    return is_same_column and np.allclose(own, other, atol=0.06)
 
 
 @dataclass(frozen=True)

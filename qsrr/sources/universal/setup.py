@@ -4,9 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from qsrr.arrays import Floats
+from qsrr.elution.programs import Program
+from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.eluent import WATER
+from qsrr.method.rows import in_modifier
 from qsrr.method.setup import Setup
-from qsrr.method.strength import Scale
 from qsrr.notes import note, warn
 from qsrr.sources.universal.columns import find_column
 from qsrr.sources.universal.conditions import (
@@ -17,15 +21,19 @@ from qsrr.sources.universal.conditions import (
     additives,
     blend,
 )
-from qsrr.sources.universal.network import LawNetwork
+from qsrr.sources.universal.evidence import Evidence
+from qsrr.sources.universal.network import LawNetwork, is_same_chemistry, with_additives_of_b
+from qsrr.tables.headers import ANY_ORGANIC, solvent_of
 
 _MODIFIERS = ("acetonitrile", "methanol", "2-propanol")
 _PH, _CELSIUS, _MOST_PROPANOL, _TRACE = (1.8, 10.6), (20.0, 60.0), 0.6, 0.05
+ON_THE_PRIOR = "the model was trained under another method, so this rests on the prior, rp"
 DWELL_IN_T0 = 0.8  # between that of a usual HPLC and a usual UHPLC, with their columns
 
 
 def unlike_training(method: Method) -> str:
     """What no training method resembles; empty if nothing."""
+    method = with_additives_of_b(method)
     shares, celsius = blend(method), method.temperature_c
     found = [name for name, share in shares.items() if name not in _MODIFIERS and share > _TRACE]
     every = {one.name for bottle in (method.a, method.b) for one in bottle.contents()}
@@ -59,33 +67,60 @@ def with_usual_instrument(method: Method, network: LawNetwork) -> Method:
     return replace(method, dwell_min=round(DWELL_IN_T0 * t0, 4)) if t0 else method
 
 
+def _is_same_run(first: Method, own: Program, second: Method, other: Program) -> bool:
+    if len(set(own.strengths)) == 1:
+        return set(own.strengths) == set(other.strengths)
+    points = [
+        np.array([one.times, one.strengths]) for one in (own.to_its_top(), other.to_its_top())
+    ]
+    sizes = [(one.flow_ml_min, one.column.tube_ml) for one in (first, second)]
+    is_same_program = points[0].shape == points[1].shape and np.allclose(
+        points[0], points[1], atol=1e-3
+    )
+    return is_same_program and sizes[0] == sizes[1]
+
+
 @dataclass(frozen=True)
 class UniversalSetup(Setup):
-    """The errors are 90 % bounds on the logarithms; `tested` is a doubt that standards have met."""
+    """The errors are 90 % bounds on the logarithms; `tested` has doubts that standards have met."""
 
     network: LawNetwork = field(kw_only=True)
     assumed_hold_up_error: float = field(kw_only=True)
     timing_error: float = field(kw_only=True)
     assumed_dwell_error: float = field(kw_only=True)
-    tested: str = field(kw_only=True)
+    tested: frozenset[str] = field(kw_only=True)
+    trained_on: Evidence | None = field(kw_only=True)
 
     knows_any_chemistry = True
 
-    @property
-    def stated(self) -> Method:
-        return self.given.over(self.saved)
+    def completed(self, method: Method) -> Method:
+        return with_usual_instrument(method, self.network)
 
-    @property
-    def method(self) -> Method:
-        return with_usual_instrument(self.stated, self.network)
+    def usual_dwell_times(self, hold_up_times: Floats) -> Floats:
+        return DWELL_IN_T0 * np.nan_to_num(hold_up_times)
 
-    @property
-    def scale(self) -> Scale:
-        """A method that is written out holds no assumption as if it had been measured."""
-        return replace(super().scale, method=self.stated)
+    def with_strength_column(self, header: str, source: str) -> Setup:
+        solvent = solvent_of(header)
+        if solvent in ("", WATER, ANY_ORGANIC) or self.stated.modifiers == [solvent]:
+            return self
+        if self.given.modifiers:
+            raise QsrrError(
+                f"{source}: '{header}' is a share of {solvent}, and the method has"
+                f" {' with '.join(self.given.modifiers)}"
+            )
+        return replace(self, saved=in_modifier(self.saved, solvent))
+
+    def remark_on(self, method: Method, program: Program) -> str:
+        if (runs := self.trained_on) is None:
+            return ""
+        pairs = zip(runs.methods, runs.programs, strict=True)
+        alike = [(one, own) for one, own in pairs if is_same_chemistry(one, method)]
+        is_run = any(_is_same_run(one, own, method, program) for one, own in alike)
+        # Two programs show a law's slope as well as its height.
+        return "" if is_run or len({own for _, own in alike}) > 1 else ON_THE_PRIOR
 
     def doubt_of(self, method: Method) -> str:
-        return "" if (doubt := unlike_training(method)) == self.tested else doubt
+        return "" if (doubt := unlike_training(method)) in self.tested else doubt
 
     @property
     def doubt(self) -> str:
@@ -96,15 +131,25 @@ class UniversalSetup(Setup):
         is_known = self.given.t0_min or self.given.column.porosity
         return float(np.hypot(0 if is_known else self.assumed_hold_up_error, self.timing_error))
 
-    @property
-    def dwell_errors(self) -> tuple[float, ...]:
-        if self.stated.dwell_time is not None or self.method.dwell_time is None:
-            return super().dwell_errors if self.method.dwell_time is None else ()
-        bound, usual = self.assumed_dwell_error, self.method.dwell_time
-        return usual * float(np.expm1(bound)), usual * float(np.expm1(-bound))
+    def dwell_errors(self, dwell_times: Floats) -> list[Floats]:
+        if self.stated.dwell_ml is not None or self.stated.dwell_min is not None:
+            return []
+        return [dwell_times * np.expm1(sign * self.assumed_dwell_error) for sign in (1, -1)]
 
-    def tell(self, has_gradients: bool) -> None:
-        method, stated, assumed = self.method, self.stated, []
+    def assumed_chemistry(self) -> list[str]:
+        method, assumed = self.stated, []
+        if not self.given.has_eluents:
+            assumed.append(f"A is {method.a}, and B is {method.b}")
+        if (mixed := with_additives_of_b(method)) is not method:
+            assumed.append("the additives of the organic eluent act as if they were in both")
+        if mixed.ph is None:
+            assumed.append(f"pH {UNBUFFERED_PH:g}")
+        if method.temperature_c is None:
+            assumed.append(f"{USUAL_CELSIUS:g} °C")
+        return assumed
+
+    def tell(self, has_gradients: bool, has_own_t0: bool = False) -> None:
+        method, stated, assumed = self.method, self.stated, self.assumed_chemistry()
         self._tell_of_times(has_gradients)
         if self.doubt:
             warn(f"Every row is outside the domain: {self.doubt}. `qsrr calibrate` adapts a model.")
@@ -113,17 +158,12 @@ class UniversalSetup(Setup):
             kind = method.column.phase if method.column.phase in PHASES else "C18"
             taken = f"a usual {kind} column" if known is None else self.network.columns[known]
             note(f"The column '{name}' is taken as {taken}.")
-        if not self.given.has_eluents:
-            assumed.append(f"A is {method.a}, and B is {method.b}")
-        if method.ph is None:
-            assumed.append(f"pH {UNBUFFERED_PH:g}")
-        if method.temperature_c is None:
-            assumed.append(f"{USUAL_CELSIUS:g} °C")
-        if method.hold_up_time and not self.given.t0_min:
-            origin = "the calibration" if stated.t0_min else "the column's size"
+        if method.hold_up_time and not (self.given.t0_min or has_own_t0):
+            origin = "the standards" if stated.t0_min else "the column's size"
             assumed.append(f"t0 is {method.hold_up_time:.3g} min, from {origin}")
         if has_gradients and self.given.dwell_ml is None and self.given.dwell_min is None:
-            origin = "as is usual" if stated.dwell_time is None else "from the calibration"
-            assumed.append(f"the dwell time is {method.dwell_time or 0:.3g} min, {origin}")
+            origin = "as is usual" if stated.dwell_time is None else "from the standards"
+            size = "each row's own" if method.dwell_time is None else f"{method.dwell_time:.3g} min"
+            assumed.append(f"the dwell time is {size}, {origin}")
         if assumed:
             note(f"Assumed, where no column of the input says otherwise: {'; '.join(assumed)}.")

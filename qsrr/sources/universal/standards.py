@@ -4,28 +4,41 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qsrr.arrays import Bools, Ints
-from qsrr.describing.compounds import Compounds, read_compounds
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.describing.compounds import Compounds
+from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.method.column import ION_EXCHANGE
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, looks_like_program, read_programs
-from qsrr.method.rows import method_columns, row_methods, warn_of_contradictions
+from qsrr.method.rows import (
+    as_measured,
+    follows_flow,
+    method_columns,
+    names_buffer,
+    row_methods,
+    unheeded_columns,
+    warn_of_contradictions,
+    warn_of_unheeded,
+)
 from qsrr.method.setup import Setup
-from qsrr.method.strength import put_on_axis
+from qsrr.method.strength import SHARES, put_on_axis
 from qsrr.notes import note, warn
+from qsrr.sources.dataset import describe_rows
 from qsrr.sources.run_settings import settle_dwell_times
 from qsrr.sources.universal.evidence import Evidence
 from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.setup import DWELL_IN_T0
-from qsrr.tables.columns import cells_of, find_column
-from qsrr.tables.conditions import PH
-from qsrr.tables.headers import DWELL, GRADIENT, INDEX, STRENGTH, words
+from qsrr.tables.columns import cells_of, find_column, require_column
+from qsrr.tables.conditions import FLOW
+from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP, INDEX, RETENTION, STRENGTH
 from qsrr.tables.measurements import Measurements, read_measurements
 from qsrr.tables.table import Table
+from qsrr.tables.wide import as_long
 
 _EARLIEST_IN_KNOWN_T0, _LATEST_IN_RUNS = 0.7, 1.5
+_LEAST_K = 1e-3
 
 
 @dataclass(frozen=True)
@@ -38,13 +51,36 @@ class Described:
     compounds: Compounds
     stated: Method
     is_log_k: bool
+    features: Features
+    matrix: FeatureMatrix
+    """Of `features`, for every row of the table."""
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether the runs are isocratic, at several strengths."""
+        strengths = self.measured.strengths[self.rows]
+        is_isocratic = all(len(set(one.strengths)) == 1 for one in self.evidence.programs)
+        return is_isocratic and bool(np.ptp(strengths) > 0)
+
+    @property
+    def quantity(self) -> str:
+        """What a training on these runs is judged in."""
+        return "logk" if self.is_log_k or self.has_levels else "rt_min"
+
+    @property
+    def values(self) -> Floats:
+        times, k = self.evidence.times, self.evidence.times / self.evidence.hold_up_times - 1
+        return np.log10(np.maximum(k, _LEAST_K)) if self.quantity == "logk" else times
+
+    def matrix_of(self, names: list[str]) -> FeatureMatrix:
+        return self.matrix.only(self.features.columns_of(names))
 
 
 def describes_runs(
     model: UniversalModel, table: Table, given: Method, gradient: Gradients | None
 ) -> bool:
     """Whether the standards' eluent is known at every moment, and is reversed-phase."""
-    method, strength = given.over(model.method), find_column(table, STRENGTH)
+    method, strength = given.over(model.method), find_column(as_long(table), STRENGTH)
     typed = any(map(looks_like_program, cells_of(table, GRADIENT)))
     is_known = (
         gradient
@@ -56,35 +92,51 @@ def describes_runs(
     return bool(is_known) and not method.is_hilic
 
 
+def suits_training(model: UniversalModel, table: Table, given: Method) -> bool:
+    """Whether a training can start from the model: the runs are reversed-phase, and described."""
+    method, table = given.over(model.method), as_long(table)
+    strength, retention = find_column(table, STRENGTH), require_column(table, RETENTION)
+    is_share = strength is None or strength.is_guess or strength.kind in (*SHARES, "")
+    has_t0 = method.hold_up_time or method.column.tube_ml and FLOW in method_columns(table)
+    has_t0 = has_t0 or find_column(table, HOLD_UP) or not retention.is_time
+    is_other_mode = method.column.phase == ION_EXCHANGE or method.gains_water
+    return bool(
+        describes_runs(model, table, given, None)
+        and (is_share and has_t0 and method.modifiers)
+        and not (is_other_mode or retention.kind == INDEX)
+    )
+
+
 def read_standards(
     model: UniversalModel,
     table: Table,
     given: Method,
     gradient: Gradients | None,
     resources: Resources,
+    further: Features | None = None,
 ) -> Described:
+    """`further` descriptors are computed beside the model's own."""
     setup = replace(model, method=model.stated or model.method, posterior=None).under(given)
     if gradient or any(map(looks_like_program, cells_of(table, GRADIENT))):
         setup = setup.for_other_programs()
-    stated, columns = setup.given.over(setup.saved), method_columns(table)
-    warn_of_contradictions(table, columns, given)
-    # These columns are modelled, so they may differ; a buffer's name goes with its pH.
-    buffers = [header for header in table.columns if PH in columns and words(header) == ["buffer"]]
-    free = (*(table.options.pool or ()), *columns.values(), *buffers)
-    measured = read_measurements(replace(table, options=replace(table.options, pool=free)))
+    measured, columns = _read(table, setup)
+    if measured.strength and not all(measured.gradients):
+        setup = setup.with_strength_column(measured.strength.header, table.source)
+    stated = setup.stated
     if measured.quantity == INDEX:
         raise QsrrError(f"{table.source} gives retention indices, and this needs times or k")
-    compounds = read_compounds(measured.table, resources)
-    matrix = model.features.compute(compounds, resources)
-    own = row_methods(measured.table, columns, setup.method)
+    features = model.features.joined(further) if further else model.features
+    compounds, (matrix,) = describe_rows(measured, [features], resources)
+    own = row_methods(measured.table, columns, stated).completed_by(setup)
     for faults in (matrix.faults, own.faults, [own.unread[number] for number in own.of_row]):
         measured.refuse(faults)
     programs = _programs(measured, setup, gradient)
     in_gradient = np.array([len(set(one.strengths)) > 1 for one in programs])
     assumes_hold_up = measured.lacks_hold_up & (not (stated.t0_min or stated.column.porosity))
-    assumes_dwell = stated.dwell_time is None and find_column(measured.table, DWELL) is None
-    measured.take_times_from(own.hold_up_times, np.nan_to_num(own.dwell_times))
-    _settle_dwell_times(measured, setup.method, stated, in_gradient)
+    states_dwell = stated.dwell_ml is not None or stated.dwell_min is not None
+    assumes_dwell = not states_dwell and find_column(measured.table, DWELL) is None
+    measured.take_times_from(own.hold_up_times, own.dwell_times)
+    _settle_dwell_times(measured, setup, in_gradient)
     if is_log_k := measured.quantity == "logk":
         measured.refuse_where(in_gradient, "under a program, give the retention time")
         measured.hold_up_times, assumes_hold_up = np.ones(len(programs)), assumes_hold_up & False
@@ -102,8 +154,9 @@ def read_standards(
     evidence = Evidence(
         [replace(own.methods[number], name=None) for number, _ in numbers],
         [program for _, program in numbers],
+        [compounds.smiles[row] for row in rows],
         np.array([numbers[pair] for pair in pairs]),
-        matrix.values[rows],
+        matrix.values[rows, : len(model.features.names)],
         measured.times[rows],
         measured.hold_up_times[rows],
         np.nan_to_num(measured.dwell_times[rows]),
@@ -115,27 +168,48 @@ def read_standards(
     stated = replace(
         row_methods(measured.table, columns, stated).methods[own.of_row[row]], name=None
     )
-    if in_gradient[row] and (setup.own_program() or ("", None))[1] != programs[row]:
+    if not is_log_k:
+        t0 = None if assumes_hold_up[row] else float(measured.hold_up_times[row])
+        is_given = in_gradient[row] and not assumes_dwell
+        stated = as_measured(stated, t0, float(measured.dwell_times[row]) if is_given else None)
+    is_one_run = in_gradient[row] or (gradient and not measured.strength)
+    if is_one_run and (setup.own_program() or ("", None))[1] != programs[row]:
         stated = replace(
             stated, program=None, injection_delay_min=None, gradient=str(programs[row])
         )
-    setup.tell(bool(in_gradient.any()))
-    return Described(evidence, rows, measured, compounds, stated, is_log_k)
+    has_own_dwell = find_column(measured.table, DWELL) is not None
+    setup.tell(bool(in_gradient.any()) and not has_own_dwell, not measured.lacks_hold_up.all())
+    for doubt in dict.fromkeys(map(setup.doubt_of, evidence.methods)):
+        if doubt not in ("", setup.doubt):
+            warn(f"{table.source}: some rows are outside the domain: {doubt}.")
+    return Described(evidence, rows, measured, compounds, stated, is_log_k, features, matrix)
 
 
-def _settle_dwell_times(
-    measured: Measurements, usual: Method, stated: Method, in_gradient: Bools
-) -> None:
+def _read(table: Table, setup: Setup) -> tuple[Measurements, dict[str, str]]:
+    """The conditions that are modelled may differ between rows; also returns their headers."""
+    columns = method_columns(table)
+    if not (follows_flow(setup.stated) or find_column(table, HOLD_UP)):
+        columns.pop(FLOW, None)
+    warn_of_contradictions(table, columns, setup.given)
+    buffers = [header for header in table.columns if names_buffer(header, columns)]
+    free = (*(table.options.pool or ()), *columns.values(), *buffers)
+    measured = read_measurements(replace(table, options=replace(table.options, pool=free)))
+    if columns:
+        note(f"{table.source}: {', '.join(f'{k} from {h!r}' for k, h in columns.items())}.")
+    warn_of_unheeded(table, unheeded_columns(setup, table))
+    return measured, method_columns(table)
+
+
+def _settle_dwell_times(measured: Measurements, setup: Setup, in_gradient: Bools) -> None:
     """As for any model where a dwell time is given somewhere; or else a usual one."""
+    stated, own = setup.stated, measured.method_dwell_times
+    assert own is not None
     if stated.dwell_time is not None or find_column(measured.table, DWELL):
-        measured.method_dwell_times = (
-            None if stated.dwell_time is None else measured.method_dwell_times
-        )
+        measured.method_dwell_times = None if stated.dwell_time is None else own
         settle_dwell_times(measured, in_gradient, stated.dwell_time)
-    elif usual.dwell_time is None or measured.method_dwell_times is None:
-        measured.dwell_times = DWELL_IN_T0 * measured.hold_up_times
     else:
-        measured.dwell_times = measured.method_dwell_times
+        usual = setup.usual_dwell_times(measured.hold_up_times)
+        measured.dwell_times = np.where(np.isnan(own), usual, own)
 
 
 def _programs(measured: Measurements, setup: Setup, gradient: Gradients | None) -> list[Program]:
