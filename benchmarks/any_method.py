@@ -1,12 +1,13 @@
 """`rp` on methods that it never saw, with 0 to 100 standards; and on the pH series."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import arguments, geometric_mean, in_parallel, show
+from common import arguments, geometric_mean, in_parallel, show, train
 
 import qsrr
 from qsrr.structures.mirror_images import twin_groups
@@ -15,45 +16,57 @@ from qsrr.structures.standardise import standardise
 DRAWS = {0: 1, 1: 3, 3: 3, 5: 3, 10: 4, 30: 2, 100: 1}
 FEWEST_LEFT = 30
 ONE_CORE = qsrr.Resources(workers=1)
-BASELINES = ("rp-c18", "rp-c18, times alone")
+OLD, HELPED, ON_TIMES, TRAINED, FROM_SCRATCH = (
+    "rp-c18",
+    "rp-c18, helped",
+    "rp-c18, times alone",
+    "train --method",
+    "train",
+)
 
 
-def for_baseline(method: qsrr.Method, usual: qsrr.Method) -> qsrr.Method:
-    """`rp-c18` gets the same usual dwell volume, and the same held top, as `rp` assumes."""
-    program = method.program.to_its_top()
-    return replace(method, dwell_ml=usual.dwell_ml, dwell_min=usual.dwell_min, program=program)
+def models_for(known: pd.DataFrame, count: int, method: qsrr.Method) -> Iterator[tuple]:
+    """Each one's label, the model, and the method to predict under if it has none of its own.
+
+    `rp-c18` gets the dwell volume that `rp` assumes. Helped, it also gets the program's top held.
+    """
+    rp, old = qsrr.load("rp"), qsrr.load("rp-c18")
+    usual = rp.knowledge.under(method).method
+    filled = replace(method, dwell_ml=usual.dwell_ml, dwell_min=usual.dwell_min)
+    bases = [("rp", rp, method)]
+    if count in (0, 10):
+        held = replace(filled, program=method.program.to_its_top())
+        bases += [(OLD, old, filled), (HELPED, old, held), *[(ON_TIMES, old, None)] * bool(count)]
+    for label, base, own in bases:
+        if count:
+            yield (
+                label,
+                qsrr.calibrate(base, known, method=own, experiment=None, resources=ONE_CORE),
+                None,
+            )
+        else:
+            yield label, base, own
+    if count >= 10:
+        yield TRAINED, train(known, method=method), None
+        yield FROM_SCRATCH, train(known), None
 
 
 def one_set(data: Path, name: str) -> list[dict[str, object]]:
     table = pd.read_csv(data / f"predret/{name}.csv")[["smiles", "rt_min", "novel"]]
     groups = twin_groups([standardise(smiles).smiles for smiles in table["smiles"]])
-    method, rp, old = (
-        qsrr.Method.read(data / f"predret_methods/{name}.toml"),
-        *map(qsrr.load, ("rp", "rp-c18")),
-    )
-    filled = for_baseline(method, rp.knowledge.under(method).method)
+    method = qsrr.Method.read(data / f"predret_methods/{name}.toml")
     end, rows = max(method.program.times[-1], table["rt_min"].max()), []
     for count, draws in DRAWS.items():
         for draw in range(draws if count <= groups.max() - FEWEST_LEFT else 0):
             chosen = np.random.default_rng(draw).permutation(groups.max() + 1)[:count]
             known = table[np.isin(groups, chosen)].drop(columns="novel")
             rest = table[~np.isin(groups, chosen)].reset_index(drop=True)
-            models = {"rp": (rp, method)}
-            models |= {BASELINES[0]: (old, filled)} if count in (0, 10) else {}
-            models |= {BASELINES[1]: (old, None)} if count == 10 else {}
-            for label, (model, own) in models.items():
-                if count:
-                    model = qsrr.calibrate(
-                        model, known, method=own, experiment=None, resources=ONE_CORE
-                    )
-                result = model.predict(
-                    rest[["smiles"]], method=None if count else own, resources=ONE_CORE
-                )
-                errors = (
-                    60 * (result["pred_rt_min"].fillna(end).clip(upper=end) - rest["rt_min"]).abs()
-                )
+            for label, model, own in models_for(known, count, method):
+                result = model.predict(rest[["smiles"]], method=own, resources=ONE_CORE)
+                # One compound that is predicted never to elute must not decide a mean.
+                times = result["pred_rt_min"].fillna(end).clip(upper=end)
+                errors, novel = 60 * (times - rest["rt_min"]).abs(), rest["novel"] == 1
                 held = rest["rt_min"].between(result["pred_rt_min_lo"], result["pred_rt_min_hi"])
-                novel = rest["novel"] == 1
                 rows.append(
                     {"set": name, "model": label, "standards": count, "mae": errors.mean()}
                     | {"novel": errors[novel].mean(), "held": held.mean()}
@@ -74,22 +87,21 @@ def summarise(rows: pd.DataFrame, plot: Path) -> None:
     means["sets"] = sets.groupby(keys).size()
     show("Geometric means of the MAE, and the share that 90 % intervals hold", means)
     errors = means[["mae", "novel"]]
-    for baseline in BASELINES:
+    for baseline in (OLD, HELPED, ON_TIMES):
         ratios = errors.xs("rp", level="model") / errors.xs(baseline, level="model")
         show(f"rp over {baseline}", ratios.dropna())
-    axes = Figure(figsize=(6, 3.6), layout="constrained").subplots()
-    each = sets["mae"].xs("rp", level="model").unstack()
-    axes.plot(each.index, each, color="0.8", linewidth=1)
-    whole = each.dropna()
-    axes.plot(
-        whole.index, whole.apply(geometric_mean, axis=1), "o-", label="rp; each method in grey"
-    )
-    old = errors["mae"].xs(BASELINES[0], level="model")
-    axes.plot(old.index, old, "s", label=BASELINES[0])
+    axes = Figure(figsize=(6.4, 3.8), layout="constrained").subplots()
+    # The sets with too few compounds for 100 would make the curve jump.
+    large = sets["mae"].unstack()[sets.loc[max(DRAWS), "rp"].index].apply(geometric_mean, axis=1)
+    for label, marks in (("rp", "o-"), (TRAINED, "^-"), (FROM_SCRATCH, "v:"), (OLD, "s")):
+        own = large.xs(label, level="model")
+        axes.plot(
+            own.index, own, marks, label=f"calibrate {label}" if label in ("rp", OLD) else label
+        )
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
-    axes.set(yscale="log", xlabel="standards", ylabel="MAE (s)", xlim=(-0.2, 130))
+    axes.set(yscale="log", xlabel="measured compounds", ylabel="MAE (s)", xlim=(-0.2, 130))
     axes.set_xticks([*DRAWS], map(str, DRAWS))
-    axes.set_yticks([10, 20, 50, 100, 200], map(str, [10, 20, 50, 100, 200]))
+    axes.set_yticks([20, 30, 50, 70], map(str, [20, 30, 50, 70]))
     axes.minorticks_off()
     axes.legend(frameon=False)
     axes.figure.savefig(plot, dpi=110)
@@ -98,7 +110,7 @@ def summarise(rows: pd.DataFrame, plot: Path) -> None:
 def ph_series(data: Path) -> None:
     """The column and the laboratory are in the training data; these compounds' runs are not."""
     rows = pd.read_csv(data / "ph_series/retention.csv.gz").query("set == 'test'")
-    rows = rows.drop(columns=["set", "buffer"]).reset_index(drop=True)
+    rows = rows.drop(columns="set").reset_index(drop=True)
     method, rp = qsrr.Method(column={"name": "XBridge C8"}), qsrr.load("rp")
     is_first = rows.eval("modifier == 'acetonitrile' and ph == 2.5 and temperature_c == 25")
     is_first &= rows["gradient"].str.contains(",30:")

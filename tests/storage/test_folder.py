@@ -53,7 +53,7 @@ def test_a_model_keeps_its_own_encoder(law_model, monkeypatch, tmp_path):
     monkeypatch.setattr(weights, "BUNDLED_MODELS", tmp_path)  # a release without this encoder
     assert qsrr.load(law_model).predict("CCO", at=0.4).equals(expected)
     shutil.copytree(law_model, "m")
-    flip_a_byte("m/encoder-1.safetensors")
+    flip_a_byte("m/encoder-2.safetensors")
     with pytest.raises(qsrr.QsrrError, match="encoder"):
         qsrr.load("m")
 

@@ -10,6 +10,7 @@ from qsrr.describing.features import PRETRAINED, Features
 from qsrr.describing.pool import Resources
 from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Program
+from qsrr.encoder.weights import bundled_encoder
 from qsrr.errors import QsrrError
 from qsrr.learn.correction import FLAT, Correction, Prior, most_informative
 from qsrr.learn.intervals import ErrorQuantiles
@@ -193,6 +194,6 @@ def choose_standards(
 
 
 def _encoded_like(base: Knowledge) -> Features:
-    """With the base's own encoder, so that a new default changes no older model's calibration."""
+    """With the base's own encoder, or else the first: a new default changes no calibration."""
     own: Features | None = getattr(base, "features", None)
-    return Features.parse(PRETRAINED, own.encoder if own else None)
+    return Features.parse(PRETRAINED, (own and own.encoder) or bundled_encoder("encoder-1"))
