@@ -103,7 +103,7 @@ def test_a_method_that_the_model_cannot_know_flags_every_row(rp_c18, caplog, cha
 def test_a_model_for_one_method_knows_no_other(time_model):
     assert not qsrr.load(time_model).predict(SMILES, method=PLAIN)["in_domain"].any()
     settings = {"model": "mlr", "descriptors": "rdkit", "cv": 0, "experiment": None}
-    qsrr.train(synthetic.fixed_method(), method=PLAIN, out="m", **settings)
+    qsrr.train(synthetic.fixed_method(), method=PLAIN, out="m", from_scratch=True, **settings)
     model, known = qsrr.load("m"), synthetic.STRUCTURES[6]
     assert model.method == PLAIN
     assert model.predict(known, method=PLAIN)["in_domain"][0]
@@ -292,3 +292,19 @@ def test_what_cannot_be_followed_is_a_warning(rp_c18, time_model, caplog):
     assert "bar; check flow_ml_min" in caplog.text
     rows = pd.DataFrame({"smiles": SMILES[0], "pH": ["pH 2.7", "pH 7", "neutral"]})
     assert rp_c18.predict(rows, at=0.5)["in_domain"].tolist() == [True, False, False]
+
+
+def test_a_flow_column_that_the_model_cannot_follow_is_named(caplog):
+    standards = synthetic.fixed_method().iloc[::8]
+    model = qsrr.calibrate(
+        "rp-c18", standards, gradient="0:5,20:95", t0=1, dwell=0, experiment=None
+    )
+    model.predict(pd.DataFrame({"smiles": SMILES[:1], "flow_ml_min": 0.5}))
+    assert "cannot follow 'flow_ml_min'" in caplog.text
+
+
+def test_a_saved_program_has_an_end_too(rp_c18):
+    method = replace(PLAIN, program=[[0, 90], [1, 95]], dwell_ml=1)
+    late, saved = SMILES[0], replace(rp_c18.knowledge, method=method)
+    for result in (rp_c18.predict(late, method=method), qsrr.Model(saved, {}).predict(late)):
+        assert "after the run's end" in result["warning"][0]

@@ -192,3 +192,89 @@ def test_an_optimum_reads_back_with_its_times_and_without_assumptions(rp):
     assert best.method.dwell_ml is None and best.method.t0_min is None
     expected = best.tables["peaks"]["pred_rt_min"].tolist()
     assert times(rp, mixture, method=best.method) == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("columns", "method", "same"),
+    [
+        ({"flow_ml_min": 0.3}, replace(UHPLC, flow_ml_min=None), UHPLC),
+        (
+            {"t0_min": 1.5},
+            qsrr.Method(program=UHPLC.program),
+            qsrr.Method(program=UHPLC.program, t0_min=1.5),
+        ),
+    ],
+)
+def test_the_usual_dwell_time_follows_a_rows_own_flow_or_t0(rp, columns, method, same):
+    rows = pd.DataFrame({"smiles": PARABENS, **columns})
+    assert times(rp, rows, method=method) == pytest.approx(
+        times(rp, PARABENS, method=same), abs=1e-3
+    )
+
+
+def test_a_strengths_header_names_the_modifier(rp):
+    rows = pd.DataFrame({"smiles": [IBUPROFEN], "percent_methanol": 60})
+    in_methanol = rp.predict(IBUPROFEN, at=[0.6], method=qsrr.Method(b={"solvents": "methanol"}))
+    assert rp.predict(rows)["pred_logk"][0] == in_methanol["pred_logk"][0]
+    with pytest.raises(qsrr.QsrrError, match="share of methanol, and the method has acetonitrile"):
+        rp.predict(rows, method=replace(UHPLC, program=None))
+
+
+def test_additives_in_b_alone_count(rp):
+    acid, water = ["0.1 % trifluoroacetic acid"], {"solvents": "water"}
+    in_a = replace(UHPLC, a=water | {"additives": acid})
+    in_b = replace(UHPLC, a=water, b={"solvents": "acetonitrile", "additives": acid})
+    assert times(rp, IBUPROFEN, method=in_b) == times(rp, IBUPROFEN, method=in_a)
+
+
+def test_a_column_that_it_cannot_follow_is_named(rp, caplog):
+    rp.predict(pd.DataFrame({"smiles": PARABENS, "additive": "TFA"}), method=UHPLC)
+    assert "cannot follow 'additive'" in caplog.text
+
+
+def test_flags_give_what_the_same_file_gives(rp):
+    method = qsrr.Method(flow_ml_min=1, column={"length_mm": 150, "diameter_mm": 4.6})
+    flags, file = (
+        qsrr.simulate(rp, PARABENS, gradient="0:5%,20:95%", **one).table["pred_rt_min"].tolist()
+        for one in ({"column": (150, 4.6), "flow": 1}, {"method": method})
+    )
+    assert flags == file
+
+
+def test_a_chain_keeps_the_instrument_that_it_learned_or_was_given(rp, laboratory):
+    standards = laboratory[0].iloc[::4]
+    first = calibrated(rp, standards, method=UHPLC)
+    levels = first.predict(PARABENS, at=[0.3, 0.5]).rename(columns={"pred_logk": "logk"})
+    second = calibrated(first, levels[["smiles", "phi", "logk"]])
+    assert second.method.dwell_ml == pytest.approx(first.method.dwell_ml, rel=0.1)
+    stated = calibrated(rp, standards.assign(t0_min=0.9, dwell_min=2.5), method=UHPLC)
+    chained = calibrated(stated, laboratory[0].iloc[[1]]).method
+    assert (chained.hold_up_time, chained.dwell_time) == (0.9, 2.5)
+
+
+def test_a_repeated_standard_is_left_out_of_the_whole_chain(rp, laboratory):
+    one = laboratory[0].iloc[[8]]
+    errors = calibrated(calibrated(rp, one, method=UHPLC), one).info["metrics"]
+    assert errors["loo_mae"] == errors["uncalibrated_mae"] > 0.5
+
+
+def test_an_unusual_eluent_is_in_the_domain_after_five_compounds_and_not_five_rows(rp, laboratory):
+    thf, table = replace(UHPLC, b={"solvents": "thf"}), laboratory[0]
+    for rows, expected in (([3] * 5, False), ([0, 3, 6, 9, 12], True)):
+        model = calibrated(rp, table.iloc[rows], method=thf)
+        assert model.predict(PARABENS[0])["in_domain"][0] == expected
+
+
+def test_two_flows_need_a_way_to_each_hold_up_time(rp, laboratory):
+    standards = laboratory[0].iloc[:6].assign(flow_ml_min=[0.3, 0.6] * 3)
+    with pytest.raises(qsrr.QsrrError, match="flow_ml_min"):
+        calibrated(rp, standards, gradient="0:5%,12:95%", t0=0.8)
+
+
+def test_as_a_fallback_it_follows_a_rows_modifier(rp, caplog):
+    fitted = qsrr.fit(synthetic.at_levels().iloc[:8], t0=1, experiment=None, resources=ONE_CORE)
+    rows = pd.DataFrame({"smiles": [IBUPROFEN], "modifier": "methanol"})
+    caplog.set_level("INFO")
+    both = qsrr.api.loading.as_model(fitted, rp).predict(rows, at=[0.6])
+    assert both["pred_logk"][0] == rp.predict(rows, at=[0.6])["pred_logk"][0]
+    assert "Assumed for the fallback" in caplog.text

@@ -128,6 +128,8 @@ class WithFallback(Knowledge):
 
     def _for_fallback(self, method: Method) -> Method:
         """The first model's strength may be all that names the modifier."""
+        if method.name is None and not self.method.a.solvents and method.a.share(WATER) == 1:
+            method = replace(method, a=replace(method.a, solvents={}))  # a row named only B
         if not method.modifiers and (own := known_modifiers(method, self.axis)):
             return replace(method, b=replace(method.b, solvents={own[0]: 100}))
         return method
