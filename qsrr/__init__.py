@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from qsrr.api.equations import koppel_palm
     from qsrr.api.fitting import calibrate, fit
     from qsrr.api.loading import load
+    from qsrr.api.peaks import peaks
     from qsrr.api.responses import plan, score, surface
     from qsrr.api.result import Result
     from qsrr.api.separations import optimize, simulate
@@ -46,6 +47,7 @@ __all__ = [
     "koppel_palm",
     "load",
     "optimize",
+    "peaks",
     "plan",
     "score",
     "simulate",
@@ -59,6 +61,7 @@ _HOMES = {
     "api.equations": ["koppel_palm"],
     "api.fitting": ["calibrate", "fit"],
     "api.loading": ["load"],
+    "api.peaks": ["peaks"],
     "api.responses": ["plan", "score", "surface"],
     "api.result": ["Result"],
     "api.separations": ["optimize", "simulate"],

@@ -14,6 +14,7 @@ from qsrr.api.saving import pictures, report_files, write_files
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.report.responses import remarks_on_design, remarks_on_scores, report_surface
+from qsrr.tables.instruments.reading import read_chromatogram
 from qsrr.tables.read import read_table
 from qsrr.tables.table import TableOptions
 from qsrr.workflows.measured_runs import Reading
@@ -50,13 +51,14 @@ def score(
     plates: float | None = None,
     width_kind: Literal["base", "half", "sigma"] | None = None,
     prominence: float = 0.01,
+    channel: str | int | None = None,
     weight: Numbers | None = None,
     cap: bool = False,
     table_options: TableOptions | None = None,
 ) -> pd.DataFrame:
     """Rank measured runs under every response function.
 
-    `data` is one or several peak tables, tables of resolutions or detector traces; a path may have
+    `data` is one or several peak tables, tables of resolutions, detector traces or instruments' exports; a path may have
     wildcards. The keywords are the flags of ``qsrr score``.
     """
     weights, tables = weights_with(weight, cap), []
@@ -65,7 +67,8 @@ def score(
         if isinstance(source, pd.DataFrame):
             tables.append(replace(read_table(source, table_options), source=f"table {place}"))
         else:
-            tables += [read_table(path, table_options) for path in matching_files(source)]
+            own = None if channel is None else str(channel)
+            tables += [read_chromatogram(one, table_options, own) for one in matching_files(source)]
     if not tables:
         raise QsrrError("there is no table to score")
     result = score_runs(

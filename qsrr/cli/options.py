@@ -194,6 +194,17 @@ def add_output(parser: ArgumentParser, gives_method: bool = False, also: str = "
     parser.set_defaults(gives_method=gives_method)
 
 
+def add_peak_finding(parser: ArgumentParser) -> None:
+    parser.add_argument("--channel", metavar="NAME", help="of an export: its name or number")
+    parser.add_argument(
+        "--width-kind",
+        choices=("base", "half", "sigma"),
+        help="what a width column measures, where its header does not say",
+    )
+    prominence = "the smallest peak of a trace, as a share of the tallest (default 0.01)"
+    parser.add_argument("--prominence", type=number, default=0.01, help=prominence)
+
+
 def add_weights(parser: ArgumentParser) -> None:
     add_named(
         parser,

@@ -17,6 +17,7 @@ from qsrr.cli import (
     method,
     models,
     optimize,
+    peaks,
     plan,
     predict,
     score,
@@ -31,7 +32,7 @@ from qsrr.version import __version__
 
 _COMMANDS = (
     *(demo, train, predict, compare, calibrate, models, descriptors, ui),
-    *(method, fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
+    *(method, peaks, fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
 )
 
 

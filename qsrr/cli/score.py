@@ -11,7 +11,7 @@ def configure(parser: ArgumentParser) -> None:
         "files",
         metavar="FILE",
         nargs="+",
-        help="peak tables, tables of resolutions, or detector traces",
+        help="peak tables, tables of resolutions, detector traces or instruments' exports",
     )
     shared.add_times(parser, with_dwell=False)
     parser.add_argument(
@@ -23,13 +23,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="gives isocratic widths where a table has none",
     )
-    parser.add_argument(
-        "--width-kind",
-        choices=("base", "half", "sigma"),
-        help="what a width column measures, where its header does not say",
-    )
-    prominence = "the smallest peak of a trace, as a share of the tallest (default 0.01)"
-    parser.add_argument("--prominence", type=shared.number, default=0.01, help=prominence)
+    shared.add_peak_finding(parser)
     shared.add_weights(parser)
     shared.add_output(parser)
     shared.add_table_options(parser, with_columns=False)
@@ -41,7 +35,7 @@ def run(options: Namespace) -> None:
     runs = score(
         options.files,
         table_options=shared.table_options(options),
-        **shared.named(options, "t0", "peaks", "plates", "width_kind", "prominence"),
+        **shared.named(options, "t0", "peaks", "plates", "width_kind", "prominence", "channel"),
         **shared.weights(options),
     )
     show(runs, {"runs": runs}, options)

@@ -1,63 +1,147 @@
-"""Peaks, widths and valleys of a detector trace."""
+"""Peaks, widths and valleys of a detector trace, over a baseline that may drift."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import signal as filters
 
-from qsrr.arrays import Floats
+from qsrr.arrays import Bools, Floats, Ints
 
 _SIGMAS_AT_HALF_HEIGHT = float(np.sqrt(2 * np.log(2)))
-_NOISE_MULTIPLE = 10.0
+_NOISE_MULTIPLE, _SHOULDER = 9.0, 0.3
+# A rise is drift if it has under some 35 plates, or is far broader than the peaks in time too.
+_BROADEST, _FAR_BROADER = 0.4, 6.0
+_WINDOW_IN_WIDTHS, _FOOT_IN_HALVES, _MOST_LOPSIDED = 10, 4.5, 4.0
 
 
 class TracePeaks(NamedTuple):
+    """`sigmas` has each peak's front and back. Areas are split at the valleys."""
+
     times: Floats
-    resolutions: Floats
+    heights: Floats
+    areas: Floats
+    sigmas: Floats
     thetas: Floats
+    baseline: Floats
+
+    @property
+    def resolutions(self) -> Floats:
+        return np.diff(self.times) / (2 * (self.sigmas[:-1, 1] + self.sigmas[1:, 0]))
 
 
-def measure_trace(times: Floats, signal: Floats, least_prominence: float = 0.01) -> TracePeaks:
-    """Find peaks that stand out by `least_prominence` of the tallest, and clear of the noise."""
-    noise = 1.4826 * float(np.median(np.abs(np.diff(signal, 2)))) / np.sqrt(6)
-    signal = signal - _baseline(times, signal, noise)
-    threshold = max(least_prominence * signal.max(), _NOISE_MULTIPLE * noise, 1e-300)
-    apexes = filters.find_peaks(signal, prominence=threshold)[0]
-    valleys = [a + int(signal[a:b].argmin()) for a, b in zip(apexes, apexes[1:], strict=False)]
-    edges = [0, *valleys, len(signal) - 1]
+def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> TracePeaks:
+    """Find the peaks that reach `least_height` of the tallest, and stand clear of the noise."""
+    even = np.linspace(times[0], times[-1], len(times))
+    raw, step = np.interp(even, times, signal), even[1] - even[0]
+    noise = _noise(raw)
+    widths = _peak_widths(raw, even / step, max(least_height * np.ptp(raw), _NOISE_MULTIPLE * noise))
+    if len(widths) == 0:
+        return TracePeaks(*np.zeros((3, 0)), np.zeros((0, 2)), np.zeros(0), signal)
+    window = int(widths.min() / 4) * 2 + 1
+    smooth = filters.savgol_filter(raw, window, 4) if window > 5 else raw
+    baseline, apexes = _baseline_and_apexes(smooth, widths.max(), least_height, noise)
+    net = smooth - baseline
+    apexes = apexes[net[apexes] >= max(least_height * net[apexes].max(initial=0), 3 * noise)]
+    valleys = [a + int(net[a:b].argmin()) for a, b in pairwise(apexes)]
+    edges = [0, *valleys, len(net) - 1]
+    halves = _half_widths(net, apexes, edges)
+    feet = np.column_stack([apexes, apexes]) + 3 * _FOOT_IN_HALVES * halves * [-1, 1]
+    feet = feet.clip(np.array(edges[:-1])[:, None], np.array(edges[1:])[:, None]).round().astype(int)
+    areas = np.array([np.trapezoid(net[first : last + 1], dx=step) for first, last in feet])
+    places = np.array([_top(net, *pair) for pair in zip(apexes, halves.min(axis=1), strict=True)])
+    line = np.interp(valleys, apexes, net[apexes]) if valleys else np.ones(0)
+    return TracePeaks(
+        even[0] + step * places,
+        net[apexes],
+        areas,
+        step * halves / _SIGMAS_AT_HALF_HEIGHT,
+        np.clip(1 - net[valleys] / line, 0, 1),
+        np.interp(times, even, baseline),
+    )
+
+
+def _noise(signal: Floats) -> float:
+    """From the quieter stretches, as a detector's filter hides noise from neighbouring points."""
+    size = max(10, len(signal) // 60)
+    stretches = signal[: len(signal) // size * size].reshape(-1, size)
+    slow = np.quantile(filters.detrend(stretches).std(axis=1), 0.25)
+    quick = 1.4826 * np.median(np.abs(np.diff(signal, 2))) / np.sqrt(6)
+    # In a trace crowded with peaks no stretch is quiet.
+    return float(max(quick, min(slow, 10 * quick), 1e-9 * np.abs(signal).max(), 1e-300))
+
+
+def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
+    """In points, at half height, of the rises that are no drift and no spike."""
+    apexes, about = filters.find_peaks(signal, prominence=prominence, width=1.2)
+    widths, heights = about["widths"], about["prominences"]
+    shares = widths / np.maximum(places[apexes], 1)
+    kept = shares < _BROADEST
+    if kept.sum() > 1:
+        usual = [np.quantile(one[kept], 0.5, method="inverted_cdf", weights=(heights / widths**0.5)[kept]) for one in (widths, shares)]
+        kept &= (widths < _FAR_BROADER * usual[0]) | (shares < _FAR_BROADER * usual[1])
+    return widths[kept]
+
+
+def _baseline_and_apexes(
+    signal: Floats, widest: float, least_height: float, noise: float
+) -> tuple[Floats, Ints]:
+    """A morphological opening shows where the peaks are; a smooth line then bridges them."""
+    from pybaselines import Baseline
+
+    fitter, count = Baseline(), len(signal)
+    half_window = int(min(_WINDOW_IN_WIDTHS * widest / 2, count / 4)) + 1
+    rough = signal - fitter.tophat(signal, half_window=half_window)[0]
+    prominence = max(_SHOULDER * least_height * rough.max(), _NOISE_MULTIPLE * noise)
+    apexes, about = filters.find_peaks(rough, prominence=prominence, width=1.2)
+    sides = np.array([apexes - about["left_ips"], about["right_ips"] - apexes]) + 0.5
+    # The opening cuts the corners of a drift off, and leaves them as lopsided or broad peaks.
+    is_narrow = about["widths"] <= 1.5 * widest + 2
+    kept = is_narrow & ((sides.max(axis=0) < _MOST_LOPSIDED * sides.min(axis=0)) | (about["widths"] > 0.7 * widest) & (about["prominences"] > 0.3 * rough.max()))
+    is_free = np.ones(count, dtype=bool)
+    floor = np.quantile(rough, 0.25) + 3 * noise
+    for apex, front, back in zip(apexes[kept], *sides[:, kept], strict=True):
+        first, last = int(apex - _FOOT_IN_HALVES * front), int(apex + _FOOT_IN_HALVES * back) + 1
+        is_free[max(first, 0) : last] = False
+        # The tail, and whatever is fused with the peak.
+        wide = slice(max(int(apex - 3 * _FOOT_IN_HALVES * front), 0), int(apex + 3 * _FOOT_IN_HALVES * back))
+        is_free[wide] &= rough[wide] < floor + 0.002 * rough[apex]
+    is_free[[0, -1]] |= rough[[0, -1]] <= floor
+    free = np.flatnonzero(is_free)
+    if len(free) < 2:
+        return signal - rough, apexes[kept]
+    bridged = np.interp(np.arange(count), free, _local_means(signal, is_free, widest)[free])
+    return bridged, apexes[kept]
+
+
+def _local_means(signal: Floats, is_free: Bools, width: float) -> Floats:
+    kernel = np.ones(min(int(width / 2) * 2 + 1, len(signal) - 1))
+    return np.convolve(signal * is_free, kernel, "same") / np.maximum(np.convolve(is_free, kernel, "same"), 1)
+
+
+def _half_widths(signal: Floats, apexes: Ints, edges: list[int]) -> Floats:
     halves = np.array(
-        [
-            [_half_width(times, signal, apex, edges[number + side]) for side in (0, 1)]
-            for number, apex in enumerate(apexes)
-        ]
+        [[_half_width(signal, apex, edges[n + side]) for side in (0, 1)] for n, apex in enumerate(apexes)]
     ).reshape(-1, 2)
     # Where a neighbour hides one side the other stands in; where both are hidden, the other peaks.
     halves = np.where(np.isnan(halves), halves[:, ::-1], halves)
     known = halves[np.isfinite(halves)]
-    fallback = np.median(known) if len(known) else np.ptp(times[apexes]) if len(apexes) else 1.0
-    sigmas = np.nan_to_num(halves, nan=fallback) / _SIGMAS_AT_HALF_HEIGHT
-    line = np.interp(times[valleys], times[apexes], signal[apexes]) if valleys else np.ones(0)
-    thetas = np.clip(1 - signal[valleys] / line, 0, 1)
-    gaps = np.diff(times[apexes])
-    return TracePeaks(times[apexes], gaps / (2 * (sigmas[:-1, 1] + sigmas[1:, 0])), thetas)
+    fallback = np.median(known) if len(known) else np.ptp(apexes) if len(apexes) > 1 else 1.0
+    return np.nan_to_num(halves, nan=fallback)
 
 
-def _baseline(times: Floats, signal: Floats, noise: float) -> Floats:
-    """A straight line through the points that do not rise above it."""
-    quiet = np.ones(len(signal), dtype=bool)
-    for _ in range(50):
-        line = np.polyval(np.polyfit(times[quiet], signal[quiet], 1), times)
-        lower = quiet & (signal <= line + 2 * noise + 1e-6 * np.ptp(signal))
-        if lower.sum() == quiet.sum() or lower.sum() < max(3, len(signal) // 20):
-            break
-        quiet = lower
-    return line
-
-
-def _half_width(times: Floats, signal: Floats, apex: int, edge: int) -> float:
-    path = np.arange(apex, edge + np.sign(edge - apex), np.sign(edge - apex))
+def _half_width(signal: Floats, apex: int, edge: int) -> float:
+    path = np.arange(apex, edge + np.sign(edge - apex), np.sign(edge - apex) or 1)
     below = np.flatnonzero(signal[path] <= signal[apex] / 2)
     if len(below) == 0 or below[0] == 0:
         return np.nan
     pair = path[[below[0], below[0] - 1]]
-    return abs(float(np.interp(signal[apex] / 2, signal[pair], times[pair])) - times[apex])
+    return abs(float(np.interp(signal[apex] / 2, signal[pair], pair)) - apex)
+
+
+def _top(signal: Floats, apex: int, half_width: float) -> float:
+    """The apex between points, from a parabola; the middle, where the detector was saturated."""
+    reach = max(1, int(half_width / 3))
+    near = np.arange(max(apex - reach, 0), min(apex + reach + 1, len(signal)))
+    curvature, slope, _ = np.polyfit(near - apex, signal[near], 2)
+    return float(apex + (np.clip(-slope / curvature / 2, -reach, reach) if curvature < 0 else 0))

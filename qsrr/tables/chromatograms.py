@@ -22,6 +22,7 @@ _INJECTION = (
     r"|dateacquired|acq(uisition|uired)?(date|time|datetime)"
 )
 _PEAK = r"(peak|compound|component|analyte)(name|id|no|number)?|name"
+AREA, HEIGHT = r"(peak)?(area|amount).*", r"(peak)?height.*"
 SIGNAL = r"(signal|intensity|absorbance|response|abs|uv|tic|conductivity|counts|mau|au).*"
 _IS_SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), True),
@@ -99,7 +100,7 @@ class Cells:
             raise QsrrError(
                 f"{self.table.source} is no peak table (rt_min, width_min), table of resolutions"
                 " (rs1, rs2, …, t_last) or trace (time_min, signal); it has"
-                f" {self.table.listed_columns()}"
+                f" {self.table.listed_columns()}. Nor is it an instrument's export that qsrr knows"
             )
         in_seconds = column.kind == "rt_s"
         return self.numbers(column.header, column.kind) / (60 if in_seconds else 1), in_seconds

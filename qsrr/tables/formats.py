@@ -22,6 +22,7 @@ from qsrr.tables.workbooks import read_workbook
 
 _MOLFILE_COUNTS = re.compile(r"^[ \d]{6}.*V[23]000\s*$")
 _XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+BINARY_TABLES = (_XLSX, _XLS, _PARQUET)
 
 
 def open_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) -> Grid:
@@ -53,7 +54,7 @@ def find_library(path: Path, name: str, options: TableOptions) -> Library | None
     """The file as a spectral library, if `open_grid` would read it as one."""
     try:
         with open_bytes(path) as file:
-            if file.read(4) in (_XLSX, _XLS, _PARQUET):
+            if file.read(4) in BINARY_TABLES:
                 return None
         encoding = find_encoding(path, name, options.encoding, is_quiet=True)
         with open_text(path, encoding) as text:

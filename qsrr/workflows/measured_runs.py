@@ -11,12 +11,12 @@ from qsrr.elution.peaks import pair_thetas, resolutions
 from qsrr.elution.traces import measure_trace
 from qsrr.errors import QsrrError
 from qsrr.notes import note, some_of, warn
-from qsrr.tables.chromatograms import RUN, SIGNAL, Cells, header_like
+from qsrr.tables.chromatograms import AREA, HEIGHT, RUN, SIGNAL, Cells, header_like
+from qsrr.tables.instruments.channels import FEWEST_POINTS
 from qsrr.tables.pooling import refuse_mixed_conditions
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width, has_widths
 
-_FEWEST_TRACE_POINTS = 20
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,16 @@ def runs_of(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
     if header_like(table, r"(rs?|resolution|theta|θ)1"):
         note(f"{table.source}: read as a table of resolutions.")
         return _from_resolutions(cells)
-    has_peaks = has_widths(table) or header_like(table, "rs|resolution|name|peak")
     refuse_mixed_conditions(table, cells.runs("").values())
-    if header_like(table, SIGNAL) and not has_peaks and len(table) >= _FEWEST_TRACE_POINTS:
+    if is_trace(table):
         note(f"{table.source}: read as a detector trace.")
         return _from_traces(cells, reading.prominence)
     return _from_peaks(cells, reading)
+
+
+def is_trace(table: Table) -> bool:
+    has_peaks = has_widths(table) or header_like(table, "rs|resolution|name|peak")
+    return bool(header_like(table, SIGNAL)) and not has_peaks and len(table) >= FEWEST_POINTS
 
 
 def _stem(table: Table) -> str:
@@ -89,7 +93,8 @@ def _from_resolutions(cells: Cells) -> Iterator[MeasuredRun]:
         yield MeasuredRun(name, row, fault, pairs[row], thetas[row], (first[row], last[row]), count)
 
 
-def _from_traces(cells: Cells, prominence: float) -> Iterator[MeasuredRun]:
+def traces_of(cells: Cells) -> Iterator[tuple[str, int, Floats, Floats]]:
+    """Each run's name, first row, times and signal; the last two are empty if it is too short."""
     times, signal = cells.times()[0], cells.numbers(header_like(cells.table, SIGNAL))
     usable = np.isfinite(times + signal) & ~np.array(cells.faults, dtype=bool)
     if not usable.all():
@@ -102,17 +107,19 @@ def _from_traces(cells: Cells, prominence: float) -> Iterator[MeasuredRun]:
         rows = every[usable[every]]
         for back in np.flatnonzero(np.diff(times[rows]) < 0)[:1]:
             raise QsrrError(f"{cells.table.where(int(rows[back + 1]))}: the time goes backward")
-        peaks = (
-            measure_trace(times[rows], signal[rows], prominence)
-            if len(rows) >= _FEWEST_TRACE_POINTS
-            else None
-        )
+        rows = rows if len(rows) >= FEWEST_POINTS and np.ptp(times[rows]) > 0 else rows[:0]
+        yield name, every[0], times[rows], signal[rows]
+
+
+def _from_traces(cells: Cells, prominence: float) -> Iterator[MeasuredRun]:
+    for name, row, times, signal in traces_of(cells):
+        peaks = measure_trace(times, signal, prominence) if len(times) else None
         if peaks is None or len(peaks.times) == 0:
-            yield MeasuredRun(name, every[0], "no peak found")
+            yield MeasuredRun(name, row, "no peak found")
         else:
             ends = peaks.times[0], peaks.times[-1]
             yield MeasuredRun(
-                name, every[0], "", peaks.resolutions, peaks.thetas, ends, len(peaks.times)
+                name, row, "", peaks.resolutions, peaks.thetas, ends, len(peaks.times)
             )
 
 
@@ -130,9 +137,9 @@ def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
             " --plates"
         )
     sigmas = cells.sigmas(width, times, in_seconds) if width else times / np.sqrt(plates or 1)
-    areas = cells.numbers(header_like(table, r"(peak)?(area|amount).*"))
+    areas = cells.numbers(header_like(table, AREA))
     areas = np.where(
-        np.isnan(areas), cells.numbers(header_like(table, r"(peak)?height.*")) * sigmas, areas
+        np.isnan(areas), cells.numbers(header_like(table, HEIGHT)) * sigmas, areas
     )
     note(f"{table.source}: read as a peak table.")
     for row in np.flatnonzero(~((times > 0) & (sigmas > 0))):

@@ -1,0 +1,48 @@
+"""The report of the peaks that were found in a run."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
+from qsrr.report.page import Page, Report
+from qsrr.report.remarks import Remark
+from qsrr.workflows.peaks import FoundPeaks
+
+_MOST_LABELS = 40
+
+
+def report_peaks(found: FoundPeaks) -> Report:
+    origin = "were found in the trace" if found.trace else "are the file's own; it has no trace"
+    remarks = [Remark(f"{found.source}: {len(found.peaks)} peak(s) {origin}.")]
+
+    def draw() -> Page:
+        page = Page(f"Peaks: {found.source}")
+        page.say(remarks)
+        caption = "Bars show each peak's width at the base, which is 4σ."
+        page.figure("peaks", _picture(found), caption)
+        page.table(found.peaks, digits=5)
+        return page
+
+    return Report(remarks, {"peaks": found.peaks}, draw)
+
+
+def _picture(found: FoundPeaks) -> Axes:
+    axes, peaks = new_axes("time (min)", "signal", 10.4, 4.2), found.peaks
+    times, floor = peaks["rt_min"].to_numpy(), np.zeros(len(peaks))
+    heights = peaks["height"].fillna(peaks["area"]).fillna(1.0).to_numpy()
+    if found.trace:
+        clock, signal, baseline = found.trace
+        axes.plot(clock, signal, color=BLUE, linewidth=0.9, label="signal")
+        axes.plot(clock, baseline, color=GREY, linewidth=1, linestyle="--", label="baseline")
+        floor = np.interp(times, clock, baseline)
+        axes.set_xlim(clock[0], clock[-1])
+        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+    else:
+        axes.vlines(times, 0, heights, color=BLUE, linewidth=1)
+    axes.plot(times, floor + heights, "v", color=ORANGE, markersize=4)
+    axes.hlines(floor, times - peaks["width_min"] / 2, times + peaks["width_min"] / 2, color=ORANGE)
+    for peak in np.argsort(-heights)[:_MOST_LABELS]:
+        place = times[peak], floor[peak] + heights[peak]
+        axes.annotate(f"{times[peak]:.2f}", place, (0, 6), textcoords="offset points", ha="center", rotation=90, fontsize=7)
+    axes.margins(y=0.12)
+    return axes

@@ -1,0 +1,111 @@
+"""One compound's laws under all conditions, given what has been observed of it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from qsrr.arrays import Floats, Ints
+from qsrr.sources.scouted.prior import LawPrior, Seen
+
+_KEPT_SHARE = 0.998
+
+
+@dataclass(frozen=True)
+class Observations:
+    """values = gradients · (the law's shape under conditions) + errors with this `covariance`."""
+
+    conditions: Floats
+    gradients: Floats
+    values: Floats
+    covariance: Floats
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def followed_by(self, other: "Observations") -> "Observations":
+        covariance = np.zeros((len(self) + len(other),) * 2)
+        covariance[: len(self), : len(self)] = self.covariance
+        covariance[len(self) :, len(self) :] = other.covariance
+        return Observations(
+            np.vstack([self.conditions, other.conditions]),
+            np.vstack([self.gradients, other.gradients]),
+            np.concatenate([self.values, other.values]),
+            covariance,
+        )
+
+
+NOTHING = Observations(np.zeros((0, 4)), np.zeros((0, 3)), np.zeros(0), np.zeros((0, 0)))
+
+
+class Shapes(NamedTuple):
+    """A Gaussian mixture under each of some conditions; components come first."""
+
+    weights: Floats
+    means: Floats
+    covariances: Floats
+
+    @property
+    def mean(self) -> Floats:
+        return np.tensordot(self.weights, self.means, 1)
+
+    @property
+    def covariance(self) -> Floats:
+        offsets = self.means - self.mean
+        return np.tensordot(self.weights, self.covariances + offsets[..., None] * offsets[..., None, :], 1)
+
+
+class Belief:
+    def __init__(self, prior: LawPrior, observed: Observations, components: Ints | None = None) -> None:
+        self.prior, self.observed = prior, observed
+        self.components = np.arange(len(prior.pka)) if components is None else components
+        self._seen = prior.seen(np, self.components, observed.conditions, observed.gradients)
+        covariance = prior.covariance(np, self._seen, self._seen) + observed.covariance
+        self._inverse, misses = np.linalg.inv(covariance), observed.values - self._seen.means
+        self._duals = (self._inverse @ misses[..., None])[..., 0]
+        misfits = (self._duals * misses).sum(axis=1) + np.linalg.slogdet(covariance)[1]
+        self.log_weights = prior.log_weights[self.components] - misfits / 2
+        self.weights = softmax(self.log_weights)
+
+    @property
+    def log_evidence(self) -> float:
+        return float(np.logaddexp.reduce(self.log_weights))
+
+    def likeliest(self, count: int) -> Ints:
+        return self.components[np.argsort(-self.weights, kind="stable")[:count]]
+
+    def _kept(self) -> Ints:
+        order = np.argsort(-self.weights, kind="stable")
+        return order[: np.searchsorted(self.weights[order].cumsum(), _KEPT_SHARE) + 1]
+
+    def under(self, conditions: Floats) -> Shapes:
+        kept, count, prior = self._kept(), len(conditions), self.prior
+        components, seen = self.components[kept], Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:]))
+        new = prior.seen(np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1)))
+        with_seen = prior.covariance(np, new, seen)
+        means = new.means + (with_seen @ self._duals[kept, :, None])[..., 0]
+        size = len(kept), count, 3, -1
+        each = Seen(
+            new.conditions.reshape(size[1:]),
+            np.eye(3),
+            means,
+            new.factors.reshape(size),
+            new.amplitudes.reshape(size),
+        )
+        explained = (with_seen @ self._inverse[kept]).reshape(size) @ with_seen.reshape(size).swapaxes(2, 3)
+        weights = self.weights[kept] / self.weights[kept].sum()
+        return Shapes(weights, means.reshape(size[:3]), prior.covariance(np, each, each) - explained)
+
+    def left_out(self, slack: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each observation's miss as the others predict it, that miss's variance, and its density.
+
+        `slack` is the part of each one's variance that only says that it is not trusted.
+        """
+        variances = 1 / np.diagonal(self._inverse, axis1=1, axis2=2)
+        misses, trusted = self._duals * variances, np.maximum(variances - slack, 1e-10)
+        weights = softmax(self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2, axis=0)
+        mean = (weights * misses).sum(axis=0)
+        # Student's t with four degrees of freedom, as the model is never quite right.
+        densities = 0.375 * (1 + misses**2 / trusted / 4) ** -2.5 / np.sqrt(trusted)
+        return mean, (weights * (trusted + (misses - mean) ** 2)).sum(axis=0), (weights * densities).sum(axis=0)

@@ -1,0 +1,113 @@
+"""From measured times to observations of the laws, with those that do not fit set aside."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.elution.gradient import elute_pairs
+from qsrr.elution.programs import Programs
+from qsrr.notes import progress
+from qsrr.sources.scouted.belief import Belief, Observations
+from qsrr.sources.scouted.prior import LawPrior
+from qsrr.sources.scouted.shapes import law_of, within_bounds
+
+_ROUNDS, _STEP, _HALVINGS = 3, 1e-3, 22
+_USUAL_SHAPE, _HEIGHTS, _LONGEST_MINUTES = (0.0, 1.2, 1.2), (-12.0, 60.0), 1e9
+_TIMING_IN_T0, _SHARE_OF_TIME = 0.03, 0.001
+# One run in fifty is of another peak, which may be anywhere within some ten units of ln k.
+_STRAY_DENSITY = 0.02 / 10
+_MOST_CHECKS, _MANY_RUNS, _FOLLOWED = 8, 16, 40
+_LARGEST_VARIANCE = 25.0
+
+
+@dataclass(frozen=True)
+class Runs:
+    """A row for each time. Programs are in φ; an isocratic run is one of a single point."""
+
+    programs: Programs
+    compounds: Ints
+    conditions: Floats
+    times: Floats
+    hold_up_times: Floats
+    dwell_times: Floats
+
+    def take(self, rows: Ints) -> "Runs":
+        return Runs(self.programs.take(rows), *(getattr(self, one.name)[rows] for one in fields(self)[1:]))
+
+    def ln_times(self, shapes: Floats) -> Floats:
+        times = elute_pairs(law_of(shapes), self.programs, self.hold_up_times, self.dwell_times).time
+        return np.log(np.minimum(times, _LONGEST_MINUTES))
+
+    def through_each(self, shapes: Floats) -> Floats:
+        """The shapes, each with the height at which it gives its run's time."""
+        low, high = (np.full(len(shapes), one) for one in _HEIGHTS)
+        shapes, measured = within_bounds(shapes), np.log(self.times)
+        for _ in range(_HALVINGS):
+            shapes[:, 0] = (low + high) / 2
+            is_late = self.ln_times(shapes) > measured
+            low, high = np.where(is_late, low, shapes[:, 0]), np.where(is_late, shapes[:, 0], high)
+        return shapes
+
+    def linear_about(self, shapes: Floats) -> tuple[Floats, Floats, Floats]:
+        """What each time says, in ln k: its gradients, value, and the variance from its timing."""
+        shapes = self.through_each(shapes)
+        ln_times = [self.ln_times(shapes + step) for step in _STEP * np.eye(4, 3, -1)]
+        slopes = (np.array(ln_times[1:]) - ln_times[0]).T / _STEP
+        by_height = np.maximum(slopes[:, 0], 1e-6)
+        gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
+        timing = np.hypot(_TIMING_IN_T0 * self.hold_up_times / self.times, _SHARE_OF_TIME)
+        values = (gradients * shapes).sum(axis=1)
+        return gradients, values, np.minimum((timing / by_height) ** 2, _LARGEST_VARIANCE)
+
+
+@dataclass(frozen=True)
+class Narrowed:
+    """One compound. The arrays are for its runs, which end `belief.observed`."""
+
+    belief: Belief
+    slack: Floats
+    misses: Floats
+    """In ln k, as the other runs predict each: measured − predicted."""
+    variances: Floats
+    densities: Floats
+
+    @property
+    def is_stray(self) -> Bools:
+        return self.slack > 0
+
+
+def narrow(
+    prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float
+) -> list[Narrowed]:
+    """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k."""
+    shapes, found = np.tile(_USUAL_SHAPE, (len(runs.times), 1)), {}
+    rows_of = [np.flatnonzero(runs.compounds == number) for number in range(len(expected))]
+    with progress(None, "Fitting", _ROUNDS * len(expected), "fits") as bar:
+        for _ in range(_ROUNDS):
+            gradients, values, variances = runs.linear_about(shapes)
+            for number, rows in enumerate(rows_of):
+                noise = np.diag(scatter**2 * (1 + variances[rows] / prior.scatter**2))
+                own = Observations(runs.conditions[rows], gradients[rows], values[rows], noise)
+                slack = found[number].slack if number in found else np.zeros(len(rows))
+                found[number] = _without_strays(prior, expected[number], own, slack)
+                shapes[rows] = found[number].belief.under(own.conditions).mean
+                bar.update()
+    return list(found.values())
+
+
+def _without_strays(prior: LawPrior, expected: Observations, own: Observations, slack: Floats) -> Narrowed:
+    """The least likely runs go first, as one stray makes its neighbours look like strays too."""
+    components, first = None, len(expected)
+    for done in range(1, _MOST_CHECKS + 1):
+        observed = expected.followed_by(replace(own, covariance=own.covariance + np.diag(slack)))
+        belief = Belief(prior, observed, components)
+        misses, variances, densities = (part[first:] for part in belief.left_out(np.pad(slack, (first, 0))))
+        odds = _STRAY_DENSITY / densities * (misses**2 > 4 * variances)
+        suspects = np.argsort(-odds * (slack == 0), kind="stable")[: max(1, len(own) // 12)]
+        is_stray = (odds > 1) & ((slack > 0) | np.isin(np.arange(len(own)), suspects))
+        if done == _MOST_CHECKS or (is_stray == (slack > 0)).all() or 3 * is_stray.sum() > len(own):
+            break
+        slack = np.where(is_stray, 4 * misses**2, 0.0)
+        components = belief.likeliest(_FOLLOWED) if len(own) > _MANY_RUNS else None
+    return Narrowed(belief, slack, misses, variances, densities)

@@ -1,0 +1,53 @@
+"""A Neue–Kuss law as three numbers that are nearly Gaussian: its height, slope and curvature.
+
+They are ln k and −d ln k/dφ at φ = 0.3, the slope in tens; and S2. Saved models depend on this.
+"""
+
+import numpy as np
+
+from qsrr.arrays import Floats
+from qsrr.elution.laws import NeueKuss
+
+_AT, _UNIT = 0.3, 10.0
+_CURVATURES, _LEAST_SLOPE = (-0.3, 6.0), 0.02
+_STEP = 1e-4
+
+
+def law_of(shapes: Floats) -> NeueKuss:
+    height, slope, s2 = shapes.T
+    s2 = s2.clip(*_CURVATURES)
+    stretch = 1 + s2 * _AT
+    s1 = _UNIT * np.maximum(slope, _LEAST_SLOPE) * stretch**2 + 2 * s2 * stretch
+    s1 = np.maximum(s1, 2 * s2 * (1 + s2))  # so that k falls all the way to φ = 1
+    return NeueKuss(np.column_stack([height - 2 * np.log(stretch) + s1 * _AT / stretch, s1, s2]))
+
+
+def shapes_of(law: NeueKuss) -> Floats:
+    _, s1, s2 = law.parameters.T
+    stretch = 1 + s2 * _AT
+    return np.column_stack([law.ln_k(_AT), (s1 - 2 * s2 * stretch) / stretch**2 / _UNIT, s2])
+
+
+def within_bounds(shapes: Floats) -> Floats:
+    """A little inside, where each number still moves the law."""
+    return shapes.clip([-np.inf, 0.1, _CURVATURES[0] + 0.01], [np.inf, np.inf, _CURVATURES[1] - 0.01])
+
+
+def gradients_at(shapes: Floats, phi: Floats) -> Floats:
+    """Of ln k at each law's own φ."""
+    values = [law_of(shapes + step).ln_k(phi) for step in _STEP * np.eye(4, 3, -1)]
+    return (np.array(values[1:]) - values[0]).T / _STEP
+
+
+def moved(shapes: Floats, changes: Floats, pivots: Floats) -> NeueKuss:
+    """The changed laws. At the pivots, where runs have pinned them, only the first order counts."""
+    wanted = law_of(shapes).ln_k(pivots) + (gradients_at(shapes, pivots) * changes).sum(axis=1)
+    law = law_of(shapes + changes)
+    return NeueKuss(law.parameters + np.outer(wanted - law.ln_k(pivots), [1, 0, 0]))
+
+
+def rescaled(law: NeueKuss, offset: float, factor: float) -> NeueKuss:
+    """The same laws in x, where φ = offset + factor·x."""
+    _, s1, s2 = law.parameters.T
+    stretch = 1 + s2 * offset
+    return NeueKuss(np.column_stack([law.ln_k(offset), s1 * factor / stretch**2, s2 * factor / stretch]))

@@ -1,0 +1,1 @@
+"""Chromatograms as instruments export them, turned into ordinary tables."""

@@ -1,0 +1,50 @@
+"""ANDI, also called AIA: chromatography in netCDF (ASTM E1947), and the total ion current of E2077."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qsrr.arrays import Floats
+from qsrr.errors import QsrrError
+from qsrr.tables.instruments.channels import Channel
+
+MAGIC = (b"CDF\x01", b"CDF\x02")
+
+
+def read_andi(content: bytes, source: str) -> list[Channel]:
+    from scipy.io import netcdf_file
+
+    try:
+        with netcdf_file(io.BytesIO(content), mmap=False) as file:
+            values = {name: one.data for name, one in file.variables.items()}
+            unit, name = (_text(getattr(file, key, b"")) for key in ("retention_unit", "detector_name"))
+            return _channels(values, 1.0 if unit.lower().startswith("min") else 1 / 60, name, source)
+    except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
+        raise QsrrError(f"{source} is a damaged or incomplete ANDI file") from error
+
+
+def _text(value: Any) -> str:
+    return value.decode("latin-1").strip(" \0") if isinstance(value, bytes) else ""
+
+
+def _channels(values: dict[str, Any], minutes: float, name: str, source: str) -> list[Channel]:
+    def numbers(key: str) -> Floats:
+        return np.array(values[key], dtype=float)
+
+    if "ordinate_values" in values:
+        signal = numbers("ordinate_values")
+        if "raw_data_retention" in values:
+            times = numbers("raw_data_retention")
+        else:
+            delay = max(float(values.get("actual_delay_time", 0.0)), 0.0)
+            times = delay + numbers("actual_sampling_interval") * np.arange(len(signal))
+        return [Channel.of_trace(name or "signal", minutes * times, signal)]
+    if "total_intensity" in values:
+        return [Channel.of_trace("TIC", numbers("scan_acquisition_time") / 60, numbers("total_intensity"))]
+    if "peak_retention_time" not in values:
+        raise QsrrError(f"{source} is a netCDF file, but holds no ANDI trace or peak table")
+    columns = {"rt_min": minutes * numbers("peak_retention_time")}
+    columns |= {"area": minutes * numbers("peak_area")} if "peak_area" in values else {}
+    return [Channel(name or "peaks", pd.DataFrame(columns))]
