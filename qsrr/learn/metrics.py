@@ -19,7 +19,7 @@ def error_metrics(measured: Floats, predicted: Floats, baseline: Floats) -> dict
     metrics = {
         "rmsep": float(np.sqrt(np.mean(errors**2))),
         "mae": float(np.mean(np.abs(errors))),
-        "q2": float(1 - np.sum(errors**2) / max(np.sum((measured - baseline) ** 2), 1e-300)),
+        "q2": float(1 - np.sum(errors**2) / (np.sum((measured - baseline) ** 2) or np.nan)),
     }
     if len(measured) < 3 or np.ptp(measured) == 0 or np.ptp(predicted) == 0:
         return metrics

@@ -160,6 +160,12 @@ class Plan:
                 faults[row] = f"{strength.header} is {typed[row]:g}, which is impossible"
         gradient = self.columns[GRADIENT]
         names = table.text(gradient.header) if gradient else [""] * len(table)
+        if self.setup.given.program and len(self.programs) == 1:
+            typed_strengths = table.text(strength.header) if strength else [""] * len(table)
+            names = [
+                name or next(iter(self.programs)) * (not cell)
+                for name, cell in zip(names, typed_strengths, strict=True)
+            ]
         found = {name: self._program(name) for name in set(names) if name}
         programs: list[Program | None] = [None] * len(table)
         for row, name in enumerate(names):

@@ -15,7 +15,7 @@ from qsrr.sources.universal.standards import Described
 def held_out_runs(
     model: UniversalModel, described: Described, rows: Ints, training_rows: Ints
 ) -> pd.DataFrame:
-    """These rows of the evidence, each with its prediction and 90 % interval."""
+    """These rows of the evidence, each with its prediction and 90 % interval; `run` has `rows`."""
     runs, in_table = described.evidence.take(rows), described.rows[rows]
     compounds, count = described.compounds.take(in_table), len(rows)
     matrix = described.matrix_of(model.all_features.names).take(in_table)
@@ -37,6 +37,7 @@ def held_out_runs(
     found, column = tabulate(compounds, estimates, cases, plan), f"pred_{described.quantity}"
     table = pd.DataFrame(
         {
+            "run": rows,
             "row": [described.measured.table.rows[row] for row in in_table],
             "name": compounds.labels,
             "smiles": runs.structures,

@@ -14,7 +14,9 @@ _USUAL_RETENTIVITY = (0.15, 6.0)
 
 def report_sharpening(result: Sharpened) -> Report:
     table, label = result.predictions, LABELS[result.quantity]
-    errors = f"Without calibration the MAE is {worded_mae(result.errors, 'uncalibrated', label)}."
+    errors = (
+        f"With no standards at all the MAE is {worded_mae(result.errors, 'uncalibrated', label)}."
+    )
     if result.compounds > 1:
         errors += f" With the other standards it is {worded_mae(result.errors, 'loo', label)}."
     if result.compounds < _ENOUGH_TO_JUDGE:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Bools, Floats, Ints
+from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
@@ -18,16 +18,16 @@ from qsrr.notes import progress
 from qsrr.prediction.samples import under_own_columns
 from qsrr.sources.dataset import refused_rows
 from qsrr.sources.universal.errors import Points
-from qsrr.sources.universal.evidence import Evidence, Linear, Posterior, time_covariance
+from qsrr.sources.universal.evidence import Evidence, Linear, time_covariance
 from qsrr.sources.universal.learned import learned_of, with_learned_method
 from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.network import is_same_chemistry
 from qsrr.sources.universal.standards import read_standards
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 
 _MOST_VALUES, _MOST_CANDIDATES = 2000, 3000
 _FEW, _FOLDS_OF_MANY = 40, 5
-_FAR_OFF, _MATTERS_AS_SHARE = 3.5, 0.05
 _USUAL_RUN = Program.parse("0:0.05,20:0.95")
 
 
@@ -80,7 +80,7 @@ def sharpen(
             "row": [measured.table.rows[row] for row in rows],
             "name": [described.compounds.labels[row] for row in rows],
             **(values if described.is_log_k else times),
-            "far_off": _far_off(model.posterior, own, times["predicted"]),
+            "far_off": model.posterior.is_far_off(new, times["predicted"]),
         }
     )
     errors: dict[str, float] = {}
@@ -119,12 +119,6 @@ def _left_out(base: UniversalModel, evidence: Evidence, points: Points, own: Int
     return times
 
 
-def _far_off(posterior: Posterior, own: Ints, predicted: Floats) -> Bools:
-    times = posterior.evidence.times[own]
-    matters = np.abs(predicted - times) > _MATTERS_AS_SHARE * np.median(times)
-    return matters & (np.abs(posterior.surprises[own]) > _FAR_OFF)
-
-
 def choose_for_universal(
     model: UniversalModel,
     candidates: Compounds,
@@ -139,10 +133,12 @@ def choose_for_universal(
     matrix = model.features.compute(candidates, resources)
     setup = under_own_columns(model, given, candidates.table)
     sound = np.flatnonzero([not fault for fault in matrix.faults])
-    twins = twin_groups([candidates.smiles[row] for row in sound])
-    rows = np.sort(sound[np.unique(twins, return_index=True)[1]])
+    measured = _measured_under(model, setup.method)
+    twins = twin_groups([*measured, *(candidates.smiles[row] for row in sound)])
+    firsts = np.unique(twins, return_index=True)[1] - len(measured)
+    rows = np.sort(sound[firsts[firsts >= 0]])
     if not 1 <= count <= len(rows):
-        raise QsrrError(f"cannot choose {count} standards from {len(rows)} usable compounds")
+        raise QsrrError(f"cannot choose {count} standards from {len(rows)} usable new compounds")
     method, ones = setup.method, np.ones(len(rows))
     own = (
         single_program(gradient, setup.scale)
@@ -171,9 +167,19 @@ def choose_for_universal(
         model.errors, common, gradients, replace(runs, times=np.inf * ones)
     )
     whole = time_covariance(model.errors, model.errors.covariance(points, points), gradients, runs)
+    known = model.explained_times(points, gradients)
+    covariance, whole = covariance - known @ known.T, whole - known @ known.T
     # A compound that may not elute at all is no standard.
     is_late = runs.times > (own.to_its_top().times[-1] or np.inf) + t0
     noise = np.sqrt(np.diag(whole) - np.diag(covariance)) * np.where(is_late, 100, 1)
     return rows[
         most_informative_of(covariance / np.outer(noise, noise), count)
     ].tolist(), matrix.faults
+
+
+def _measured_under(model: UniversalModel, method: Method) -> list[str]:
+    if model.posterior is None:
+        return []
+    runs = model.posterior.evidence
+    is_alike = [is_same_chemistry(one, method) for one in runs.methods]
+    return [one for one, run in zip(runs.structures, runs.of_row, strict=True) if is_alike[run]]

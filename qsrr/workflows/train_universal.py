@@ -19,6 +19,7 @@ from qsrr.sources.learned.training import Fit, Settings, fit_model, with_probes
 from qsrr.sources.learned.validation import inner_table
 from qsrr.sources.universal.learned import learned_of, with_learned_method
 from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.universal.network import is_same_chemistry
 from qsrr.sources.universal.second_opinion import SecondOpinion
 from qsrr.sources.universal.standards import Described, read_standards
 from qsrr.structures.mirror_images import twin_groups
@@ -27,7 +28,7 @@ from qsrr.workflows.preparation import FEWEST_COMPOUNDS, unseen_rows
 
 # Beside a learner, further values would cost much time and add little.
 _MOST_VALUES, _MOST_BESIDE_LEARNER = 2000, 800
-_INNER_FOLDS, _FAR_OFF = 5, 3.0
+_INNER_FOLDS, _SAME_TIMES = 5, 0.2
 # The learner's weight starts at a half with this many compounds; errors then move it.
 _HALF_WEIGHT_AT, _PRIOR_STRENGTH, _PRIOR_COMPOUNDS = 100, 10.0, 15
 
@@ -89,7 +90,7 @@ def train_from(
         for fold in progress(np.unique(folds), "Validation", unit="folds"):
             model = _train(base, material, every[folds != fold], settings).model
             part = held_out_runs(model, described, every[folds == fold], every[folds != fold])
-            parts.append(part.assign(fold=fold))
+            parts.append(part.drop(columns="run").assign(fold=fold))
         tables["cv"] = pd.concat(parts, ignore_index=True)
     model = with_learned_method(trained.model, described.stated)
     if test is not None:
@@ -114,8 +115,12 @@ def train_from(
 
 def _material(described: Described, features: Features) -> Material:
     runs, compounds = described.evidence, described.compounds
-    is_one_method = all(one == runs.methods[0] for one in runs.methods)
-    if not (is_one_method and (described.has_levels or len(runs.programs) == 1)):
+    is_one_run = len(set(runs.programs)) == 1 and all(
+        np.allclose(times, times[0], rtol=_SAME_TIMES)
+        for times in runs.instrument_times(np.zeros(2))
+    )
+    is_one_eluent = all(is_same_chemistry(one, runs.methods[0]) for one in runs.methods)
+    if not (is_one_eluent and (described.has_levels or is_one_run)):
         note("The runs are of several methods, so the laws alone learn from them.")
         return Material(described, features, None, pd.DataFrame())
     # A time at t0 gives the learner no k, and still tells the laws something.
@@ -128,6 +133,9 @@ def _material(described: Described, features: Features) -> Material:
 
 
 def _test_table(model: UniversalModel, tested: Described, described: Described) -> pd.DataFrame:
+    tested = replace(
+        tested, is_judged_in_log_k=tested.is_isocratic and described.quantity == "logk"
+    )
     if tested.quantity != described.quantity:
         raise QsrrError(
             f"{tested.measured.table.source} gives {tested.quantity}, and the training table"
@@ -136,7 +144,7 @@ def _test_table(model: UniversalModel, tested: Described, described: Described) 
     refused_rows(tested.measured)
     new = unseen_rows(tested.compounds.take(tested.rows), described.evidence.structures)
     table = held_out_runs(model, tested, new, new)
-    return table.assign(training_mean=described.values.mean())
+    return table.drop(columns="run").assign(training_mean=described.values.mean())
 
 
 def _train(base: UniversalModel, material: Material, rows: Ints, settings: Settings) -> Trained:
@@ -175,8 +183,13 @@ def _train(base: UniversalModel, material: Material, rows: Ints, settings: Setti
     model = replace(
         model, second_opinion=opinion, widening=_widening(inner, count), is_trained=True
     )
-    misses = (inner["predicted"] - inner["measured"]).abs()
-    far_off = (_scores(inner) > _FAR_OFF * model.widening) & (misses > 2 * misses.mean())
+    assert model.posterior is not None
+    judged = runs.take(inner.pop("run").to_numpy())
+    predicted = inner["predicted"].to_numpy()
+    times = (
+        judged.hold_up_times * (1 + 10**predicted) if described.quantity == "logk" else predicted
+    )
+    far_off = model.posterior.is_far_off(judged, times)
     inner = inner.drop(columns=["low", "high", "in_domain"]).assign(far_off=far_off)
     return Trained(model, fit, inner, errors)
 

@@ -278,3 +278,35 @@ def test_as_a_fallback_it_follows_a_rows_modifier(rp, caplog):
     both = qsrr.api.loading.as_model(fitted, rp).predict(rows, at=[0.6])
     assert both["pred_logk"][0] == rp.predict(rows, at=[0.6])["pred_logk"][0]
     assert "Assumed for the fallback" in caplog.text
+
+
+def test_a_misassigned_standard_does_not_vouch_for_its_replicate(rp, laboratory, caplog):
+    standards = laboratory[0].iloc[::4].reset_index(drop=True)
+    standards.loc[standards["rt_min"].idxmax(), "rt_min"] = 3.0
+    once = times(calibrated(rp, standards, method=UHPLC), PARABENS)
+    caplog.clear()
+    twice = calibrated(rp, pd.concat([standards, standards]), method=UHPLC)
+    assert "Far off" in caplog.text and times(twice, PARABENS).tolist() == once.tolist()
+    caplog.clear()
+    qsrr.train(standards, method=UHPLC, cv=0, experiment=None, resources=ONE_CORE)
+    assert "Far off" in caplog.text
+
+
+def test_further_standards_are_chosen_from_those_not_measured(run, rp, laboratory):
+    table = laboratory[0]
+    calibrated(rp, table[:26], method=UHPLC).save("own")
+    table[["name", "smiles"]].to_csv("all.csv", index=False)
+    chosen = run("calibrate", "own", "all.csv", "--choose", 3).table
+    assert set(chosen["name"]) < set(table["name"][26:])
+
+
+def test_a_wrong_curvature_widens_the_standards_own_intervals(rp):
+    usual = rp.predict(PARABENS, at=[0.1, 0.2, 0.3, 0.4, 0.5, 0.6])
+    bent = usual[["smiles", "phi"]].assign(logk=usual["pred_logk"] + 4 * (usual["phi"] - 0.35) ** 2)
+    result = calibrated(rp, bent).predict(bent)
+    assert result["logk"].between(result["pred_logk_lo"], result["pred_logk_hi"]).mean() > 0.8
+
+
+def test_an_empty_gradient_cell_takes_the_methods_program(rp):
+    rows = pd.DataFrame({"smiles": IBUPROFEN, "gradient": ["", "0:50,10:95"]})
+    assert times(rp, rows, method=UHPLC)[0] == times(rp, IBUPROFEN, method=UHPLC)[0]

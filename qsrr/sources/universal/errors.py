@@ -155,6 +155,10 @@ def carried_between(first: Points, second: Points) -> Floats:
     return _carried(squares, _differ(first.columns, second.columns))
 
 
+def is_same_compound(first: Points, second: Points) -> Bools:
+    return squared_distances(first.bearings, second.bearings) < _SAME_COMPOUND
+
+
 def _differ(columns: Floats, others: Floats) -> Bools:
     """A column that is not named is taken to be the same one."""
     return (columns != others) & (columns != "") & (others != "")

@@ -15,8 +15,8 @@ from qsrr.sources.universal.network import Laws
 
 _ROUNDS, _STEP, _SETTLED = 20, 1e-3, 2e-3
 _LARGEST_MISS = 0.7  # in ln t; a longer step than this outruns the linear picture
-_ORDINARY_SQUARE = 3.0
-_REPEATABILITY = 0.005
+_ORDINARY_SQUARE, FAR_OFF, _MATTERS_AS_SHARE = 3.0, 3.5, 0.05
+_REPEATABILITY, _REPLICATES = 0.005, 0.04
 _LONGEST_MINUTES = 1e9
 
 
@@ -50,6 +50,21 @@ class Evidence:
         )
         lists = self.methods + other.methods, self.programs + other.programs
         return Evidence(*lists, self.structures + other.structures, *arrays)
+
+    def replicate_numbers(self) -> Ints:
+        """One number for the rows of a compound and run whose times agree."""
+        runs = list(zip(self.methods, self.programs, strict=True))
+        same_run = {number: runs.index(runs[number]) for number in set(self.of_row.tolist())}
+        numbers = np.arange(len(self))
+        firsts: dict[tuple[str, int], int] = {}
+        times = np.column_stack([self.times, self.hold_up_times, self.dwell_times])
+        for row in np.argsort(self.times, kind="stable").tolist():
+            key = self.structures[row], same_run[self.of_row[row]]
+            if key in firsts and np.allclose(times[row], times[firsts[key]], rtol=_REPLICATES):
+                numbers[row] = firsts[key]
+            else:
+                firsts[key] = row
+        return np.unique(numbers, return_inverse=True)[1]
 
     def instrument_times(self, instrument: Floats) -> tuple[Floats, Floats]:
         """`instrument` has the logarithms of the factors on an assumed t0 and dwell time."""
@@ -94,6 +109,16 @@ class Posterior:
     surprises: Floats
     instrument: Floats
     instrument_errors: Floats
+    misfit: float = 0.0
+    """How far in ln k the laws still miss the times, as when their curvature is wrong."""
+
+    def is_far_off(self, runs: Evidence, predicted: Floats) -> Bools:
+        """For some of the measurements, or their replicates, each as the others predict it."""
+        numbers = self.evidence.followed_by(runs).replicate_numbers()
+        surprises = np.zeros(numbers.max() + 1)
+        surprises[numbers[: len(self.evidence)]] = np.abs(self.surprises)
+        matters = np.abs(predicted - runs.times) > _MATTERS_AS_SHARE * np.median(runs.times)
+        return matters & (surprises[numbers[len(self.evidence) :]] > FAR_OFF)
 
 
 def instrument_variances(errors: ErrorModel) -> Floats:
@@ -146,4 +171,8 @@ def explain(errors: ErrorModel, evidence: Evidence, points: Points) -> Posterior
         changes = changes + share * reach * (new_changes - changes)
         instrument = instrument + share * (new_instrument - instrument)
         slack = slack + share * (wanted - slack)
-    return found
+    # Only a compound with more runs than a height and a slope can take up shows the misfit.
+    _, owners, counts = np.unique(evidence.structures, return_inverse=True, return_counts=True)
+    misses = np.abs(measured - ln_times) / np.maximum(gradients[:, 0], 0.2)
+    shown = misses[counts[owners] > 2]
+    return replace(found, misfit=float(np.quantile(shown, 0.9) / 1.645) if len(shown) else 0.0)

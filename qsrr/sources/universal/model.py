@@ -19,8 +19,15 @@ from qsrr.method.setup import Setup
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.learned.model import Domain
-from qsrr.sources.universal.errors import ErrorModel, Points, carried_between
-from qsrr.sources.universal.evidence import Evidence, Posterior, explain, time_covariance
+from qsrr.sources.universal.errors import ErrorModel, Points, carried_between, is_same_compound
+from qsrr.sources.universal.evidence import (
+    FAR_OFF,
+    Evidence,
+    Posterior,
+    explain,
+    instrument_variances,
+    time_covariance,
+)
 from qsrr.sources.universal.joint_laws import JointLawGroup
 from qsrr.sources.universal.network import LawNetwork, Laws
 from qsrr.sources.universal.second_opinion import SecondOpinion
@@ -70,6 +77,9 @@ class UniversalModel(Knowledge):
     def under(self, given: Method) -> Setup:
         sizes, known = self.errors.sizes, self.posterior
         hold_up = sizes.hold_up if known is None else known.instrument_errors[0]
+        is_same_size = given.column.tube_ml in (None, self.method.column.tube_ml)
+        if self.stated and self.stated.t0_min and is_same_size:
+            hold_up = 0.0
         return UniversalSetup(
             given,
             self.method,
@@ -140,25 +150,40 @@ class UniversalModel(Knowledge):
         estimates = opinion.learner.estimate_from(matrix)
         changes = opinion.changes(estimates, laws, self.instrument)
         is_known = np.array([not doubt for doubt in estimates.doubts])
-        return changes * carried_between(trained, points)[:, None], is_known
+        assert self.posterior is not None
+        # The laws of a compound that was measured need no second opinion.
+        is_measured = is_same_compound(points, self._standards[0]) @ (
+            np.abs(self.posterior.surprises) < FAR_OFF
+        )
+        return changes * (carried_between(trained, points) * ~is_measured)[:, None], is_known
 
     def points_of(self, evidence: Evidence) -> Points:
         return self.errors.points(self.network, evidence.hidden, evidence.methods, evidence.of_row)
 
     def knowing(self, evidence: Evidence, points: Points) -> "UniversalModel":
-        """With these standards in the place of any that it had."""
-        return replace(self, posterior=explain(self.errors, evidence, points))
+        """With these standards in the place of any that it had.
+
+        Replicates count as their median, or one would vouch for the other.
+        """
+        numbers = evidence.replicate_numbers()
+        firsts = np.unique(numbers, return_index=True)[1]
+        times = np.array([np.median(evidence.times[numbers == one]) for one in numbers[firsts]])
+        merged = replace(evidence.take(firsts), times=times)
+        return replace(self, posterior=explain(self.errors, merged, points.take(firsts)))
 
     def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
         changes, explained = self._learned_of(points)
         laws = Laws(points.laws.moved(changes + further), points.pivots)
         variances = self.errors.variances(points) - np.einsum("cpj,cqj->cpq", explained, explained)
-        roots = np.linalg.cholesky(variances + 1e-9 * np.eye(2))
+        misfit = (self.posterior.misfit if self.posterior else 0) / self.widening / self._scale
+        floor = np.diag([misfit**2, 0]) + 1e-9 * np.eye(2)
+        roots = np.linalg.cholesky(variances + floor)
 
         def correlation(positions: Ints) -> Floats:
             some, whitening = points.take(positions), np.linalg.inv(roots[positions])
             covariance = self.errors.covariance(some, some)
             covariance -= np.tensordot(explained[positions], explained[positions], (2, 2))
+            covariance += np.eye(len(positions))[:, None, :, None] * floor[:, None]
             return np.einsum("ias,isjt,jbt->iajb", whitening, covariance, whitening, optimize=True)
 
         assert self.axis is not None
@@ -173,6 +198,18 @@ class UniversalModel(Knowledge):
             positions=np.arange(len(rows)),
             correlation=correlation,
         )
+
+    def explained_times(self, points: Points, gradients: Floats) -> Floats:
+        """A root of the covariance that standards remove from these compounds' ln t."""
+        if (known := self.posterior) is None:
+            return np.zeros((len(gradients), 0))
+        standards, whitening = self._standards
+        of_laws = self.errors.covariance(points, standards, with_own=False)
+        with_times = np.einsum("cp,cpjq,jq->cj", gradients[:, :2], of_laws, known.gradients[:, :2])
+        with_times += (
+            gradients[:, 2:] * instrument_variances(self.errors) @ known.gradients[:, 2:].T
+        )
+        return with_times @ whitening.T
 
     def _learned_of(self, points: Points) -> tuple[Floats, Floats]:
         """The laws' likeliest changes; and a root of the covariance that standards remove."""

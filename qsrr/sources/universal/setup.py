@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
@@ -28,6 +29,7 @@ from qsrr.tables.headers import ANY_ORGANIC, solvent_of
 _MODIFIERS = ("acetonitrile", "methanol", "2-propanol")
 _PH, _CELSIUS, _MOST_PROPANOL, _TRACE = (1.8, 10.6), (20.0, 60.0), 0.6, 0.05
 ON_THE_PRIOR = "the model was trained under another method, so this rests on the prior, rp"
+_OTHER_PACE = 0.2  # in ln t
 DWELL_IN_T0 = 0.8  # between that of a usual HPLC and a usual UHPLC, with their columns
 
 
@@ -113,11 +115,13 @@ class UniversalSetup(Setup):
     def remark_on(self, method: Method, program: Program) -> str:
         if (runs := self.trained_on) is None:
             return ""
-        pairs = zip(runs.methods, runs.programs, strict=True)
-        alike = [(one, own) for one, own in pairs if is_same_chemistry(one, method)]
-        is_run = any(_is_same_run(one, own, method, program) for one, own in alike)
-        # Two programs show a law's slope as well as its height.
-        return "" if is_run or len({own for _, own in alike}) > 1 else ON_THE_PRIOR
+        alike = [n for n, one in enumerate(runs.methods) if is_same_chemistry(one, method)]
+        if any(_is_same_run(runs.methods[n], runs.programs[n], method, program) for n in alike):
+            return ""
+        # Runs at quite different paces show a law's slope as well as its height.
+        times = pd.Series(np.log(runs.times), runs.structures)[np.isin(runs.of_row, alike)]
+        ranges = times.groupby(level=0).agg(np.ptp)
+        return "" if len(alike) > 1 and (ranges > _OTHER_PACE).mean() > 0.3 else ON_THE_PRIOR
 
     def doubt_of(self, method: Method) -> str:
         return "" if (doubt := unlike_training(method)) in self.tested else doubt
@@ -152,17 +156,17 @@ class UniversalSetup(Setup):
         method, stated, assumed = self.method, self.stated, self.assumed_chemistry()
         self._tell_of_times(has_gradients)
         if self.doubt:
-            warn(f"Every row is outside the domain: {self.doubt}. `qsrr calibrate` adapts a model.")
+            warn(f"Outside the domain until five compounds are measured under it: {self.doubt}.")
         if name := method.column.name:
             known = find_column(name, self.network.columns)
             kind = method.column.phase if method.column.phase in PHASES else "C18"
             taken = f"a usual {kind} column" if known is None else self.network.columns[known]
             note(f"The column '{name}' is taken as {taken}.")
         if method.hold_up_time and not (self.given.t0_min or has_own_t0):
-            origin = "the standards" if stated.t0_min else "the column's size"
+            origin = "the model" if stated.t0_min else "the column's size"
             assumed.append(f"t0 is {method.hold_up_time:.3g} min, from {origin}")
         if has_gradients and self.given.dwell_ml is None and self.given.dwell_min is None:
-            origin = "as is usual" if stated.dwell_time is None else "from the standards"
+            origin = "as is usual" if stated.dwell_time is None else "from the model"
             size = "each row's own" if method.dwell_time is None else f"{method.dwell_time:.3g} min"
             assumed.append(f"the dwell time is {size}, {origin}")
         if assumed:

@@ -54,18 +54,21 @@ class Described:
     features: Features
     matrix: FeatureMatrix
     """Of `features`, for every row of the table."""
+    is_judged_in_log_k: bool = False
+
+    @property
+    def is_isocratic(self) -> bool:
+        return all(len(set(one.strengths)) == 1 for one in self.evidence.programs)
 
     @property
     def has_levels(self) -> bool:
         """Whether the runs are isocratic, at several strengths."""
-        strengths = self.measured.strengths[self.rows]
-        is_isocratic = all(len(set(one.strengths)) == 1 for one in self.evidence.programs)
-        return is_isocratic and bool(np.ptp(strengths) > 0)
+        return self.is_isocratic and bool(np.ptp(self.measured.strengths[self.rows]) > 0)
 
     @property
     def quantity(self) -> str:
         """What a training on these runs is judged in."""
-        return "logk" if self.is_log_k or self.has_levels else "rt_min"
+        return "logk" if self.is_log_k or self.has_levels or self.is_judged_in_log_k else "rt_min"
 
     @property
     def values(self) -> Floats:
@@ -226,6 +229,11 @@ def _programs(measured: Measurements, setup: Setup, gradient: Gradients | None) 
     put_on_axis(measured, setup.scale)
     if for_all and measured.strength:
         note(f"{source}: the program applies only where '{measured.strength.header}' is empty.")
+        empty = f"{measured.strength.header} is empty"
+        measured.faults = [
+            fault * (fault != empty or not time > 0)
+            for fault, time in zip(measured.faults, measured.times, strict=True)
+        ]
     if for_all and any(looks_like_program(cell) and cell not in named for cell in set(cells)):
         warn(f"{source}: its own gradients apply row by row, and the other only where it has none.")
     programs, faults = [], []
