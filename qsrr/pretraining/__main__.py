@@ -13,19 +13,16 @@ from qsrr.pretraining.corpus import load_corpus
 from qsrr.pretraining.encoder import Lessons, Settings, TrainingSet, encoder_file, train_member
 from qsrr.pretraining.joint import JointSet, JointSettings, load_material
 from qsrr.pretraining.properties import rebuild_group_contributions
-from qsrr.pretraining.smrt import STARTS, SmrtSet, SmrtSettings
 
 _MEMBERS = 2
-_PARTS = ("encoder", "models", "properties", "encoder-2", "rp", "encoder-smrt", "smrt-2")
+_PARTS = ("encoder", "models", "properties", "encoder-2", "rp")
 
 
-def rebuild_encoder(
-    name: str, lessons: Lessons, settings: Settings, work: Path, seed: int, count: int = _MEMBERS
-) -> None:
+def rebuild_encoder(name: str, lessons: Lessons, settings: Settings, work: Path, seed: int) -> None:
     with ProcessPoolExecutor(_MEMBERS, mp_context=get_context("spawn")) as pool:
         members = [
-            pool.submit(train_member, lessons, settings, seed + i, work / f"{name}-{i}.pt", i)
-            for i in range(count)
+            pool.submit(train_member, lessons, settings, seed + i, work / f"{name}-{i}.pt")
+            for i in range(_MEMBERS)
         ]
         networks = [member.result() for member in members]
     with atomic_file(BUNDLED_MODELS / f"{name}.safetensors") as scratch:
@@ -51,7 +48,7 @@ def main() -> None:
         rebuild_encoder("encoder-1", first, Settings(), options.work, options.seed)
     if "models" in options.only:
         rebuild_rp_c18(options.data, options.seed)
-        rebuild_smrt(load_corpus(options.data, options.work), "smrt", "encoder-1")
+        rebuild_smrt(load_corpus(options.data, options.work))
     if "properties" in options.only:
         rebuild_group_contributions()
     if "encoder-2" in options.only:
@@ -59,14 +56,6 @@ def main() -> None:
         rebuild_encoder("encoder-2", second, JointSettings(), options.work, options.seed)
     if "rp" in options.only:
         rebuild_rp(load_material(options.data, options.work), options.seed)
-    if "encoder-smrt" in options.only:
-        third = SmrtSet(load_corpus(options.data, options.work, keeps_stereo=True))
-        rebuild_encoder(
-            "encoder-smrt", third, SmrtSettings(), options.work, options.seed, len(STARTS)
-        )
-    if "smrt-2" in options.only:
-        corpus = load_corpus(options.data, options.work, keeps_stereo=True)
-        rebuild_smrt(corpus, "smrt-2", "encoder-smrt")
 
 
 if __name__ == "__main__":

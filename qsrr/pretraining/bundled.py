@@ -83,9 +83,9 @@ def rp_c18_networks(seed: int) -> NetworkEnsemble:
     )
 
 
-def rebuild_smrt(corpus: Corpus, name: str, encoder_name: str) -> None:
+def rebuild_smrt(corpus: Corpus) -> None:
     """The encoder's own SMRT outputs, with intervals from the compounds held out of it."""
-    encoder = bundled_encoder(encoder_name)
+    encoder = bundled_encoder("encoder-1")
     held_out = corpus.held_out[corpus.held_out["system"] == SMRT]
     prepared = prepare(read_table(held_out), [PRETRAINED], Method(), Resources(), encoder=encoder)
     columns = np.flatnonzero(
@@ -112,4 +112,4 @@ def rebuild_smrt(corpus: Corpus, name: str, encoder_name: str) -> None:
     model = assemble(
         parts, prepared.data, matrix, scaled, predictor.predict(scaled), keep_compounds=False
     )[0]
-    _save(name, model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")
+    _save("smrt", model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")

@@ -46,7 +46,7 @@ class Lessons(Protocol):
     mean: NDArray[np.float32]
     scale: NDArray[np.float32]
 
-    def network(self, settings: Any, member: int) -> nn.Module: ...
+    def network(self, settings: Any) -> nn.Module: ...
 
     def epoch_order(self, settings: Any, rng: np.random.Generator) -> NDArray[np.int64]: ...
 
@@ -80,7 +80,7 @@ class TrainingSet:
         self.weights = torch.from_numpy(weights)
         self.in_report = np.flatnonzero(times.drop(columns=SMRT).notna().any(axis=1))
 
-    def network(self, settings: Settings, member: int) -> MessagePassingNetwork:
+    def network(self, settings: Settings) -> MessagePassingNetwork:
         sizes = settings.width, settings.rounds, settings.hidden
         return MessagePassingNetwork(*sizes, len(self.tasks), settings.dropout)
 
@@ -119,13 +119,11 @@ def _learning_rate(settings: Settings, done: float) -> float:
     return settings.learning_rate * min(done / 0.02 + 0.01, (1 - done) / 0.98 + 0.002)
 
 
-def train_member(
-    data: Lessons, settings: Settings, seed: int, checkpoint: Path, member: int = 0
-) -> nn.Module:
+def train_member(data: Lessons, settings: Settings, seed: int, checkpoint: Path) -> nn.Module:
     """Train on one thread. A checkpoint after each epoch lets a stopped run go on unchanged."""
     torch.set_num_threads(1)
     torch.manual_seed(seed)
-    network = data.network(settings, member)
+    network = data.network(settings)
     optimisers = _optimisers(network, settings)
     recipe = json.dumps([asdict(settings), seed])
     first_epoch = _resume(checkpoint, recipe, network, optimisers) if checkpoint.exists() else 0

@@ -133,7 +133,7 @@ class JointSet:
         self.often, self.once = np.flatnonzero(often), np.flatnonzero(~often & has_side_task)
         self.in_smrt_alone = np.flatnonzero(~often & ~has_side_task)
 
-    def network(self, settings: JointSettings, member: int) -> JointNetwork:
+    def network(self, settings: JointSettings) -> JointNetwork:
         return JointNetwork(settings, len(self.tasks), self.measured)
 
     def epoch_order(self, settings: JointSettings, rng: np.random.Generator) -> NDArray[np.int64]:
