@@ -40,7 +40,7 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
         return TracePeaks(*np.zeros((3, 0)), np.zeros((0, 2)), np.zeros(0), signal)
     window = int(widths.min() / 4) * 2 + 1
     smooth = filters.savgol_filter(raw, window, 4) if window > 5 else raw
-    baseline, apexes = _baseline_and_apexes(smooth, widths.max(), least_height, noise)
+    baseline, apexes = _baseline_and_apexes(smooth, even / step, widths.max(), least_height, noise)
     net = smooth - baseline
     apexes = apexes[net[apexes] >= max(least_height * net[apexes].max(initial=0), 3 * noise)]
     valleys = [a + int(net[a:b].argmin()) for a, b in pairwise(apexes)]
@@ -68,7 +68,7 @@ def _noise(signal: Floats) -> float:
     slow = np.quantile(filters.detrend(stretches).std(axis=1), 0.25)
     quick = 1.4826 * np.median(np.abs(np.diff(signal, 2))) / np.sqrt(6)
     # In a trace crowded with peaks no stretch is quiet.
-    return float(max(quick, min(slow, 10 * quick), 1e-9 * np.abs(signal).max(), 1e-300))
+    return float(max(quick, min(slow, 30 * quick), 1e-9 * np.abs(signal).max(), 1e-300))
 
 
 def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
@@ -84,7 +84,7 @@ def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
 
 
 def _baseline_and_apexes(
-    signal: Floats, widest: float, least_height: float, noise: float
+    signal: Floats, places: Floats, widest: float, least_height: float, noise: float
 ) -> tuple[Floats, Ints]:
     """A morphological opening shows where the peaks are; a smooth line then bridges them."""
     from pybaselines import Baseline
@@ -96,7 +96,7 @@ def _baseline_and_apexes(
     apexes, about = filters.find_peaks(rough, prominence=prominence, width=1.2)
     sides = np.array([apexes - about["left_ips"], about["right_ips"] - apexes]) + 0.5
     # The opening cuts the corners of a drift off, and leaves them as lopsided or broad peaks.
-    is_narrow = about["widths"] <= 1.5 * widest + 2
+    is_narrow = about["widths"] <= np.minimum(1.5 * widest + 2, _BROADEST * places[apexes])
     kept = is_narrow & ((sides.max(axis=0) < _MOST_LOPSIDED * sides.min(axis=0)) | (about["widths"] > 0.7 * widest) & (about["prominences"] > 0.3 * rough.max()))
     is_free = np.ones(count, dtype=bool)
     floor = np.quantile(rough, 0.25) + 3 * noise

@@ -1,6 +1,5 @@
-"""Learn the prior of `fit` from the training parts of the pH series and the isocratic set."""
+"""Learn the prior of `fit` from the training part of the pH series."""
 
-import zlib
 from dataclasses import asdict, replace
 from itertools import combinations_with_replacement, product
 from pathlib import Path
@@ -12,22 +11,23 @@ import torch
 from torch import Tensor, nn
 
 from qsrr.arrays import Floats
-from qsrr.elution.programs import Program, Programs
+from qsrr.elution.programs import Programs
 from qsrr.notes import progress
-from qsrr.pretraining.runs import ISOCRATIC, RP_C18, in_phi, ph_series
+from qsrr.pretraining.runs import in_phi, ph_series
 from qsrr.sources.scouted.belief import NOTHING
 from qsrr.sources.scouted.conditions import conditions_in
-from qsrr.sources.scouted.narrowing import Narrowed, Runs, narrow
-from qsrr.sources.scouted.prior import ACID, BASE, GROUP_FEATURES, NONE, OWN_FEATURES, LawPrior
+from qsrr.sources.scouted.narrowing import Narrowed, Runs, in_order_of, narrow
+from qsrr.sources.scouted.prior import ACID, BASE, GROUP_FEATURES, NONE, OWN_FEATURES, PH_KNOTS, LawPrior
 
 _FAMILIES = list(combinations_with_replacement((BASE, ACID, NONE), 2))
 _WIDE, _WIDE_SHARE = 2.5, 0.03
-_ROUNDS, _STEPS, _RATE, _FOLLOWED, _AT_ONCE = 3, 120, 0.04, 8, 48
-_ISOCRATIC_COMPOUNDS = 100
+_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 400, 0.05, 24
+_COMPOUNDS_AT_ONCE, _RUNS_AT_ONCE, _PENALTY = 16, 24, 0.5
+_GIVEN, _SMALL_MISS = (4, 11), 0.08
 # A rough guess at each coefficient's mean and spread, toward which the learned ones are drawn.
 _OWN = np.array(
     [
-        [2.5, 1.2, 1.2, 1.8, -0.1, -0.7, -0.2, 0, -0.1, 0, -1.0, 0],
+        [2.0, 1.3, 2.0, 2.0, 0.0, -1.2, -0.2, -0.05, -0.3, 0, -1.0, 0],
         [2.0, 0.4, 0.5, 0.7, 0.2, 0.3, 0.1, 0.04, 0.05, 0.08, 1.0, 0.3],
     ]
 )
@@ -55,7 +55,7 @@ def _components() -> pd.DataFrame:
 class _Learner(nn.Module):
     """All parameters start at zero, which is the rough guess."""
 
-    def __init__(self) -> None:
+    def __init__(self, runs: int) -> None:
         super().__init__()
         own, group = len(OWN_FEATURES), len(GROUP_FEATURES)
         sizes = {
@@ -64,10 +64,12 @@ class _Learner(nn.Module):
             "own_root": (own, own),
             "group_root": (3, group, own + group),
             "midpoints": (3, 3),
+            "ph_offsets": (len(PH_KNOTS), 2),
             "lengths": (3, 4),
             "amplitudes": (4, 3),
             "ratios": (3, 2),
             "scatter": (1,),
+            "of_runs": (runs,),
             "families": (len(_FAMILIES),),
             "densities": (3, 8),
             "second": (1,),
@@ -133,13 +135,18 @@ class _Learner(nn.Module):
             means,
             roots,
             midpoints,
+            0.8 * (0.7 * free["ph_offsets"]).expm1(),
             lengths * (0.5 * free["lengths"]).exp(),
             (tensor([0.02, 0.06, 0.06, 0.06])[:, None] * free["amplitudes"].exp()) ** 2,
             torch.cat([torch.ones(3, 1), ratios], 1),
-            0.02 * free["scatter"].exp(),
+            self.scatters().median()[None],
             torch.zeros(1),
             torch.zeros(1),
         )
+
+    def scatters(self) -> Tensor:
+        """Each run's own, as a few went wrong for all compounds."""
+        return 0.02 * (self.free["scatter"] + self.free["of_runs"]).exp()
 
     def arrays(self) -> LawPrior:
         with torch.no_grad():
@@ -148,23 +155,12 @@ class _Learner(nn.Module):
 
 def training_runs(data: Path) -> tuple[Runs, pd.DataFrame]:
     """Also returns the rows, with a `system` for each condition."""
-    series, methods = ph_series(data)
-    series = series.query("set == 'train'")
-    programs = {system: in_phi(method) for system, method in methods.items()}
-    levels = pd.read_csv(data / ISOCRATIC / "logk.csv").query("set == 'train'")
-    names = sorted(set(levels["name"]), key=lambda name: zlib.crc32(name.encode()))
-    levels = levels[levels["name"].isin(names[:_ISOCRATIC_COMPOUNDS])]
-    levels = levels.assign(system=ISOCRATIC, t0_min=1.0, dwell_min=0.0, rt_min=1 + 10 ** levels["logk"])
-    rows = pd.concat([series, levels.assign(name=levels["name"] + ", isocratic")], ignore_index=True)
-    each = [*series["system"].map(programs), *(Program.from_points([0], [x]) for x in levels["phi"])]
-    conditions = {name: conditions_in(one) for name, one in (methods | {ISOCRATIC: RP_C18}).items()}
-    runs = Runs(
-        Programs.of(each),
-        pd.factorize(rows["name"])[0],
-        np.array([conditions[system] for system in rows["system"]]),
-        *(rows[column].to_numpy(float) for column in ("rt_min", "t0_min", "dwell_min")),
-    )
-    return runs, rows
+    rows, methods = ph_series(data)
+    rows = rows.query("set == 'train'").reset_index(drop=True)
+    described = {name: (in_phi(one), conditions_in(one)) for name, one in methods.items()}
+    programs, conditions = zip(*rows["system"].map(described), strict=True)
+    times = (rows[column].to_numpy(float) for column in ("rt_min", "t0_min", "dwell_min"))
+    return Runs(Programs.of(programs), *(pd.factorize(rows[key])[0] for key in ("name", "system")), np.array(conditions), *times), rows
 
 
 def narrowed(prior: LawPrior, runs: Runs) -> list[Narrowed]:
@@ -174,42 +170,57 @@ def narrowed(prior: LawPrior, runs: Runs) -> list[Narrowed]:
 
 
 def learn_prior(runs: Runs, seed: int) -> LawPrior:
-    """By the marginal likelihood. Between rounds the runs are made linear about their new fits."""
+    """By how well a few runs predict others, which is how the prior is used.
+
+    Between rounds the runs are made linear about their new fits.
+    """
     torch.set_num_threads(1)
-    learner, rng = _Learner(), np.random.default_rng(seed)
+    learner, rng = _Learner(runs.numbers.max() + 1), np.random.default_rng(seed)
     optimiser = torch.optim.Adam(learner.parameters(), _RATE)
     for done in range(_ROUNDS):
-        before = learner.arrays()
-        parts = _padded(narrowed(before, runs), float(before.scatter[0]))
+        found = narrowed(learner.arrays(), runs)
+        observed = [one.belief.observed for one in found]
+        parts = [
+            *([getattr(one, key) for one in observed] for key in ("conditions", "gradients", "values")),
+            [one.timing for one in found],
+        ]
+        tensors = [torch.tensor(in_order_of(runs, part)) for part in parts]
+        fits = ~in_order_of(runs, [one.is_stray for one in found])
+        rows_of = [np.flatnonzero(fits & (runs.compounds == one)) for one in np.unique(runs.compounds)]
+        rows_of = [rows for rows in rows_of if len(rows) >= _RUNS_AT_ONCE]
         for step in progress(range(_STEPS), "Learning the prior", unit="steps"):
             optimiser.param_groups[0]["lr"] = _RATE * (1 - (done + step / _STEPS) / _ROUNDS)
-            some = rng.permutation(len(parts[0]))[:_AT_ONCE]
-            loss = _misfit(learner.prior(), *(part[some] for part in parts))
+            some = rng.permutation(len(rows_of))[:_COMPOUNDS_AT_ONCE]
+            rows = np.array([rng.permutation(rows_of[one])[:_RUNS_AT_ONCE] for one in some])[:, None]
+            given = int(rng.integers(*_GIVEN))
+            loss = _misfit(learner, given, torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors))
             optimiser.zero_grad()
-            (loss + learner.penalty() / len(parts[0])).backward()
+            (loss + _PENALTY * learner.penalty() / len(rows_of)).backward()
+            torch.nn.utils.clip_grad_norm_(learner.parameters(), 20.0)
             optimiser.step()
     return learner.arrays()
 
 
-def _padded(found: list[Narrowed], scatter: float) -> list[Tensor]:
-    """Each compound's likeliest components; and its runs that fit, padded with empty ones."""
-    size, rows = max(len(one.slack) for one in found), []
-    for one in found:
-        seen, kept = one.belief.observed, ~one.is_stray
-        timing = np.diag(seen.covariance) - scatter**2
-        parts: list[Floats] = [seen.conditions, seen.gradients, seen.values, timing]
-        empty = size - kept.sum()
-        parts = [np.concatenate([part[kept], np.zeros((empty, *part.shape[1:]))]) for part in parts]
-        parts[-1][size - empty :] = 1e4
-        rows.append([one.belief.likeliest(_FOLLOWED), *(part[None] for part in parts)])
-    return [torch.tensor(np.array(part)) for part in zip(*rows, strict=True)]
+def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> Tensor:
+    """How badly each compound's first `given` runs predict its others."""
+    prior, (conditions, gradients, values, timing) = learner.prior(), observed
+    noise = torch.diag_embed(timing + learner.scatters()[runs] ** 2)
 
+    def condition(components: Tensor, count: int) -> tuple[Tensor, Tensor, Tensor]:
+        seen = prior.seen(torch, components, conditions[:, :, :count], gradients[:, :, :count])
+        covariance = prior.covariance(torch, seen, seen) + noise[..., :count, :count]
+        misses, root = values[..., :count] - seen.means, torch.linalg.cholesky(covariance[..., :given, :given])
+        both = torch.cat([misses[..., :given, None], covariance[..., :given, given:]], -1)
+        whitened, links = torch.linalg.solve_triangular(root, both, upper=False).split([1, count - given], -1)
+        misfits = whitened.square().sum((2, 3)) / 2 + root.diagonal(dim1=2, dim2=3).log().sum(2)
+        variances = covariance.diagonal(dim1=2, dim2=3)[..., given:] - links.square().sum(2)
+        return prior.log_weights[components] - misfits, misses[..., given:] - (links * whitened).sum(2), variances
 
-def _misfit(
-    prior: LawPrior, components: Tensor, conditions: Tensor, gradients: Tensor, values: Tensor, timing: Tensor
-) -> Tensor:
-    seen = prior.seen(torch, components, conditions, gradients)
-    root = torch.linalg.cholesky(prior.covariance(torch, seen, seen) + torch.diag_embed(timing + prior.scatter**2))
-    whitened = torch.linalg.solve_triangular(root, (values - seen.means)[..., None], upper=False)
-    misfits = whitened.square().sum((2, 3)) / 2 + root.diagonal(dim1=2, dim2=3).log().sum(2)
-    return -torch.logsumexp(prior.log_weights[components] - misfits, 1).mean()
+    with torch.no_grad():  # following only the likeliest components is far quicker
+        every = condition(torch.arange(len(prior.pka))[None], given)[0]
+    log_weights, misses, variances = condition(every.topk(_FOLLOWED).indices, values.shape[-1])
+    shares = log_weights.log_softmax(1)[..., None]
+    student = -variances.log() / 2 - 2.5 * torch.log1p(misses.square() / variances / 4)
+    of_mean = (shares.exp() * misses).sum(1)
+    sizes = torch.log(of_mean.square() + timing[:, 0, given:] + _SMALL_MISS**2) / 2
+    return (sizes - (shares + student).logsumexp(1)).sum(1).mean() / 2 - log_weights.logsumexp(1).mean()

@@ -36,7 +36,7 @@ class Observations:
         )
 
 
-NOTHING = Observations(np.zeros((0, 4)), np.zeros((0, 3)), np.zeros(0), np.zeros((0, 0)))
+NOTHING = Observations(np.zeros((0, 5)), np.zeros((0, 3)), np.zeros(0), np.zeros((0, 0)))
 
 
 class Shapes(NamedTuple):

@@ -1,14 +1,20 @@
 """A method's pH, modifier and temperature, as the prior takes them."""
 
+import re
+
 import numpy as np
 
 from qsrr.arrays import Floats
 from qsrr.method.description import Method
-from qsrr.sources.universal.conditions import USUAL_PH, conditions_of
+from qsrr.sources.universal.conditions import USUAL_PH, additives, conditions_of
 from qsrr.sources.universal.network import with_additives_of_b
+
+_NOT_VOLATILE = re.compile("phosph|citr|bor|tris|sodium|potassium")
 
 
 def conditions_in(method: Method) -> Floats:
     """What the method does not say is taken as acetonitrile and formic acid, at 30 °C."""
     method = with_additives_of_b(method)
-    return np.array([USUAL_PH if method.ph is None else method.ph, *conditions_of(method).terms[:3]])
+    is_volatile = not any(map(_NOT_VOLATILE.search, additives(method)))
+    ph = USUAL_PH if method.ph is None else method.ph
+    return np.array([ph, *conditions_of(method).terms[:3], is_volatile])

@@ -13,12 +13,13 @@ from qsrr.sources.scouted.prior import LawPrior
 from qsrr.sources.scouted.shapes import law_of, within_bounds
 
 _ROUNDS, _STEP, _HALVINGS = 3, 1e-3, 22
-_USUAL_SHAPE, _HEIGHTS, _LONGEST_MINUTES = (0.0, 1.2, 1.2), (-12.0, 60.0), 1e9
+_USUAL_SHAPE, _HEIGHTS, _LONGEST_MINUTES = (0.0, 1.3, 1.5), (-12.0, 60.0), 1e9
 _TIMING_IN_T0, _SHARE_OF_TIME = 0.03, 0.001
 # One run in fifty is of another peak, which may be anywhere within some ten units of ln k.
 _STRAY_DENSITY = 0.02 / 10
-_MOST_CHECKS, _MANY_RUNS, _FOLLOWED = 8, 16, 40
+_MOST_CHECKS, _MANY_RUNS, _FOLLOWED = 8, 16, 24
 _LARGEST_VARIANCE = 25.0
+_ENOUGH_TO_JUDGE_A_RUN, _RUN_OFF = 4, 2.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Runs:
 
     programs: Programs
     compounds: Ints
+    numbers: Ints
+    """Of the runs; the compounds of one injection share one."""
     conditions: Floats
     times: Floats
     hold_up_times: Floats
@@ -66,11 +69,13 @@ class Narrowed:
     """One compound. The arrays are for its runs, which end `belief.observed`."""
 
     belief: Belief
+    timing: Floats
     slack: Floats
     misses: Floats
     """In ln k, as the other runs predict each: measured − predicted."""
     variances: Floats
-    densities: Floats
+    odds: Floats
+    """That the time is of another peak."""
 
     @property
     def is_stray(self) -> Bools:
@@ -81,28 +86,51 @@ def narrow(
     prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float
 ) -> list[Narrowed]:
     """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k."""
-    shapes, found = np.tile(_USUAL_SHAPE, (len(runs.times), 1)), {}
+    shapes = np.tile(_USUAL_SHAPE, (len(runs.times), 1))
+    found: dict[int, Narrowed] = {}
     rows_of = [np.flatnonzero(runs.compounds == number) for number in range(len(expected))]
+    of_runs = np.zeros(runs.numbers.max() + 1)
     with progress(None, "Fitting", _ROUNDS * len(expected), "fits") as bar:
         for _ in range(_ROUNDS):
             gradients, values, variances = runs.linear_about(shapes)
             for number, rows in enumerate(rows_of):
-                noise = np.diag(scatter**2 * (1 + variances[rows] / prior.scatter**2))
-                own = Observations(runs.conditions[rows], gradients[rows], values[rows], noise)
-                slack = found[number].slack if number in found else np.zeros(len(rows))
-                found[number] = _without_strays(prior, expected[number], own, slack)
+                noise = scatter**2 * (1 + variances[rows] / prior.scatter**2)
+                own = Observations(runs.conditions[rows], gradients[rows], values[rows], np.diag(noise))
+                found[number] = _without_strays(prior, expected[number], own, variances[rows], of_runs[runs.numbers[rows]] ** 2, found.get(number))
                 shapes[rows] = found[number].belief.under(own.conditions).mean
                 bar.update()
+            of_runs = shared_misses(runs, list(found.values()))
     return list(found.values())
 
 
-def _without_strays(prior: LawPrior, expected: Observations, own: Observations, slack: Floats) -> Narrowed:
+def in_order_of(runs: Runs, parts: list[Floats]) -> Floats:
+    """Each compound's values for its runs, in the order of the rows."""
+    return np.concatenate(parts)[np.argsort(runs.compounds, kind="stable").argsort()]
+
+
+def shared_misses(runs: Runs, found: list[Narrowed]) -> Floats:
+    """For each run, the usual size of its misses if it does not fit as a whole; or else zero.
+
+    Such a run puts the others off too, so only the worst few are taken.
+    """
+    misses, variances = (in_order_of(runs, [getattr(one, key) for one in found]) for key in ("misses", "variances"))
+    sizes, scores = np.zeros((2, runs.numbers.max() + 1))
+    for number in np.flatnonzero(np.bincount(runs.numbers) >= _ENOUGH_TO_JUDGE_A_RUN):
+        own = runs.numbers == number
+        sizes[number], scores[number] = (np.median(np.abs(one[own])) for one in (misses, misses / variances**0.5))
+    count = len(np.unique(runs.numbers))
+    is_worst = (-scores).argsort().argsort() < (count > 2) * max(1, count // 10)
+    return 2 * sizes * (is_worst & (scores > _RUN_OFF))
+
+
+def _without_strays(prior: LawPrior, expected: Observations, own: Observations, timing: Floats, of_runs: Floats, before: Narrowed | None) -> Narrowed:
     """The least likely runs go first, as one stray makes its neighbours look like strays too."""
-    components, first = None, len(expected)
+    slack, first = before.slack if before else np.zeros(len(own)), len(expected)
+    components = before.belief.likeliest(_FOLLOWED) if before and len(own) > _MANY_RUNS else None
     for done in range(1, _MOST_CHECKS + 1):
-        observed = expected.followed_by(replace(own, covariance=own.covariance + np.diag(slack)))
+        observed = expected.followed_by(replace(own, covariance=own.covariance + np.diag(slack + of_runs)))
         belief = Belief(prior, observed, components)
-        misses, variances, densities = (part[first:] for part in belief.left_out(np.pad(slack, (first, 0))))
+        misses, variances, densities = (part[first:] for part in belief.left_out(np.pad(slack + of_runs, (first, 0))))
         odds = _STRAY_DENSITY / densities * (misses**2 > 4 * variances)
         suspects = np.argsort(-odds * (slack == 0), kind="stable")[: max(1, len(own) // 12)]
         is_stray = (odds > 1) & ((slack > 0) | np.isin(np.arange(len(own)), suspects))
@@ -110,4 +138,4 @@ def _without_strays(prior: LawPrior, expected: Observations, own: Observations, 
             break
         slack = np.where(is_stray, 4 * misses**2, 0.0)
         components = belief.likeliest(_FOLLOWED) if len(own) > _MANY_RUNS else None
-    return Narrowed(belief, slack, misses, variances, densities)
+    return Narrowed(belief, timing, slack, misses, variances, odds)

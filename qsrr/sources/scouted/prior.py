@@ -17,11 +17,12 @@ from qsrr.sources.universal.equation import Array
 
 PRIOR_FILE = BUNDLED_MODELS / "law-prior.safetensors"
 NONE, ACID, BASE = range(3)
-PH, METHANOL, STRONGER, HEAT = range(4)
-"""The columns of conditions; the last three are the first terms of `conditions_of`."""
+PH, METHANOL, STRONGER, HEAT, VOLATILE = range(5)
+"""The columns of conditions; the middle three are the first terms of `conditions_of`."""
 # Which of height, slope and curvature each feature moves: a compound's own, then each group's.
 OWN_FEATURES = (0, 1, 2, 0, 1, 2, 0, 1, 0, 0, 0, 1)
 GROUP_FEATURES = (0, 1, 2, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0)
+PH_KNOTS = range(3, 11)
 _MOVES = list(OWN_FEATURES + 2 * GROUP_FEATURES)
 
 
@@ -49,6 +50,11 @@ class LawPrior:
     roots: Array
     midpoints: Array
     """For each kind of group: its sigmoid's rate, and how methanol and heat move its midpoint."""
+    ph_offsets: Array
+    """In acetonitrile and in methanol, steps in how far volatile buffers act from their stated pH.
+
+    Organic solvent raises the pH of bicarbonate, and lowers that of ammonia.
+    """
     lengths: Array
     """Of each of the remainder's kernels, along each condition."""
     amplitudes: Array
@@ -63,8 +69,11 @@ class LawPrior:
     """Quantiles of the standardised errors of compounds that the prior never saw."""
 
     def seen(self, xp: Any, components: Array, conditions: Array, gradients: Array) -> Seen:
-        """`conditions` is (…, points, 4), and `gradients` (…, points, 3); `components` is (…)."""
-        ph, methanol, stronger, heat = (conditions[..., column] for column in range(4))
+        """`conditions` is (…, points, 5), and `gradients` (…, points, 3); `components` is (…)."""
+        ph, methanol, stronger, heat, is_volatile = (conditions[..., column] for column in range(5))
+        steps = xp.stack([(1 + xp.tanh(1.4 * (ph - knot))) / 2 for knot in PH_KNOTS], -1)
+        offsets = steps @ self.ph_offsets
+        ph = ph + is_volatile * ((1 - methanol) * offsets[..., 0] + methanol * offsets[..., 1])
         zero = 0 * (self.pka[components, :1] + ph)
         acidity = (ph - 6) / 4 + zero
         one, methanol, stronger, heat = (zero + part for part in (1, methanol, stronger, heat))
@@ -96,7 +105,7 @@ class LawPrior:
         squares = (first.conditions[..., None, :] - second.conditions[..., None, :, :]) ** 2
         for number, (lengths, ratios) in enumerate(zip(self.lengths, self.ratios, strict=True)):
             parts = (first.gradients * ratios**2) @ second.gradients.swapaxes(-1, -2)
-            kernel = xp.exp(-(squares @ lengths**-2) / 2) * parts
+            kernel = xp.exp(-(squares[..., :VOLATILE] @ lengths**-2) / 2) * parts
             sizes = first.amplitudes[..., :, None, number] * second.amplitudes[..., None, :, number]
             result = result + kernel * sizes
         return result
