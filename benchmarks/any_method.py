@@ -16,9 +16,8 @@ from qsrr.structures.standardise import standardise
 DRAWS = {0: 1, 1: 3, 3: 3, 5: 3, 10: 4, 30: 2, 100: 1}
 FEWEST_LEFT = 30
 ONE_CORE = qsrr.Resources(workers=1)
-OLD, HELPED, ON_TIMES, TRAINED, FROM_SCRATCH = (
+OLD, ON_TIMES, TRAINED, FROM_SCRATCH = (
     "rp-c18",
-    "rp-c18, helped",
     "rp-c18, times alone",
     "train --method",
     "train",
@@ -28,15 +27,14 @@ OLD, HELPED, ON_TIMES, TRAINED, FROM_SCRATCH = (
 def models_for(known: pd.DataFrame, count: int, method: qsrr.Method) -> Iterator[tuple]:
     """Each one's label, the model, and the method to predict under if it has none of its own.
 
-    `rp-c18` gets the dwell volume that `rp` assumes. Helped, it also gets the program's top held.
+    `rp-c18` gets the dwell volume that `rp` assumes.
     """
     rp, old = qsrr.load("rp"), qsrr.load("rp-c18")
     usual = rp.knowledge.under(method).method
     filled = replace(method, dwell_ml=usual.dwell_ml, dwell_min=usual.dwell_min)
     bases = [("rp", rp, method)]
     if count in (0, 10):
-        held = replace(filled, program=method.program.to_its_top())
-        bases += [(OLD, old, filled), (HELPED, old, held), *[(ON_TIMES, old, None)] * bool(count)]
+        bases += [(OLD, old, filled), *[(ON_TIMES, old, None)] * bool(count)]
     for label, base, own in bases:
         if count:
             yield (
@@ -70,6 +68,7 @@ def one_set(data: Path, name: str) -> list[dict[str, object]]:
                 rows.append(
                     {"set": name, "model": label, "standards": count, "mae": errors.mean()}
                     | {"novel": errors[novel].mean(), "held": held.mean()}
+                    | {"uncut": 60 * (result["pred_rt_min"] - rest["rt_min"]).abs().mean()}
                     | {"novel held": held[novel].sum(), "novel rows": novel.sum()}
                 )
     return rows
@@ -79,15 +78,17 @@ def summarise(rows: pd.DataFrame, plot: Path) -> None:
     from matplotlib.figure import Figure
 
     keys = ["standards", "model"]
-    sets = rows.groupby([*keys, "set"])[["mae", "novel", "held"]].mean()
+    sets = rows.groupby([*keys, "set"])[["mae", "novel", "uncut", "held"]].mean()
     show("MAE in seconds", sets["mae"].unstack(), 1)
     novel = rows.groupby(keys)[["novel held", "novel rows"]].sum()
-    means = sets.groupby(keys).agg({"mae": geometric_mean, "novel": geometric_mean, "held": "mean"})
+    means = sets.groupby(keys).agg(
+        dict.fromkeys(["mae", "novel", "uncut"], geometric_mean) | {"held": "mean"}
+    )
     means["novel held"] = novel["novel held"] / novel["novel rows"]
     means["sets"] = sets.groupby(keys).size()
     show("Geometric means of the MAE, and the share that 90 % intervals hold", means)
-    errors = means[["mae", "novel"]]
-    for baseline in (OLD, HELPED, ON_TIMES):
+    errors = means[["mae", "novel", "uncut"]]
+    for baseline in (OLD, ON_TIMES):
         ratios = errors.xs("rp", level="model") / errors.xs(baseline, level="model")
         show(f"rp over {baseline}", ratios.dropna())
     axes = Figure(figsize=(6.4, 3.8), layout="constrained").subplots()

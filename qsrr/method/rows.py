@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
+from qsrr.method.additives import read_additive
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER, Eluent, solvent_name
@@ -70,7 +72,25 @@ def method_columns(table: Table) -> dict[str, str]:
     return found
 
 
+def buffer_column(table: Table) -> dict[str, str]:
+    """For a model that knows additives."""
+    pooled = {table.find(name) for name in table.options.pool or ()}
+    named = (one for one in table.columns if words(one) in (["buffer"], ["additive"]))
+    return next(({ELUENT: one} for one in named if one not in pooled), {})
+
+
+def _additive(cell: str) -> str | None:
+    """One that is named without an amount counts as 10 mM."""
+    for text in (f"10 mM {cell}", cell):
+        with suppress(QsrrError):
+            read_additive(text)
+            return text
+    return None
+
+
 def _value(kind: str, header: str, cell: str) -> str | float | None:
+    if kind == ELUENT:
+        return _additive(cell)
     if kind == MODIFIER:
         return name if (name := solvent_name(cell)) != WATER else None
     text = cell.casefold().replace(" ", "").removeprefix("ph")
@@ -107,6 +127,7 @@ def _unread(columns: dict[str, str], cells: tuple[str, ...]) -> str:
         f"{header} is '{cell[:30]}', which is no {kind} that qsrr knows"
         for (kind, header), cell in zip(columns.items(), cells, strict=True)
         if not is_placeholder(cell) and _value(kind, header, cell) is None
+        if kind != ELUENT or PH not in columns  # any buffer will do, where its pH is given
     )
 
 
@@ -119,6 +140,12 @@ def _with_cells(base: Method, columns: dict[str, str], cells: tuple[str, ...]) -
     method = Method(temperature_c=own.get(TEMPERATURE), flow_ml_min=own.get(FLOW)).over(base)  # type: ignore[arg-type]
     if isinstance(modifier := own.get(MODIFIER), str):
         method = in_modifier(method, modifier)
+    if isinstance(additive := own.get(ELUENT), str):
+        a, b = replace(method.a, additives=[additive]), replace(method.b, additives=[])
+        is_same = {one.name for one in a.contents()} <= {one.name for one in method.a.contents()}
+        method = (
+            method if is_same else replace(method, a=replace(a, ph=None), b=replace(b, ph=None))
+        )
     if isinstance(ph := own.get(PH), float):
         method = replace(method, a=replace(method.a, ph=ph), b=replace(method.b, ph=None))
     return method
@@ -172,7 +199,8 @@ def known_method_columns(setup: Setup, table: Table, with_fallback: bool = True)
     other = setup.fallback if with_fallback else None
     if setup.knows_any_chemistry or (other and other.knows_any_chemistry):
         is_known |= dict.fromkeys((MODIFIER, PH, TEMPERATURE), True)
-    return {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
+    known = {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
+    return known | (buffer_column(table) if setup.knows_any_chemistry else {})
 
 
 def unheeded_columns(setup: Setup, table: Table) -> list[str]:
@@ -184,15 +212,10 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
     pooled = {table.find(name) for name in table.options.pool or ()}
     for header in table.columns if setup.knows_any_chemistry else ():
         kind = condition.kind if (condition := condition_of(header)) else ""
-        is_used = header in (*known.values(), *pooled) or names_buffer(header, known)
+        is_used = header in (*known.values(), *pooled, *buffer_column(table).values())
         is_filled = not all(map(is_placeholder, table.survey.text(header)))
         found += [header] * (kind in _CHEMISTRY and is_filled and not is_used)
     return found
-
-
-def names_buffer(header: str, columns: dict[str, str]) -> bool:
-    """A buffer's name goes with its pH."""
-    return PH in columns and words(header) == ["buffer"]
 
 
 def warn_of_unheeded(table: Table, headers: list[str]) -> None:

@@ -45,6 +45,8 @@ class Priors:
     """The weights of the squares of each kind of parameter, against the sum of the errors."""
 
     systems: float = 0.03
+    series: float = 1.0
+    """A factor on `systems` in a designed series, where only the stated conditions differ."""
     laboratories: float = 0.02
     columns: float = 0.06
     modifiers: float = 0.1
@@ -110,6 +112,7 @@ class LawHead(nn.Module):
         self.rates = nn.Parameter(torch.tensor([1.5, 1.5, -1.5, -1.5]))
         self.ln_volumes = nn.Parameter(torch.tensor([[0.8, 0.03], [0.25, 0.02]]).log())
         """Dwell and extra-column mL, for standard and for narrow columns."""
+        self.in_series = measured.systems.is_measured
         self.of_system = nn.Parameter(torch.zeros(len(measured.names), count))
         self.of_laboratory = nn.Parameter(torch.zeros(len(measured.laboratories), count))
         self.of_column = nn.Parameter(torch.zeros(len(measured.columns), hidden_numbers))
@@ -148,7 +151,8 @@ class LawHead(nn.Module):
 
     def penalty(self, priors: Priors) -> Tensor:
         return (
-            priors.systems * self.of_system.square().sum()
+            priors.systems
+            * (self.of_system.square().sum(1) * (1 + (priors.series - 1) * self.in_series)).sum()
             + priors.laboratories * self.of_laboratory.square().sum()
             + priors.columns * self.of_column.square().sum()
             + priors.modifiers * self.terms[:_MODIFIERS, :2].square().sum()

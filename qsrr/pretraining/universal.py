@@ -27,7 +27,7 @@ from qsrr.sources.universal.network import LawNetwork
 from qsrr.tables.headers import ANY_ORGANIC
 from qsrr.units import FRACTION, Axis
 
-PRIORS = Priors()
+PRIORS = Priors(series=30.0)
 _STEPS, _ROWS_AT_ONCE, _RATE, _HIDDEN_PACE = 1200, 6000, 4e-3, 8.0
 _HIDDEN_NUMBERS, _PROFILES, _DISAGREEMENTS = 12, 24, 16
 _FEWEST_WITH_ELEMENT, _IN_DOMAIN = 10, 0.99

@@ -228,8 +228,14 @@ def test_additives_in_b_alone_count(rp):
 
 
 def test_a_column_that_it_cannot_follow_is_named(rp, caplog):
-    rp.predict(pd.DataFrame({"smiles": PARABENS, "additive": "TFA"}), method=UHPLC)
-    assert "cannot follow 'additive'" in caplog.text
+    rp.predict(pd.DataFrame({"smiles": PARABENS, "column": "Kinetex"}), method=UHPLC)
+    assert "cannot follow 'column'" in caplog.text
+
+
+def test_a_buffer_column_gives_what_a_method_with_that_buffer_gives(rp):
+    rows = pd.DataFrame({"smiles": [PROPRANOLOL], "buffer": "ammonium formate", "ph": 3})
+    bottle = {"solvents": "water", "additives": ["10 mM ammonium formate"], "ph": 3}
+    assert times(rp, rows, method=UHPLC) == times(rp, PROPRANOLOL, method=replace(UHPLC, a=bottle))
 
 
 def test_flags_give_what_the_same_file_gives(rp):

@@ -15,9 +15,9 @@ from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, looks_like_program, read_programs
 from qsrr.method.rows import (
     as_measured,
+    buffer_column,
     follows_flow,
     method_columns,
-    names_buffer,
     row_methods,
     unheeded_columns,
     warn_of_contradictions,
@@ -190,17 +190,16 @@ def read_standards(
 
 def _read(table: Table, setup: Setup) -> tuple[Measurements, dict[str, str]]:
     """The conditions that are modelled may differ between rows; also returns their headers."""
-    columns = method_columns(table)
+    columns = method_columns(table) | buffer_column(table)
     if not (follows_flow(setup.stated) or find_column(table, HOLD_UP)):
         columns.pop(FLOW, None)
     warn_of_contradictions(table, columns, setup.given)
-    buffers = [header for header in table.columns if names_buffer(header, columns)]
-    free = (*(table.options.pool or ()), *columns.values(), *buffers)
+    free = (*(table.options.pool or ()), *columns.values())
     measured = read_measurements(replace(table, options=replace(table.options, pool=free)))
     if columns:
         note(f"{table.source}: {', '.join(f'{k} from {h!r}' for k, h in columns.items())}.")
     warn_of_unheeded(table, unheeded_columns(setup, table))
-    return measured, method_columns(table)
+    return measured, method_columns(table) | buffer_column(table)
 
 
 def _settle_dwell_times(measured: Measurements, setup: Setup, in_gradient: Bools) -> None:
