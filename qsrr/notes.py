@@ -3,7 +3,9 @@
 import logging
 import sys
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from tqdm import tqdm
@@ -11,6 +13,8 @@ from tqdm import tqdm
 logger = logging.getLogger("qsrr")
 note = logger.info
 warn = logger.warning
+_IS_SILENT = ContextVar("is_silent", default=False)
+logger.addFilter(lambda _: not _IS_SILENT.get())
 
 
 def progress(
@@ -39,3 +43,13 @@ def some_of(items: Sequence[object], most: int = 6) -> str:
     """List the first few items, and count the rest."""
     listed = ", ".join(str(item) for item in items[:most])
     return listed if len(items) <= most else f"{listed} and {len(items) - most} more"
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """For work that is done twice, and speaks the other time."""
+    token = _IS_SILENT.set(True)
+    try:
+        yield
+    finally:
+        _IS_SILENT.reset(token)

@@ -3,27 +3,43 @@
 from pathlib import Path
 
 from qsrr.api.destinations import model_destination
-from qsrr.api.loading import as_model
+from qsrr.api.loading import as_model, bundled_rp
 from qsrr.api.result import tell
 from qsrr.api.saving import publish
 from qsrr.describing.pool import Resources
+from qsrr.errors import QsrrError
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients
 from qsrr.model import Model
 from qsrr.report.calibration import report_calibration
+from qsrr.report.peaks import with_matches
+from qsrr.report.scouted import report_scouted
 from qsrr.report.scouting import report_scouting
 from qsrr.report.sharpening import report_sharpening
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.sources.universal.standards import describes_runs
+from qsrr.tables.instruments.reading import is_export
 from qsrr.tables.origin import data_origin
-from qsrr.tables.read import Source, read_table
-from qsrr.tables.table import TableOptions
+from qsrr.tables.read import Source, is_file, read_table
+from qsrr.tables.table import Table, TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.calibrate import Calibrated, calibrate_with
 from qsrr.workflows.calibrate_universal import Sharpened, sharpen
-from qsrr.workflows.fit import fit_laws
+from qsrr.workflows.fit import Scouting, chosen_law, fit_laws
+from qsrr.workflows.fit_across import Scouted, fit_across
+from qsrr.workflows.plates import with_measured_plates
+from qsrr.workflows.scouting_runs import read_scouting
+from qsrr.workflows.track_peaks import (
+    PeakFinding,
+    lacks_names,
+    lists_files,
+    name_peaks,
+    peaks_of_files,
+)
+
+_FIT_TABLES = ("laws", "refused", "replicates", "left_out", "residuals", "matches")
 
 
 def fit(
@@ -34,6 +50,9 @@ def fit(
     method: MethodSource | None = None,
     t0: float | None = None,
     dwell: float | None = None,
+    channel: str | int | None = None,
+    prominence: float = 0.01,
+    width_kind: str | None = None,
     out: str | Path | None = None,
     experiment: str | None = DEFAULT_EXPERIMENT,
     table_options: TableOptions | None = None,
@@ -41,25 +60,61 @@ def fit(
 ) -> Model:
     """Fit a law for each compound to isocratic runs, gradient runs, or both.
 
-    Without `law`, each compound gets the one with the best leave-one-out Q². The laws, with
-    their parameters and standard errors, are in ``model.info["laws"]``; the error on runs that
-    were left out is in ``model.info["metrics"]``.
+    Reversed-phase runs may differ in pH, modifier and temperature, and narrow a prior. Otherwise
+    each compound gets the law with the best leave-one-out Q², or `law`. A table of instruments'
+    files, or of unnamed peaks, has its peaks tracked first. The laws are in ``model.info["laws"]``,
+    and the error on runs that were left out in ``model.info["metrics"]``.
     """
-    folder = model_destination(out, ("laws", "refused", "replicates", "left_out"), data, gradients)
-    given, table = choose_method(method, t0=t0, dwell=dwell), read_table(data, table_options)
-    result = fit_laws(table, given, law, gradients, resources or Resources())
-    report, saved = report_scouting(result, table.source), result.knowledge.method
+    folder, resources = (
+        model_destination(out, _FIT_TABLES, data, gradients),
+        resources or Resources(),
+    )
+    given, own_law = choose_method(method, t0=t0, dwell=dwell), chosen_law(law)
+    table = origin = _read_runs(data, table_options)
+    has_files = lists_files(table)
+    if has_files:
+        table = peaks_of_files(
+            table, PeakFinding(None if channel is None else str(channel), prominence, width_kind)
+        )
+    if is_tracked := has_files or lacks_names(table):
+        table = name_peaks(table, given, gradients, resources)
+    runs = read_scouting(table, given, gradients, resources, has_prior=own_law is None)
+    result: Scouting | Scouted
+    if own_law is None and runs.is_reversed_phase:
+        result = fit_across(runs, bundled_rp() if any(runs.compounds.smiles) else None, resources)
+        report = report_scouted(result, table.source)
+    else:
+        result = fit_laws(runs, own_law)
+        report = report_scouting(result, table.source)
+    report = with_matches(report, table.frame) if is_tracked else report
     tell(report.remarks)
-    laws = report.tables["laws"]
-    params = {**data_origin(table), "law": law or "auto", **_times_of(saved)}
+    knowledge, laws = (
+        with_measured_plates(result.knowledge, runs, width_kind, resources),
+        report.tables["laws"],
+    )
+    params = {**data_origin(origin), "law": law or "auto", **_times_of(knowledge.method)}
     metrics = {
-        "compounds": result.with_law,
+        "compounds": int((laws["law"] != "").sum()),
         "median_q2": laws["q2"].dropna().median(),
-        "suspect_compounds": sum(one.misfit is not None for one in result.fits),
+        "suspect_compounds": int((laws["status"] == "suspect").sum()),
         **result.errors,
     }
-    run = Run(f"fit {Path(table.source).name}", "fit", params, metrics)
-    return publish(result.knowledge, run, report, folder, experiment, {"laws": laws})
+    run = Run(f"fit {Path(origin.source).name}", "fit", params, metrics)
+    results = {"laws": laws} | ({"matches": table.frame} if is_tracked else {})
+    return publish(knowledge, run, report, folder, experiment, results)
+
+
+def _read_runs(data: Source, options: TableOptions | None) -> Table:
+    if (
+        isinstance(data, str | Path)
+        and is_file(data)
+        and is_export(data, options or TableOptions())
+    ):
+        raise QsrrError(
+            f"{data} is one chromatogram, and does not say its method. List it in a table with a"
+            " row for each run: file, gradient, and any of ph, modifier and temperature_c"
+        )
+    return read_table(data, options)
 
 
 def calibrate(

@@ -5,8 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from qsrr.errors import QsrrError
+from qsrr.locations import BUNDLED_MODELS
 from qsrr.model import Model, bundled_names, read_model, warn_of_drift
 from qsrr.sources.fitted.model import WithFallback
+from qsrr.sources.universal.model import UniversalModel
 from qsrr.storage.folder import MANIFEST
 from qsrr.tracking.store import downloaded
 
@@ -35,6 +37,13 @@ def as_model(model: Model | str | Path, fallback: Model | str | Path | None = No
     if fallback is None:
         return first
     return Model(WithFallback.of(first.knowledge, as_model(fallback).knowledge), first.info)
+
+
+def bundled_rp() -> UniversalModel:
+    """The bundled one, even if the user has a folder of that name."""
+    knowledge = read_model(BUNDLED_MODELS / "rp").knowledge
+    assert isinstance(knowledge, UniversalModel)
+    return knowledge
 
 
 def list_bundled() -> pd.DataFrame:

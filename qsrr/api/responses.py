@@ -58,8 +58,8 @@ def score(
 ) -> pd.DataFrame:
     """Rank measured runs under every response function.
 
-    `data` is one or several peak tables, tables of resolutions, detector traces or instruments' exports; a path may have
-    wildcards. The keywords are the flags of ``qsrr score``.
+    `data` is one or several peak tables, tables of resolutions, detector traces or instruments'
+    exports; a path may have wildcards. The keywords are the flags of ``qsrr score``.
     """
     weights, tables = weights_with(weight, cap), []
     sources = [data] if isinstance(data, str | Path | pd.DataFrame) else data

@@ -1,11 +1,12 @@
 """`simulate` and `optimize`."""
 
 import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qsrr.api.arguments import Data, Numbers, checked, weights_with
-from qsrr.api.destinations import report_folder
+from qsrr.api.arguments import Data, Numbers, as_list, checked, weights_with
+from qsrr.api.destinations import matching_files, report_folder
 from qsrr.api.loading import as_model
 from qsrr.api.result import Result, tell
 from qsrr.api.saving import (
@@ -17,21 +18,24 @@ from qsrr.api.saving import (
     write_with_method,
 )
 from qsrr.describing.pool import Resources
+from qsrr.elution.robust import ROBUST
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
 from qsrr.model import Model
 from qsrr.prediction.samples import Sample
-from qsrr.report.optimum import report_optimum
+from qsrr.report.optimum import described, report_optimum
 from qsrr.report.page import Report
 from qsrr.report.simulation import report_simulation
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
-from qsrr.workflows.optimize import Goal, find_optimum
+from qsrr.workflows.candidates import Listed
+from qsrr.workflows.optimize import find_optimum
+from qsrr.workflows.searching import Goal
 from qsrr.workflows.simulate import chosen_program, simulate_run
 
-_SIMULATION_PAGE = "chromatogram.html"
+_SIMULATION_PAGE, _NEXT = "chromatogram.html", "next_run.toml"
 
 
 @checked
@@ -107,13 +111,16 @@ def optimize(
     data: Data | None = None,
     *,
     method: MethodSource | None = None,
-    objective: str = "resolution",
+    objective: str = ROBUST,
     resolution: float = 1.5,
-    segments: int = 3,
+    segments: int | None = None,
     max_time: float = 30.0,
     min_strength: float | str | None = None,
     max_strength: float | str | None = None,
     max_slope: float | None = None,
+    vary: Mapping[str, Any] | None = None,
+    candidates: Listed | Sequence[Listed] | None = None,
+    maps: str | Sequence[str] | None = None,
     scenarios: int | None = None,
     seed: int = 0,
     fallback: Model | str | Path | None = None,
@@ -132,13 +139,32 @@ def optimize(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Result:
-    """The best program for a mixture; the result's `method` runs it.
+    """The best method for a mixture, and the run to make next; the result's `method` is the best.
 
     The keywords are the flags of ``qsrr optimize``. With a `method`, the result's table is the
-    instrument's; without, it is in the model's strength. Name an `experiment` to record the run.
+    instrument's; without, it is in the model's strength. With `candidates` it is their
+    ranking. `vary` is like ``{"ph": (2.5, 7), "modifier": ["acetonitrile", "methanol"]}``.
+    Name an `experiment` to record the run.
     """
-    names = ("program.csv", "peaks.csv", "robustness.csv", METHOD, INSTRUMENT)
-    started, folder = time.time(), report_folder(out, names, data, method)
+    names = (
+        "program.csv",
+        "peaks.csv",
+        "robustness.csv",
+        "ranking.csv",
+        "next_run.csv",
+        _NEXT,
+        METHOD,
+        INSTRUMENT,
+    )
+    listed = (
+        [] if candidates is None else [candidates] if isinstance(candidates, Listed) else candidates
+    )
+    listed = [
+        path
+        for one in listed
+        for path in (matching_files(one) if isinstance(one, str | Path) else [one])
+    ]
+    started, folder = time.time(), report_folder(out, names, data, method, listed)
     source = as_model(model, fallback)
     given = choose_method(
         method,
@@ -165,7 +191,7 @@ def optimize(
     )
     weights = weights_with(weight, cap, r_goal=resolution)
     sample = _sample(source, data, given, table_options, resources)
-    best = find_optimum(sample, goal, weights)
+    best = find_optimum(sample, goal, weights, vary, as_list(maps), listed)
     report = report_optimum(best)
     tell(report.remarks)
     metrics = {
@@ -177,20 +203,30 @@ def optimize(
     run_id = None
     if folder is not None or experiment is not None:
         files = report_files(report) | method_file(best.method)
+        files |= {_NEXT: method_file(best.next_method)[METHOD]} if best.next_method else {}
         if folder is not None:
             write_with_method(files | _chromatograms(report), folder)
         found = {
             "program": str(best.program),
             "compounds": len(sample.names),
-            "scenarios": best.scenarios,
+            "scenarios": goal.draws_for(sample),
         }
         params = vars(goal) | vars(sample.system) | found
         run = Run(f"optimize {objective}", "optimize", params, metrics, started=started)
         run_id = record_with(run, report, files, experiment)
-    summary = {
+    summary: dict[str, Any] = {
         "program": str(best.program),
         **metrics,
         "critical_pair": best.critical.names,
+        "conditions": described(best.sample, best.program),
+        "next_run": {
+            "reason": best.reason,
+            "name": best.next_run.candidate.name,
+            "chance": best.next_run.chance,
+            **described(*best.next_run.candidate[1:]),
+            "method": best.next_method and best.next_method.entries(),
+        },
+        "ranking": report.tables.get("ranking"),
         "inseparable": [" and ".join(pair) for pair in best.inseparable],
         "peaks": best.peaks,
         "robustness": best.robustness,
@@ -199,6 +235,9 @@ def optimize(
         **_entries(best.method),
     }
     table = report.tables["instrument" if method is not None and best.method else "program"]
+    if best.varied:
+        table = table.assign(**{name: summary["conditions"][name] for name in best.varied})
+    table = report.tables.get("ranking", table)
     return Result(table, summary, report, best.method)
 
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from qsrr.api.arguments import as_list
 from qsrr.api.destinations import model_destination
+from qsrr.api.loading import bundled_rp
 from qsrr.api.result import tell
 from qsrr.api.saving import publish, record_with, report_files
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
-from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
-from qsrr.model import Model, read_model
+from qsrr.model import Model
 from qsrr.notes import note
 from qsrr.report.comparison import report_comparison
 from qsrr.report.page import Report
@@ -26,7 +26,7 @@ from qsrr.report.universal_training import report_universal_training
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Settings
 from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.standards import suits_training
+from qsrr.sources.universal.standards import suits_training, varies_method
 from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.read import Source, read_table
@@ -45,7 +45,6 @@ _TABLES = (
     "replicates",
     "learned",
 )
-_PRIOR = "rp"
 
 
 def train(
@@ -73,7 +72,8 @@ def train(
 
     The arguments are those of ``qsrr train``. The model and its report are saved if `out` is
     given; ``experiment=None`` skips MLflow. The scores are in ``model.info["metrics"]``.
-    Under a reversed-phase `method` it starts from the bundled `rp`, unless `from_scratch`.
+    Under a reversed-phase `method`, or with runs of several, it starts from the bundled `rp`,
+    unless `from_scratch`.
     """
     started, resources = time.time(), resources or Resources()
     folder = model_destination(out, _TABLES, data, test)
@@ -85,13 +85,14 @@ def train(
     test_table = None if test is None else read_table(test, for_second_table(table_options))
     run = Run(f"{model} on {descriptors}", "train", {"cv": cv, "split": split}, started=started)
     common = table, test_table, given, descriptors, settings, cv, split
-    is_plain = from_scratch or method is None or scramble > 0 or curve != MONOTONE
+    is_plain = from_scratch or scramble > 0 or curve != MONOTONE
+    is_plain = is_plain or (method is None and not varies_method(table))
     if prior := None if is_plain else _prior_for(table, given):
         result = train_from(prior, *common, resources)
         report, described = report_universal_training(result), result.described
         tell(report.remarks)
         params = _params(settings, descriptors, described.measured.table, report) | {
-            "prior": _PRIOR,
+            "prior": "rp",
             "compounds": len(set(described.evidence.structures)),
             "quantity": described.quantity,
             "t0_min": result.knowledge.method.hold_up_time,
@@ -103,8 +104,7 @@ def train(
 
 
 def _prior_for(table: Table, given: Method) -> UniversalModel | None:
-    prior = read_model(BUNDLED_MODELS / _PRIOR).knowledge
-    assert isinstance(prior, UniversalModel)
+    prior = bundled_rp()
     if suits_training(prior, table, given):
         return prior
     note(

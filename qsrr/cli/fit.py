@@ -8,7 +8,11 @@ from qsrr.cli.printing import show
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", help="a row for each compound and run")
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        help="a row for each compound and run; or for each run, with its file",
+    )
     laws = (
         "lss, adsorption, scott-kucera, quadratic, log-quadratic, mixed, neue-kuss, log-cubic,"
         " spline, pchip"
@@ -21,6 +25,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     shared.add_method(parser)
     shared.add_times(parser)
+    shared.add_peak_finding(parser)
     shared.add_output(parser)
     shared.add_model_folder(parser)
 
@@ -34,6 +39,7 @@ def run(options: Namespace) -> None:
         options.data,
         out=model_folder(options, options.data),
         **shared.named(options, "method", "law", "gradients", "t0", "dwell"),
+        **shared.named(options, "channel", "prominence", "width_kind"),
         **shared.common_arguments(options),
     )
     show(pd.DataFrame(model.info["laws"]).filter(regex="^(?!q2_)"), model.info, options)

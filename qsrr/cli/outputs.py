@@ -18,6 +18,7 @@ FILES_READ = (
     "model",
     "method",
     "fallback",
+    "candidates",
 )
 
 

@@ -8,7 +8,9 @@ from qsrr.cli.printing import show_result
 
 
 def configure(parser: ArgumentParser) -> None:
-    kinds = "a text export of Empower, Chromeleon, LabSolutions or ChemStation; ANDI; or two columns"
+    kinds = (
+        "a text export of Empower, Chromeleon, LabSolutions or ChemStation; ANDI; or two columns"
+    )
     parser.add_argument("data", metavar="FILE", help=kinds)
     shared.add_peak_finding(parser)
     parser.add_argument(
@@ -26,4 +28,6 @@ def run(options: Namespace) -> None:
     from qsrr.api.peaks import peaks
 
     keywords = shared.named(options, "channel", "prominence", "width_kind", "out")
-    show_result(peaks(options.data, table_options=shared.table_options(options), **keywords), options)
+    show_result(
+        peaks(options.data, table_options=shared.table_options(options), **keywords), options
+    )

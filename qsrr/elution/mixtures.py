@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
+from qsrr.elution.gradient import elute
 from qsrr.elution.laws import Law
-from qsrr.elution.peaks import Peaks, System, pair_thetas, peaks_of, resolutions
+from qsrr.elution.peaks import NEVER, Peaks, System, pair_thetas, peaks_of, resolutions
 from qsrr.elution.programs import Programs
 from qsrr.elution.response import Separation
 
@@ -43,10 +45,17 @@ class Mixture:
     def peaks(self, programs: Programs, system: System) -> Peaks:
         """Arrays of shape (programs, scenarios, compounds)."""
         parts = [vars(peaks_of(law, programs, system)).values() for law in self.laws]
+        return Peaks(*map(self._in_slots, zip(*parts, strict=True)))
+
+    def times(self, programs: Programs, system: System) -> Floats:
+        """The peaks' times alone, which is several times quicker."""
+        lag = system.hold_up_time, system.dwell_time
+        times = self._in_slots([elute(law, programs, *lag).time.T for law in self.laws])
+        return np.nan_to_num(np.minimum(times, NEVER), nan=NEVER)
+
+    def _in_slots(self, parts: Sequence[Any]) -> Any:
         order = np.argsort(np.concatenate(self.slots))
-        shape = len(programs), -1, len(self.amounts)
-        joined = (np.hstack(arrays)[:, order].reshape(shape) for arrays in zip(*parts, strict=True))
-        return Peaks(*joined)
+        return np.hstack(parts)[:, order].reshape(len(parts[0]), -1, len(self.amounts))
 
     def separation(self, peaks: Peaks, system: System, with_thetas: bool = False) -> Separation:
         order = np.argsort(peaks.times, kind="stable")

@@ -17,7 +17,7 @@ SHORTEST = "time"
 OBJECTIVES = (*RESPONSES, SHORTEST)
 CONFIDENCE = 0.9
 """With uncertain laws, a limit has to hold in this share of the scenarios."""
-_INFEASIBLE = 1e12
+INFEASIBLE = 1e12
 _TIME_STEP = 0.01
 _SHORTEST_SEGMENT = 0.1  # instruments refuse two rows at one time
 _PEAKS_AT_ONCE = 400_000
@@ -42,13 +42,18 @@ class Limits:
         if not (0 < self.max_time < np.inf and self.slope > 0):
             raise QsrrError("the limits on time and slope must be above zero")
 
+    @property
+    def step(self) -> float:
+        """Strengths are rounded to this."""
+        return float(10 ** np.floor(np.log10((self.high - self.low) / 400)))
+
     def programs(self, genes: Floats) -> Programs:
         """Map points of the unit cube to programs within the limits, rounded as they are typed.
 
         The genes are the start, the length, then each segment's rise, then where each but the
         last ends.
         """
-        span, step = self.high - self.low, 10 ** np.floor(np.log10((self.high - self.low) / 400))
+        span, step = self.high - self.low, self.step
         segments = (genes.shape[1] - 1) // 2
         edges = np.zeros((len(genes), 1))
         if segments:
@@ -80,12 +85,17 @@ class Problem:
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise QsrrError(
-                f"'{self.objective}' is no objective; choose from {', '.join(OBJECTIVES)}"
+                f"'{self.objective}' is no objective; choose from robust, {', '.join(OBJECTIVES)}"
             )
+
+    @property
+    def size(self) -> int:
+        """What one program costs, in peaks."""
+        return sum(map(len, self.mixture.laws))
 
     def assess(self, programs: Programs) -> tuple[Floats, Floats, Floats]:
         """Each program's cost (lower is better), mean critical resolution, and run time."""
-        size = max(1, _PEAKS_AT_ONCE // sum(map(len, self.mixture.laws)))
+        size = max(1, _PEAKS_AT_ONCE // self.size)
         blocks = np.array_split(np.arange(len(programs)), -(-len(programs) // size))
         cost, critical, time = np.hstack([self._assess(programs.take(rows)) for rows in blocks])
         return cost, critical, time
@@ -107,7 +117,7 @@ class Problem:
             # A few scenarios at a pole would rule a plain mean.
             cost = np.arcsinh(scores).mean(axis=1) + 1e-7 * time
         return np.array(
-            [np.where(excess > 0, _INFEASIBLE * (1 + excess), cost), critical.mean(axis=1), time]
+            [np.where(excess > 0, INFEASIBLE * (1 + excess), cost), critical.mean(axis=1), time]
         )
 
 
@@ -121,6 +131,8 @@ class Search:
     times: Floats
     critical_resolutions: Floats
     """With `times`, for every program tried; the `linear` grid comes first."""
+    linear_genes: tuple[Floats, Floats]
+    """The best linear programs' genes and costs, from which a search with more segments starts."""
 
 
 def linear_grid(starts: int, lengths: int, rises: int) -> Floats:
@@ -129,12 +141,16 @@ def linear_grid(starts: int, lengths: int, rises: int) -> Floats:
 
 
 def optimise(
-    problem: Problem, segments: int, seed: int = 0, on_round: Callable[[], object] = lambda: None
+    problem: Problem,
+    segments: int,
+    seed: int = 0,
+    on_round: Callable[[], object] = lambda: None,
+    start: Search | None = None,
 ) -> Search:
     """0 segments is isocratic. Each stage starts from the best so far, so never loses."""
     if not 0 <= segments <= 8:
         raise QsrrError(f"a program has 0 (isocratic) to 8 segments, not {segments}")
-    effort = min(1.0, _PEAKS_IN_A_GRID / 25**3 / sum(map(len, problem.mixture.laws)))
+    effort = min(1.0, _PEAKS_IN_A_GRID / 25**3 / problem.size)
     side = max(8, round(25 * effort ** (1 / 3)))
     genes = linear_grid(side, side, side) if segments else np.linspace(0, 1, 1001)[:, None]
     grid, seen = problem.limits.programs(genes), []
@@ -145,19 +161,21 @@ def optimise(
         on_round()
         return costs
 
-    costs, rng = cost(genes.T), np.random.default_rng(seed)
+    is_resumed = start is not None and start.linear_genes[0].shape[1] == 3
+    genes, costs = linear = start.linear_genes if start and is_resumed else (genes, cost(genes.T))
+    rng = np.random.default_rng(seed)
     population = max(24, round(100 * effort**0.5))
-    for stage in sorted({min(1, segments), segments} - {0}):
+    for stage in sorted({min(1, segments), segments} - {0, int(is_resumed)}):
         best = genes[np.argsort(costs, kind="stable")[: population // (1 if stage == 1 else 4)]]
         if stage > 1:
             best = _split(best, stage, problem.limits, rng)
-        start = np.vstack([best, rng.random((population - len(best), best.shape[1]))])
+        first = np.vstack([best, rng.random((population - len(best), best.shape[1]))])
         result = differential_evolution(
             cost,
-            [(0, 1)] * start.shape[1],
+            [(0, 1)] * first.shape[1],
             strategy="randtobest1bin",
             maxiter=30 if stage == 1 else round(50 * stage * effort**0.25),
-            init=start,
+            init=first,
             tol=0,
             recombination=0.9,
             rng=rng,
@@ -167,10 +185,11 @@ def optimise(
         )
         if stage == 1 or result.fun < costs.min():
             genes, costs = result.population, result.population_energies
+        linear = (genes, costs) if stage == 1 else linear
     chosen = problem.limits.programs(genes[[costs.argmin()]])
     times, critical = np.hstack(seen)
     program = _tidy(chosen.times[0], chosen.strengths[0])
-    return Search(program, bool(costs.min() < _INFEASIBLE), grid, times, critical)
+    return Search(program, bool(costs.min() < INFEASIBLE), grid, times, critical, linear)
 
 
 def _split(linear: Floats, segments: int, limits: Limits, rng: np.random.Generator) -> Floats:

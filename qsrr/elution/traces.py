@@ -35,9 +35,12 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
     even = np.linspace(times[0], times[-1], len(times))
     raw, step = np.interp(even, times, signal), even[1] - even[0]
     noise = _noise(raw)
-    widths = _peak_widths(raw, even / step, max(least_height * np.ptp(raw), _NOISE_MULTIPLE * noise))
+    widths = _peak_widths(
+        raw, even / step, max(least_height * np.ptp(raw), _NOISE_MULTIPLE * noise)
+    )
     if len(widths) == 0:
-        return TracePeaks(*np.zeros((3, 0)), np.zeros((0, 2)), np.zeros(0), signal)
+        none = np.zeros(0)
+        return TracePeaks(none, none, none, np.zeros((0, 2)), none, signal)
     window = int(widths.min() / 4) * 2 + 1
     smooth = filters.savgol_filter(raw, window, 4) if window > 5 else raw
     baseline, apexes = _baseline_and_apexes(smooth, even / step, widths.max(), least_height, noise)
@@ -47,7 +50,9 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
     edges = [0, *valleys, len(net) - 1]
     halves = _half_widths(net, apexes, edges)
     feet = np.column_stack([apexes, apexes]) + 3 * _FOOT_IN_HALVES * halves * [-1, 1]
-    feet = feet.clip(np.array(edges[:-1])[:, None], np.array(edges[1:])[:, None]).round().astype(int)
+    feet = (
+        feet.clip(np.array(edges[:-1])[:, None], np.array(edges[1:])[:, None]).round().astype(int)
+    )
     areas = np.array([np.trapezoid(net[first : last + 1], dx=step) for first, last in feet])
     places = np.array([_top(net, *pair) for pair in zip(apexes, halves.min(axis=1), strict=True)])
     line = np.interp(valleys, apexes, net[apexes]) if valleys else np.ones(0)
@@ -78,7 +83,12 @@ def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
     shares = widths / np.maximum(places[apexes], 1)
     kept = shares < _BROADEST
     if kept.sum() > 1:
-        usual = [np.quantile(one[kept], 0.5, method="inverted_cdf", weights=(heights / widths**0.5)[kept]) for one in (widths, shares)]
+        usual = [
+            np.quantile(
+                one[kept], 0.5, method="inverted_cdf", weights=(heights / widths**0.5)[kept]
+            )
+            for one in (widths, shares)
+        ]
         kept &= (widths < _FAR_BROADER * usual[0]) | (shares < _FAR_BROADER * usual[1])
     return widths[kept]
 
@@ -97,14 +107,19 @@ def _baseline_and_apexes(
     sides = np.array([apexes - about["left_ips"], about["right_ips"] - apexes]) + 0.5
     # The opening cuts the corners of a drift off, and leaves them as lopsided or broad peaks.
     is_narrow = about["widths"] <= np.minimum(1.5 * widest + 2, _BROADEST * places[apexes])
-    kept = is_narrow & ((sides.max(axis=0) < _MOST_LOPSIDED * sides.min(axis=0)) | (about["widths"] > 0.7 * widest) & (about["prominences"] > 0.3 * rough.max()))
+    kept = is_narrow & (
+        (sides.max(axis=0) < _MOST_LOPSIDED * sides.min(axis=0))
+        | (about["widths"] > 0.7 * widest) & (about["prominences"] > 0.3 * rough.max())
+    )
     is_free = np.ones(count, dtype=bool)
     floor = np.quantile(rough, 0.25) + 3 * noise
     for apex, front, back in zip(apexes[kept], *sides[:, kept], strict=True):
         first, last = int(apex - _FOOT_IN_HALVES * front), int(apex + _FOOT_IN_HALVES * back) + 1
         is_free[max(first, 0) : last] = False
         # The tail, and whatever is fused with the peak.
-        wide = slice(max(int(apex - 3 * _FOOT_IN_HALVES * front), 0), int(apex + 3 * _FOOT_IN_HALVES * back))
+        wide = slice(
+            max(int(apex - 3 * _FOOT_IN_HALVES * front), 0), int(apex + 3 * _FOOT_IN_HALVES * back)
+        )
         is_free[wide] &= rough[wide] < floor + 0.002 * rough[apex]
     is_free[[0, -1]] |= rough[[0, -1]] <= floor
     free = np.flatnonzero(is_free)
@@ -116,18 +131,23 @@ def _baseline_and_apexes(
 
 def _local_means(signal: Floats, is_free: Bools, width: float) -> Floats:
     kernel = np.ones(min(int(width / 2) * 2 + 1, len(signal) - 1))
-    return np.convolve(signal * is_free, kernel, "same") / np.maximum(np.convolve(is_free, kernel, "same"), 1)
+    return np.convolve(signal * is_free, kernel, "same") / np.maximum(
+        np.convolve(is_free, kernel, "same"), 1
+    )
 
 
 def _half_widths(signal: Floats, apexes: Ints, edges: list[int]) -> Floats:
     halves = np.array(
-        [[_half_width(signal, apex, edges[n + side]) for side in (0, 1)] for n, apex in enumerate(apexes)]
+        [
+            [_half_width(signal, apex, edges[n + side]) for side in (0, 1)]
+            for n, apex in enumerate(apexes)
+        ]
     ).reshape(-1, 2)
     # Where a neighbour hides one side the other stands in; where both are hidden, the other peaks.
     halves = np.where(np.isnan(halves), halves[:, ::-1], halves)
     known = halves[np.isfinite(halves)]
     fallback = np.median(known) if len(known) else np.ptp(apexes) if len(apexes) > 1 else 1.0
-    return np.nan_to_num(halves, nan=fallback)
+    return np.nan_to_num(halves, nan=float(fallback))
 
 
 def _half_width(signal: Floats, apex: int, edge: int) -> float:

@@ -12,9 +12,10 @@ from qsrr.errors import QsrrError
 from qsrr.method.additives import read_additive
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
-from qsrr.method.eluent import WATER, Eluent, solvent_name
+from qsrr.method.eluent import WATER, solvent_name
+from qsrr.method.factors import in_modifier
 from qsrr.method.setup import Setup
-from qsrr.notes import warn
+from qsrr.notes import note, warn
 from qsrr.tables.columns import is_placeholder
 from qsrr.tables.conditions import (
     COLUMN,
@@ -27,7 +28,7 @@ from qsrr.tables.conditions import (
     condition_of,
 )
 from qsrr.tables.evidence import with_role
-from qsrr.tables.headers import HOLD_UP, words
+from qsrr.tables.headers import ANY_ORGANIC, HOLD_UP, solvent_of, words
 from qsrr.tables.measurements import Measurements, read_measurements
 from qsrr.tables.numbers import parse_number
 from qsrr.tables.table import Table
@@ -151,14 +152,17 @@ def _with_cells(base: Method, columns: dict[str, str], cells: tuple[str, ...]) -
     return method
 
 
-def in_modifier(method: Method, modifier: str) -> Method:
-    a, b = _in_modifier(method.a, modifier, 100.0), _in_modifier(method.b, modifier, 0.0)
-    return replace(method, a=a, b=b)
-
-
-def _in_modifier(bottle: Eluent, modifier: str, usual_water: float) -> Eluent:
-    water = 100 * bottle.share(WATER) if bottle.solvents else usual_water
-    return replace(bottle, solvents={WATER: water, modifier: 100 - water})
+def with_strength_header(setup: Setup, header: str, source: str) -> Setup:
+    """For a model that follows the modifier, which a header such as ``percent_methanol`` names."""
+    solvent = solvent_of(header)
+    if solvent in ("", WATER, ANY_ORGANIC) or setup.stated.modifiers == [solvent]:
+        return setup
+    if setup.given.modifiers:
+        raise QsrrError(
+            f"{source}: '{header}' is a share of {solvent}, and the method has"
+            f" {' with '.join(setup.given.modifiers)}"
+        )
+    return replace(setup, saved=in_modifier(setup.saved, solvent))
 
 
 def warn_of_contradictions(table: Table, columns: dict[str, str], given: Method) -> None:
@@ -234,19 +238,58 @@ def read_runs(
 
     Each row's `hold_up_times` and `dwell_times` are its own cell's, or else its method's.
     """
-    measured = read_measurements(table, given.t0_min, needs_structures, follows_flow(given))
-    columns = method_columns(measured.table)
+    return read_runs_across(table, given, False, needs_structures)[:2]
+
+
+def read_runs_across(
+    table: Table, given: Method, frees_chemistry: bool, needs_structures: bool = False
+) -> tuple[Measurements, Method, RowMethods]:
+    """Also gives each row's method. If freed, their pH, modifier and temperature may differ."""
+    columns = method_columns(table)
+    if frees_chemistry and PH in columns:
+        columns |= buffer_column(table)
+    free = {kind: header for kind, header in columns.items() if kind != FLOW and frees_chemistry}
+    options = replace(table.options, pool=(*(table.options.pool or ()), *free.values()))
+    measured = read_measurements(
+        replace(table, options=options), given.t0_min, needs_structures, follows_flow(given)
+    )
+    columns = method_columns(measured.table) | free
     if given.injection_delay_min and any(measured.gradients):  # it is not of their programs
         given = replace(given, program=None, injection_delay_min=None)
     warn_of_contradictions(measured.table, columns, given)
     rows = row_methods(measured.table, columns, given)
     if follows_flow(given):
         measured.refuse(rows.faults)
+    if any(len(set(measured.table.text(header))) > 1 for header in free.values()):
+        note(f"{table.source}: {', '.join(f'{k} from {h!r}' for k, h in free.items())}.")
+        measured.refuse(rows.faults)
+        measured.refuse([rows.unread[number] for number in rows.of_row])
+        measured.refuse(_gaps(measured.table, free, given))
+        measured.chemistries = rows.of_row
     measured.take_times_from(rows.hold_up_times, rows.dwell_times)
     usual = np.bincount(rows.of_row[measured.sound], minlength=1).argmax()
     is_usual = [one.flow_ml_min == rows.methods[usual].flow_ml_min for one in rows.methods]
     measured.at_usual_flow = np.array(is_usual)[rows.of_row]
-    return measured, replace(rows.methods[usual], name=None)
+    return measured, replace(rows.methods[usual], name=None), rows
+
+
+def _gaps(table: Table, columns: dict[str, str], given: Method) -> list[str]:
+    """An empty cell is a fault where other rows differ in it, and the method does not fill it."""
+    stated = {
+        MODIFIER: given.modifiers,
+        PH: given.ph,
+        TEMPERATURE: given.temperature_c,
+        ELUENT: True,
+    }
+    faults = [""] * len(table)
+    for kind, header in columns.items():
+        cells = table.text(header)
+        if not stated[kind] and len({one for one in cells if not is_placeholder(one)}) > 1:
+            faults = [
+                old or f"{header} is empty" * is_placeholder(cell)
+                for old, cell in zip(faults, cells, strict=True)
+            ]
+    return faults
 
 
 def as_measured(method: Method, hold_up_time: float | None, dwell_time: float | None) -> Method:

@@ -11,6 +11,7 @@ from qsrr.errors import QsrrError
 from qsrr.method.column import POROSITY_ERROR
 from qsrr.method.description import Method
 from qsrr.method.differences import taken_on_trust, unknowable
+from qsrr.method.factors import Factors
 from qsrr.method.strength import SHARES, Scale, is_percent_b, solvent_in
 from qsrr.notes import note, warn
 from qsrr.units import Axis
@@ -43,6 +44,11 @@ class Setup:
     @property
     def method(self) -> Method:
         return self.completed(self.stated)
+
+    @property
+    def followed(self) -> Factors:
+        """The factors that the model's laws follow, each with the values that were measured."""
+        return {}
 
     def completed(self, method: Method) -> Method:
         """With whatever the model assumes of the instrument."""

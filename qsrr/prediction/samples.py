@@ -1,5 +1,7 @@
 """The compounds to separate, with their laws."""
 
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -91,6 +93,10 @@ class Sample:
         if self.refused:
             warn(f"Left out of the mixture: {some_of(self.refused)}.")
         self.names, self.amounts = self.compounds.take(self.rows).labels, amounts[self.rows]
+        self._model, self._resources = model, resources
+        self._take_laws()
+
+    def _take_laws(self) -> None:
         kept = (g.take(np.flatnonzero(np.isin(g.rows, self.rows))) for g in self.estimates.groups)
         self.groups: list[LawGroup] = [
             replace(group, rows=np.searchsorted(self.rows, group.rows))
@@ -98,6 +104,32 @@ class Sample:
             if len(group.rows)
         ]
         self.nominal = Mixture.of([(group.rows, group.law) for group in self.groups], self.amounts)
+
+    @property
+    def slopes(self) -> list[float]:
+        """Of the gradients that a fitted model was made from."""
+        fitted = self._model.first if isinstance(self._model, WithFallback) else self._model
+        return fitted.slopes if isinstance(fitted, ScoutingModel) else []
+
+    def under(self, methods: Sequence[Method], with_instrument: bool = False) -> list["Sample"]:
+        """The same compounds under other chemistries; `with_instrument`, flows and columns too."""
+        if not methods:
+            return []
+        count, found = len(self.compounds), []
+        setups = [replace(self._model.under(one), is_from_rows=True) for one in methods]
+        of_row, rows = np.divmod(np.arange(count * len(methods)), count)
+        every = self._model.estimate_under(
+            self.compounds.take(rows), self._resources, [one.method for one in setups], of_row
+        )
+        for number, setup in enumerate(setups):
+            own = copy(self)
+            parts = (one.take(np.flatnonzero(of_row[one.rows] == number)) for one in every.groups)
+            groups = [replace(one, rows=rows[one.rows]) for one in parts if len(one.rows)]
+            own.setup, own.estimates = setup, replace(self.estimates, groups=groups)
+            own.system = setup.method.system() if with_instrument else self.system
+            own._take_laws()
+            found.append(own)
+        return found
 
     @cached_property
     def system(self) -> System:
@@ -121,9 +153,19 @@ class Sample:
             self.estimates.faults[row] = self.estimates.faults[row] or reason
         return amounts
 
-    def scenarios(self, count: int, rng: np.random.Generator) -> Mixture:
+    def scenarios(
+        self, count: int, rng: np.random.Generator, with_likeliest: bool = False
+    ) -> Mixture:
+        """Draws of the laws; `with_likeliest`, the laws themselves come before them."""
+        laws = [group.draws(count, rng) for group in self.groups]
+        if with_likeliest:
+            pairs = zip(self.groups, laws, strict=True)
+            laws = [
+                one.with_parameters(np.vstack([g.law.parameters, one.parameters]))
+                for g, one in pairs
+            ]
         return Mixture.of(
-            [(group.rows, group.draws(count, rng)) for group in self.groups], self.amounts
+            [(g.rows, one) for g, one in zip(self.groups, laws, strict=True)], self.amounts
         )
 
     def peaks(self, program: Program, system: System) -> Peaks:

@@ -12,10 +12,11 @@ from qsrr.pretraining.bundled import rebuild_rp, rebuild_rp_c18, rebuild_smrt
 from qsrr.pretraining.corpus import load_corpus
 from qsrr.pretraining.encoder import Lessons, Settings, TrainingSet, encoder_file, train_member
 from qsrr.pretraining.joint import JointSet, JointSettings, load_material
+from qsrr.pretraining.law_prior import rebuild_law_prior
 from qsrr.pretraining.properties import rebuild_group_contributions
 
 _MEMBERS = 2
-_PARTS = ("encoder", "models", "properties", "encoder-2", "rp")
+_PARTS = ("encoder", "models", "properties", "encoder-2", "rp", "law-prior")
 
 
 def rebuild_encoder(name: str, lessons: Lessons, settings: Settings, work: Path, seed: int) -> None:
@@ -56,6 +57,8 @@ def main() -> None:
         rebuild_encoder("encoder-2", second, JointSettings(), options.work, options.seed)
     if "rp" in options.only:
         rebuild_rp(load_material(options.data, options.work), options.seed)
+    if "law-prior" in options.only:
+        rebuild_law_prior(options.data, options.seed)
 
 
 if __name__ == "__main__":

@@ -7,22 +7,35 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import safetensors.numpy
 import torch
 from torch import Tensor, nn
 
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Programs
+from qsrr.files import atomic_file
+from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.notes import progress
 from qsrr.pretraining.runs import in_phi, ph_series
 from qsrr.sources.scouted.belief import NOTHING
 from qsrr.sources.scouted.conditions import conditions_in
 from qsrr.sources.scouted.narrowing import Narrowed, Runs, in_order_of, narrow
-from qsrr.sources.scouted.prior import ACID, BASE, GROUP_FEATURES, NONE, OWN_FEATURES, PH_KNOTS, LawPrior
+from qsrr.sources.scouted.prior import (
+    ACID,
+    BASE,
+    GROUP_FEATURES,
+    NONE,
+    OWN_FEATURES,
+    PH_KNOTS,
+    PRIOR_FILE,
+    LawPrior,
+)
 
 _FAMILIES = list(combinations_with_replacement((BASE, ACID, NONE), 2))
 _WIDE, _WIDE_SHARE = 2.5, 0.03
-_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 400, 0.05, 24
+_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 500, 0.05, 24
 _COMPOUNDS_AT_ONCE, _RUNS_AT_ONCE, _PENALTY = 16, 24, 0.5
+_COUNTS = (1, 2, 3, 4, 6, 10) * 3
 _GIVEN, _SMALL_MISS = (4, 11), 0.08
 # A rough guess at each coefficient's mean and spread, toward which the learned ones are drawn.
 _OWN = np.array(
@@ -74,7 +87,9 @@ class _Learner(nn.Module):
             "densities": (3, 8),
             "second": (1,),
         }
-        self.free = nn.ParameterDict({name: torch.zeros(size, dtype=torch.float64) for name, size in sizes.items()})
+        self.free = nn.ParameterDict(
+            {name: torch.zeros(size, dtype=torch.float64) for name, size in sizes.items()}
+        )
         self.table = _components()
 
     def penalty(self) -> Tensor:
@@ -100,7 +115,9 @@ class _Learner(nn.Module):
             # A second charge of one sign does less than the first.
             share = (0.3 * free["second"]).exp() if place and kinds[0] == kind else 1.0
             means.append(share * (group[0] + group[1] * free["group_mean"][kind]))
-            on_own, alone = (group[1, :, None] * root(free["group_root"][kind], count)).split([count, size], 1)
+            on_own, alone = (group[1, :, None] * root(free["group_root"][kind], count)).split(
+                [count, size], 1
+            )
             parts = [alone * (place == 0), alone * (place == 1)]
             roots.append(torch.cat([on_own * is_learned, *parts], 1))
         return torch.cat(means), torch.cat(roots)
@@ -109,10 +126,16 @@ class _Learner(nn.Module):
         bumps = torch.exp(-((pka[..., None] - torch.linspace(1.5, 11.5, 8)) ** 2) / 3)
         logits = (bumps * self.free["densities"][kinds]).sum((1, 2))
         group = 2 * family + (widths > 1)
-        totals = torch.zeros(2 * len(_FAMILIES), dtype=torch.float64).index_add(0, group, logits.exp())
+        totals = torch.zeros(2 * len(_FAMILIES), dtype=torch.float64).index_add(
+            0, group, logits.exp()
+        )
         # The series is of drugs, and other compounds are more often neutral or acidic.
         shares = 0.7 * self.free["families"].softmax(0) + 0.3 / len(_FAMILIES)
-        return logits - totals[group].log() + (shares[family] * torch.where(widths > 1, _WIDE_SHARE, 1)).log()
+        return (
+            logits
+            - totals[group].log()
+            + (shares[family] * torch.where(widths > 1, _WIDE_SHARE, 1)).log()
+        )
 
     def prior(self) -> LawPrior:
         free, table = self.free, self.table
@@ -159,8 +182,9 @@ def training_runs(data: Path) -> tuple[Runs, pd.DataFrame]:
     rows = rows.query("set == 'train'").reset_index(drop=True)
     described = {name: (in_phi(one), conditions_in(one)) for name, one in methods.items()}
     programs, conditions = zip(*rows["system"].map(described), strict=True)
+    compounds, numbers = (pd.factorize(rows[key])[0] for key in ("name", "system"))
     times = (rows[column].to_numpy(float) for column in ("rt_min", "t0_min", "dwell_min"))
-    return Runs(Programs.of(programs), *(pd.factorize(rows[key])[0] for key in ("name", "system")), np.array(conditions), *times), rows
+    return Runs(Programs.of(programs), compounds, numbers, np.array(conditions), *times), rows
 
 
 def narrowed(prior: LawPrior, runs: Runs) -> list[Narrowed]:
@@ -181,19 +205,28 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
         found = narrowed(learner.arrays(), runs)
         observed = [one.belief.observed for one in found]
         parts = [
-            *([getattr(one, key) for one in observed] for key in ("conditions", "gradients", "values")),
+            *(
+                [getattr(one, key) for one in observed]
+                for key in ("conditions", "gradients", "values")
+            ),
             [one.timing for one in found],
         ]
         tensors = [torch.tensor(in_order_of(runs, part)) for part in parts]
         fits = ~in_order_of(runs, [one.is_stray for one in found])
-        rows_of = [np.flatnonzero(fits & (runs.compounds == one)) for one in np.unique(runs.compounds)]
+        rows_of = [
+            np.flatnonzero(fits & (runs.compounds == one)) for one in np.unique(runs.compounds)
+        ]
         rows_of = [rows for rows in rows_of if len(rows) >= _RUNS_AT_ONCE]
         for step in progress(range(_STEPS), "Learning the prior", unit="steps"):
             optimiser.param_groups[0]["lr"] = _RATE * (1 - (done + step / _STEPS) / _ROUNDS)
             some = rng.permutation(len(rows_of))[:_COMPOUNDS_AT_ONCE]
-            rows = np.array([rng.permutation(rows_of[one])[:_RUNS_AT_ONCE] for one in some])[:, None]
+            rows = np.array([rng.permutation(rows_of[one])[:_RUNS_AT_ONCE] for one in some])[
+                :, None
+            ]
             given = int(rng.integers(*_GIVEN))
-            loss = _misfit(learner, given, torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors))
+            loss = _misfit(
+                learner, given, torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors)
+            )
             optimiser.zero_grad()
             (loss + _PENALTY * learner.penalty() / len(rows_of)).backward()
             torch.nn.utils.clip_grad_norm_(learner.parameters(), 20.0)
@@ -209,12 +242,21 @@ def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> T
     def condition(components: Tensor, count: int) -> tuple[Tensor, Tensor, Tensor]:
         seen = prior.seen(torch, components, conditions[:, :, :count], gradients[:, :, :count])
         covariance = prior.covariance(torch, seen, seen) + noise[..., :count, :count]
-        misses, root = values[..., :count] - seen.means, torch.linalg.cholesky(covariance[..., :given, :given])
+        misses, root = (
+            values[..., :count] - seen.means,
+            torch.linalg.cholesky(covariance[..., :given, :given]),
+        )
         both = torch.cat([misses[..., :given, None], covariance[..., :given, given:]], -1)
-        whitened, links = torch.linalg.solve_triangular(root, both, upper=False).split([1, count - given], -1)
+        whitened, links = torch.linalg.solve_triangular(root, both, upper=False).split(
+            [1, count - given], -1
+        )
         misfits = whitened.square().sum((2, 3)) / 2 + root.diagonal(dim1=2, dim2=3).log().sum(2)
         variances = covariance.diagonal(dim1=2, dim2=3)[..., given:] - links.square().sum(2)
-        return prior.log_weights[components] - misfits, misses[..., given:] - (links * whitened).sum(2), variances
+        return (
+            prior.log_weights[components] - misfits,
+            misses[..., given:] - (links * whitened).sum(2),
+            variances,
+        )
 
     with torch.no_grad():  # following only the likeliest components is far quicker
         every = condition(torch.arange(len(prior.pka))[None], given)[0]
@@ -223,4 +265,47 @@ def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> T
     student = -variances.log() / 2 - 2.5 * torch.log1p(misses.square() / variances / 4)
     of_mean = (shares.exp() * misses).sum(1)
     sizes = torch.log(of_mean.square() + timing[:, 0, given:] + _SMALL_MISS**2) / 2
-    return (sizes - (shares + student).logsumexp(1)).sum(1).mean() / 2 - log_weights.logsumexp(1).mean()
+    return (sizes - (shares + student).logsumexp(1)).sum(1).mean() / 2 - log_weights.logsumexp(
+        1
+    ).mean()
+
+
+def rebuild_law_prior(data: Path, seed: int) -> None:
+    """Errors are sized on a quarter of the compounds; then the prior is learned from all."""
+    runs = training_runs(data)[0]
+    is_out = runs.compounds % 4 == 0
+    without = learn_prior(runs.take(np.flatnonzero(~is_out)), seed)
+    sizes = error_sizes(without, runs.take(np.flatnonzero(is_out)), seed)
+    prior = replace(learn_prior(runs, seed), **sizes)
+    with atomic_file(PRIOR_FILE) as scratch:
+        arrays = {name: np.ascontiguousarray(one) for name, one in asdict(prior).items()}
+        scratch.write_bytes(safetensors.numpy.save(arrays))
+
+
+def error_sizes(prior: LawPrior, runs: Runs, seed: int) -> dict[str, Floats]:
+    """From random sets of a few runs, each predicting all the others."""
+    rng, parts = np.random.default_rng(seed), []
+    for draw, count in enumerate(_COUNTS):
+        is_given = np.isin(runs.numbers, rng.permutation(np.unique(runs.numbers))[:count])
+        given = runs.take(np.flatnonzero(is_given))
+        for compound, one in zip(np.unique(given.compounds), narrowed(prior, given), strict=True):
+            others = runs.take(np.flatnonzero(~is_given & (runs.compounds == compound)))
+            ln_times, spreads = others.expected_by(
+                one.belief.under(others.conditions), float(prior.scatter[0])
+            )
+            scores = (np.log(others.times) - ln_times) / spreads
+            parts.append(
+                pd.DataFrame(
+                    {"draw": draw, "run": others.numbers, "time": ln_times, "score": scores}
+                )
+            )
+    table = pd.concat(parts).sort_values(["draw", "run", "time"])
+    quantiles = ErrorQuantiles.conformal(table["score"].to_numpy(), len(table))
+    # What matters to a separation is how neighbours err together; their signs tell it robustly.
+    agreement = np.sign(table["score"] * table.groupby(["draw", "run"])["score"].shift()).mean()
+    shared = np.sin(np.pi / 2 * agreement).clip(0, 0.9)
+    print(f"90 % lie within {quantiles.size_at(0.9):.2f}; neighbours' correlation is {shared:.2f}")
+    return {
+        "error_sizes": np.array([quantiles.levels, quantiles.sizes]),
+        "shared": np.array([shared]),
+    }

@@ -1,16 +1,26 @@
 """The report of the best program."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from qsrr.elution.programs import Program
+from qsrr.elution.robust import ROBUST
+from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, factors_of
 from qsrr.notes import some_of
+from qsrr.prediction.samples import Sample
 from qsrr.report.method import add_instrument_table, instrument_table
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.separation import resolution_map, trade_off
 from qsrr.report.simulation import add_chromatogram, describe_chance, left_out_of, remarks_on_peaks
+from qsrr.workflows.maps import END, LENGTH, START
+from qsrr.workflows.next_run import SEPARATES, Prospect
 from qsrr.workflows.optimize import Optimum
+
+_LABELS = {PH: "pH", TEMPERATURE: "temperature (°C)", LENGTH: "gradient time (min)"}
 
 
 def report_optimum(best: Optimum) -> Report:
@@ -18,12 +28,16 @@ def report_optimum(best: Optimum) -> Report:
     points = pd.DataFrame(
         {"gradient": "optimum", "time_min": program.times, sample.axis.name: program.strengths}
     )
-    about = [*remarks_on_peaks(best.peaks), *_on_the_method(best)]
+    about = [*remarks_on_peaks(best.peaks), *_on_the_method(best), _on_next_run(best)]
+    ranking = {"ranking": _ranking(best.ranked)} if best.ranked else {}
 
     def draw() -> Page:
         page = Page("Optimised separation")
         page.say([_verdict(best), *_on_pairs(best, "; ".join), *left_out_of(sample), *about])
         add_chromatogram(page, sample, program)
+        if ranking:
+            page.heading("The candidates")
+            page.table(ranking["ranking"])
         if best.method:
             add_instrument_table(page, best.method)
         page.heading("The program in the model's strength")
@@ -36,6 +50,7 @@ def report_optimum(best: Optimum) -> Report:
         return page
 
     tables = {"program": points, "peaks": best.peaks, "robustness": best.robustness}
+    tables |= ranking | {"next_run": _next_table(best)}
     remarks = [_verdict(best), *_on_pairs(best, some_of), *about]
     return Report(remarks, tables | instrument_table(best.method), draw)
 
@@ -43,7 +58,8 @@ def report_optimum(best: Optimum) -> Report:
 def _verdict(best: Optimum) -> Remark:
     critical, aim = best.critical, f"{best.goal.resolution:g} within {best.goal.max_time:g} min"
     return Remark(
-        f"Program {best.program}: the last peak is at {best.last_peak_min:.2f} min, and the"
+        f"Program {_worded(best.sample, best.program)}: the last peak is at"
+        f" {best.last_peak_min:.2f} min, and the"
         f" critical pair is {' and '.join(critical.names)}, Rs {critical.resolution:.2f}. "
         + describe_chance(critical.chance, aim, best.sample.is_measured)
     )
@@ -54,7 +70,11 @@ def _on_pairs(best: Optimum, listed: Callable[[list[str]], str]) -> Iterator[Rem
     neighbours = zip(names, names[1:], best.peaks["resolution"][1:], strict=False)
     unresolved = [(a, b) for a, b, rs in neighbours if rs < goal and (a, b) not in best.inseparable]
     for pairs, heading in (
-        (best.inseparable, "No program within the limits was found to separate"),
+        (
+            best.inseparable,
+            "No program within the limits was found to separate"
+            + " under these conditions" * bool(best.varied),
+        ),
         (unresolved, f"Below Rs {goal:g} in this program"),
     ):
         if pairs:
@@ -68,6 +88,8 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
             f"The method's flow varies; the search kept its starting flow,"
             f" {given.flow_ml_min:g} mL/min."
         )
+    if PH in best.varied and not given.a.additives:
+        yield Remark(f"Choose a buffer for pH {given.ph:g}, and check that the column stands it.")
     if best.keeps_wash:
         yield Remark(
             "The method's wash and re-equilibration follow the last peak, and return to the"
@@ -82,12 +104,74 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
 
 def _add_alternatives(page: Page, best: Optimum) -> None:
     page.heading("Alternatives")
-    grid, tried = best.resolution_map, best.trade_off
-    page.figure(
-        "resolution_map",
-        resolution_map(grid.starts, grid.lengths, grid.critical, best.sample.axis.name),
-        f"Resolution map of linear gradients that end at {grid.end:g}; blank ones break a limit.",
+    strength, goal = best.sample.axis.name, best.goal.resolution
+    labels = _LABELS | {START: f"starting {strength}", END: f"final {strength}"}
+    for number, grid in enumerate(best.maps()):
+        page.figure(
+            "_".join(["resolution_map", *grid.factors * bool(number)]),
+            resolution_map(grid, [labels[one] for one in grid.factors], goal),
+            f"All else is as chosen. Hatched runs keep Rs {goal:g} under each error in the table of"
+            " robustness; blank ones take too long.",
+        )
+    if tried := best.trade_off:
+        chart = trade_off(tried.times, tried.critical, tried.chosen, goal)
+        is_mean = best.goal.objective != ROBUST and best.goal.draws_for(best.sample)
+        averaged = " Resolution is the mean over the laws' uncertainty." if is_mean else ""
+        page.figure(
+            "trade_off", chart, f"Time against resolution, over all programs tried.{averaged}"
+        )
+
+
+def described(sample: Sample, program: Program) -> dict[str, Any]:
+    """A run as the columns of a table of runs, with the factors that the model follows."""
+    stated = factors_of([sample.setup.method])
+    own = {
+        name: " + ".join(v) if name == MODIFIER else v[0]
+        for name, v in stated.items()
+        if name in sample.setup.followed
+    }
+    return {"gradient": str(program), **own}
+
+
+def _worded(sample: Sample, program: Program) -> str:
+    forms = {"gradient": "{}", PH: "pH {:g}", TEMPERATURE: "{:g} °C", MODIFIER: "{}"}
+    return ", ".join(
+        forms[name].format(value) for name, value in described(sample, program).items()
     )
-    chart = trade_off(tried.times, tried.critical, tried.chosen, best.goal.resolution)
-    averaged = " Resolution is the mean over the laws' uncertainty." if best.scenarios else ""
-    page.figure("trade_off", chart, f"Time against resolution, over all programs tried.{averaged}")
+
+
+def _on_next_run(best: Optimum) -> Remark:
+    if best.reason == SEPARATES:
+        return Remark("Run this next. If it falls short, add its times to your runs and fit again.")
+    return Remark(
+        "No run is likely to separate them yet. The most informative is"
+        f" {_worded(*best.next_run.candidate[1:])}:"
+        " run that next, add its times to your runs and fit again."
+    )
+
+
+def _ranking(ranked: list[Prospect]) -> pd.DataFrame:
+    rows = [
+        {"rank": rank, "name": one.candidate.name, **described(*one.candidate[1:])}
+        | {
+            "chance": one.chance,
+            "critical_resolution": one.resolution,
+            "last_peak_min": one.last_peak_min,
+        }
+        | {"information_bits": one.information, "warning": one.candidate.sample.setup.doubt}
+        for rank, one in enumerate(ranked, 1)
+    ]
+    return pd.DataFrame(rows).round(3)
+
+
+def _next_table(best: Optimum) -> pd.DataFrame:
+    """A row for each compound, to fill in and add to the runs."""
+    _, sample, program = best.next_run.candidate
+    expected = sample.peaks(program, sample.system).times.round(3)
+    table = pd.DataFrame(
+        {"name": sample.names, "smiles": sample.compounds.take(sample.rows).smiles}
+    )
+    table = table if any(table["smiles"]) else table.drop(columns="smiles")
+    return table.assign(**described(sample, program), rt_min=np.nan, expected=expected).sort_values(
+        "expected"
+    )

@@ -1,11 +1,13 @@
 """The report of the peaks that were found in a run."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from qsrr.notes import some_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
-from qsrr.report.remarks import Remark
+from qsrr.report.remarks import Remark, caution
 from qsrr.workflows.peaks import FoundPeaks
 
 _MOST_LABELS = 40
@@ -26,6 +28,36 @@ def report_peaks(found: FoundPeaks) -> Report:
     return Report(remarks, {"peaks": found.peaks}, draw)
 
 
+def with_matches(report: Report, matches: pd.DataFrame) -> Report:
+    """A fit's report, with how its peaks were tracked across the runs."""
+    doubtful = matches[matches["doubtful"]]
+    remarks = [
+        Remark(
+            f"{matches['name'].nunique()} compounds were tracked by their areas and laws. To name"
+            " them, add structures or correct a match, edit a copy of matches.csv and fit that."
+        )
+    ]
+    if len(doubtful):
+        listed = some_of(
+            [
+                f"{name} in row {row + 2}"
+                for row, name in zip(doubtful.index, doubtful["name"], strict=True)
+            ]
+        )
+        remarks.append(
+            caution(f"{len(doubtful)} match(es) are doubtful; check them in matches.csv: {listed}.")
+        )
+
+    def draw() -> Page:
+        page = report.draw()
+        page.heading("Peak matches")
+        page.say(remarks)
+        page.table(matches.sort_values("doubtful", ascending=False, kind="stable"))
+        return page
+
+    return Report([*remarks, *report.remarks], report.tables | {"matches": matches}, draw)
+
+
 def _picture(found: FoundPeaks) -> Axes:
     axes, peaks = new_axes("time (min)", "signal", 10.4, 4.2), found.peaks
     times, floor = peaks["rt_min"].to_numpy(), np.zeros(len(peaks))
@@ -43,6 +75,14 @@ def _picture(found: FoundPeaks) -> Axes:
     axes.hlines(floor, times - peaks["width_min"] / 2, times + peaks["width_min"] / 2, color=ORANGE)
     for peak in np.argsort(-heights)[:_MOST_LABELS]:
         place = times[peak], floor[peak] + heights[peak]
-        axes.annotate(f"{times[peak]:.2f}", place, (0, 6), textcoords="offset points", ha="center", rotation=90, fontsize=7)
+        axes.annotate(
+            f"{times[peak]:.2f}",
+            place,
+            (0, 6),
+            textcoords="offset points",
+            ha="center",
+            rotation=90,
+            fontsize=7,
+        )
     axes.margins(y=0.12)
     return axes

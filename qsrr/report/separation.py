@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from qsrr.arrays import Floats
 from qsrr.elution.peaks import Peaks, System, trace
 from qsrr.elution.programs import Program
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
+from qsrr.workflows.maps import ResolutionMap
 
 _LABELS_ACROSS = 62
 
@@ -60,12 +64,31 @@ def _spread(times: Floats, end: float) -> Floats:
     return np.clip(even, 0.012 * end, 0.988 * end - steps[-1]) + steps
 
 
-def resolution_map(starts: Floats, lengths: Floats, critical: Floats, strength: str) -> Axes:
-    axes = new_axes("gradient time (min)", f"starting {strength}")
-    mesh = axes.pcolormesh(
-        lengths, starts, np.ma.masked_invalid(critical), vmin=0, shading="nearest"
-    )
+def resolution_map(grid: ResolutionMap, labels: list[str], goal: float) -> Axes:
+    axes = new_axes(labels[0], labels[1], 5.8, 4.3)
+    critical = np.ma.masked_invalid(grid.critical)
+    highest = max(1.2 * goal, float(critical.filled(0).max()))
+    mesh = axes.pcolormesh(grid.x, grid.y, critical, vmin=0, vmax=highest, shading="nearest")
     axes.figure.colorbar(mesh, ax=axes, label="critical resolution")
+    marks: list[Artist] = [
+        *axes.plot(
+            *grid.chosen,
+            "*",
+            color=ORANGE,
+            markersize=15,
+            markeredgecolor="white",
+            clip_on=False,
+            zorder=5,
+            label="chosen",
+        )
+    ]
+    if critical.filled(0).max() > goal > critical.filled(np.inf).min():
+        axes.contour(grid.x, grid.y, critical, [goal], colors="black", linewidths=0.9)
+        marks.append(Line2D([], [], color="black", linewidth=0.9, label=f"Rs {goal:g}"))
+    if grid.is_robust.any():
+        axes.contourf(grid.x, grid.y, grid.is_robust, [0.5, 1.5], colors="none", hatches=["////"])
+        marks.append(Patch(facecolor="none", hatch="////", label="robust"))
+    axes.legend(handles=marks, frameon=False, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
     return axes
 
 

@@ -45,13 +45,16 @@ class LawGroup:
         """
         value = evaluate(self.law)
         steps = self.errors.size_at(level) * self.directions
-        moved = [self.law.with_parameters(self.law.parameters + step) for step in (*steps, *-steps)]
+        moved = [self._changed(step) for step in (*steps, *-steps)]
         with np.errstate(invalid="ignore"):
             changes = np.array([evaluate(law) for law in moved]) - value
             below, above = np.fmin(changes, 0), np.fmax(changes, 0)
             return Interval(
                 value, value - np.linalg.norm(below, axis=0), value + np.linalg.norm(above, axis=0)
             )
+
+    def _changed(self, step: Floats) -> Law:
+        return self.law.with_parameters(self.law.parameters + step)
 
     def draws(self, count: int, rng: np.random.Generator) -> Law:
         """`count` likely sets of these laws, one set after another."""

@@ -18,6 +18,10 @@ from qsrr.sources.estimates import LawGroup
 from qsrr.sources.fitted.model import FittedCompound, ScoutingModel, WithFallback
 from qsrr.sources.koppel_palm.model import EquationModel, PropertySources
 from qsrr.sources.learned.model import Domain, Probes, RetentionModel
+from qsrr.sources.scouted.belief import Observations
+from qsrr.sources.scouted.groups import Spread
+from qsrr.sources.scouted.model import ScoutedModel
+from qsrr.sources.scouted.prior import LawPrior
 from qsrr.sources.universal.errors import ErrorModel, ErrorSizes
 from qsrr.sources.universal.evidence import Evidence, Posterior
 from qsrr.sources.universal.model import UniversalModel
@@ -36,5 +40,6 @@ STORED = (
     *(PropertySources, predictors.Linear, predictors.Networks, predictors.Trees),
     *(predictors.KernelSum, predictors.Sum, predictors.SideBySide, predictors.Blend),
     *(UniversalModel, LawNetwork, ErrorModel, ErrorSizes, Evidence, Posterior, SecondOpinion),
+    *(ScoutedModel, LawPrior, Observations, Spread),
     *LAWS.values(),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Bools, Floats
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.notes import note, some_of, warn
 from qsrr.tables.columns import (
@@ -71,6 +71,8 @@ class Measurements:
     method_dwell_times: Floats | None = None
     at_usual_flow: Bools | bool = True
     """The rows whose hold-up and dwell time a model saves."""
+    chemistries: Ints | None = None
+    """A number for each row's eluent and temperature, where these are modelled."""
 
     @property
     def sound(self) -> Bools:
@@ -101,7 +103,10 @@ class Measurements:
     @property
     def runs(self) -> list[str]:
         """What tells each row's run from the others: its gradient, or else its strength."""
-        return [name or f"{x:g}" for name, x in zip(self.gradients, self.strengths, strict=True)]
+        runs = [name or f"{x:g}" for name, x in zip(self.gradients, self.strengths, strict=True)]
+        if self.chemistries is None:
+            return runs
+        return [f"{run} {number}" for run, number in zip(runs, self.chemistries, strict=True)]
 
     def refuse_hidden_conditions(self, compounds: Sequence[str]) -> None:
         """Stop if some column explains why one compound has different values in one run."""

@@ -18,7 +18,6 @@ from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width, has_widths
 
 
-
 @dataclass(frozen=True)
 class Reading:
     """What the user says about the runs, where the table does not."""
@@ -138,9 +137,7 @@ def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
         )
     sigmas = cells.sigmas(width, times, in_seconds) if width else times / np.sqrt(plates or 1)
     areas = cells.numbers(header_like(table, AREA))
-    areas = np.where(
-        np.isnan(areas), cells.numbers(header_like(table, HEIGHT)) * sigmas, areas
-    )
+    areas = np.where(np.isnan(areas), cells.numbers(header_like(table, HEIGHT)) * sigmas, areas)
     note(f"{table.source}: read as a peak table.")
     for row in np.flatnonzero(~((times > 0) & (sigmas > 0))):
         cells.faults[row] = cells.faults[row] or "a peak needs a time and a width above zero"

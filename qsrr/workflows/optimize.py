@@ -1,51 +1,40 @@
-"""Find the best program for a mixture, and how far it can be trusted."""
+"""The best method for a mixture, how far it can be trusted, and which run to make next."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qsrr.elution.gradient import check_domain
-from qsrr.elution.optimiser import CONFIDENCE, SHORTEST, Limits, Problem, Search, optimise
-from qsrr.elution.programs import Program, Programs
+from qsrr.elution.optimiser import CONFIDENCE, SHORTEST, Limits, Problem, Search
+from qsrr.elution.programs import Program
 from qsrr.elution.response import Weights
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.programs import read_strengths
-from qsrr.notes import progress, some_of
+from qsrr.method.factors import Factors
+from qsrr.notes import some_of
 from qsrr.prediction.samples import Sample
-from qsrr.workflows.alternatives import (
-    ResolutionMap,
-    TradeOff,
-    inseparable_pairs,
-    map_resolution,
-    robustness_of,
-    weigh_time,
-)
+from qsrr.workflows.alternatives import TradeOff, inseparable_pairs, weigh_time
+from qsrr.workflows.candidates import Listed, read_candidates
+from qsrr.workflows.deviations import robustness_of
+from qsrr.workflows.maps import ResolutionMap, map_pairs, map_resolution
+from qsrr.workflows.next_run import WORTH_TRYING, Candidate, Prospect, next_run, prospects_of
+from qsrr.workflows.searching import Goal, limits_of, search_methods
 from qsrr.workflows.simulate import CriticalPair, critical_pair
+from qsrr.workflows.varying import factors_to_vary, methods_over
 from qsrr.workflows.washing import with_wash
 
-_SCENARIOS = 32
-
-
-@dataclass(frozen=True)
-class Goal:
-    objective: str = "resolution"
-    resolution: float = 1.5
-    segments: int = 3
-    max_time: float = 30.0
-    min_strength: str | float | None = None
-    max_strength: str | float | None = None
-    max_slope: float | None = None
-    scenarios: int | None = None
-    seed: int = 0
+_DRAWS, _DRAWS_TO_INFORM, _MOST_TO_INFORM = 1000, 60, 40
 
 
 @dataclass(frozen=True)
 class Optimum:
     sample: Sample
+    """Under the best method's pH, temperature and modifier."""
     goal: Goal
-    scenarios: int
+    varied: Factors
     program: Program
     """In the model's strength, and without any wash."""
     method: Method | None
@@ -55,81 +44,104 @@ class Optimum:
     critical: CriticalPair
     inseparable: list[tuple[str, str]]
     robustness: pd.DataFrame
-    resolution_map: ResolutionMap
-    trade_off: TradeOff
+    maps: Callable[[], list[ResolutionMap]]
+    """They take a while, and only a page needs them."""
+    trade_off: TradeOff | None
+    ranked: list[Prospect]
+    """The user's candidates, if any."""
+    next_run: Prospect
+    reason: str
+    next_method: Method | None
 
     @property
     def last_peak_min(self) -> float:
         return float(self.peaks["pred_rt_min"].max())
 
 
-def find_optimum(sample: Sample, goal: Goal, weights: Weights) -> Optimum:
+def find_optimum(
+    sample: Sample,
+    goal: Goal,
+    weights: Weights,
+    vary: Mapping[str, Any] | None,
+    maps: Sequence[str],
+    candidates: Sequence[Listed],
+) -> Optimum:
+    """With `candidates`, the best of those; else the best within the limits."""
     system = sample.system
     if len(sample.names) < 2:
         raise QsrrError("a separation needs at least two compounds with laws")
-    if not goal.resolution > 0 or min(goal.seed, goal.scenarios or 0) < 0:
-        raise QsrrError(
-            "--resolution must be above zero; --seed and --scenarios cannot be negative"
+    if candidates and vary:
+        raise QsrrError("give --candidates or --vary, not both")
+    varied = {} if candidates else factors_to_vary(sample.setup, vary)
+    pairs, limits = map_pairs(maps, sample, varied), limits_of(sample, goal)
+    judge = partial(prospects_of, goal=goal.resolution, max_time=goal.max_time, seed=goal.seed)
+    ranked, hopeless, trade_off = [], [], None
+    if candidates:
+        options = ranked = judge(read_candidates(candidates, sample), draws=_DRAWS)
+        _, sample, program = ranked[0].candidate
+    else:
+        samples = sample.under(methods_over(sample.setup.stated, varied)) if varied else [sample]
+        found = search_methods(samples, goal, weights)
+        sample, program, search = found.sample, found.program, found.search
+        hopeless = inseparable_pairs(
+            sample, Problem(sample.nominal, system, limits, resolution=goal.resolution), search
         )
-    count = (
-        goal.scenarios if goal.scenarios is not None else 0 if sample.is_measured else _SCENARIOS
-    )
-    nominal = Problem(
-        sample.nominal, system, _limits(sample, goal), goal.objective, goal.resolution, weights
-    )
-    problem = (
-        replace(nominal, mixture=sample.scenarios(count, np.random.default_rng(goal.seed)))
-        if count
-        else nominal
-    )
-    with progress(None, "Optimising", unit="rounds") as bar:
-        search = optimise(problem, goal.segments, goal.seed, bar.update)
-    hopeless = inseparable_pairs(sample, nominal, search)
-    if not search.is_feasible:
-        raise QsrrError(_why_infeasible(search, goal, count, hopeless))
-    program = _with_last_hold(search.program, problem)
-    peaks = sample.peak_table(program)
-    method = sample.setup.scale.method_with(program)
-    last_peak_end = float((peaks["pred_rt_min"] + peaks["width_min"]).max())
-    washed = method and with_wash(method, sample.setup.method, last_peak_end)
+        if not search.is_feasible:
+            raise QsrrError(_why_infeasible(search, goal, goal.draws_for(sample), hopeless))
+        trade_off, options = (
+            weigh_time(found.problem, search),
+            judge([Candidate("optimum", sample, program)], draws=_DRAWS),
+        )
+        if options[0].chance < WORTH_TRYING:
+            options += judge(_scouting_runs(samples, limits), draws=_DRAWS_TO_INFORM)
+    peaks, (following, reason) = sample.peak_table(program), next_run(options)
+    method, keeps_wash = _method_of(sample, program)
+    critical = critical_pair(sample, program, peaks, goal.resolution, goal.max_time, goal.seed)
     return Optimum(
         sample,
         goal,
-        count,
+        varied,
         program,
-        washed or method,
-        washed is not None,
+        method,
+        keeps_wash,
         peaks,
-        critical_pair(sample, program, peaks, goal.resolution, goal.max_time, goal.seed),
+        critical,
         hopeless,
-        robustness_of(sample, program, nominal),
-        map_resolution(nominal),
-        weigh_time(problem, search),
+        robustness_of(sample, program),
+        lambda: [
+            map_resolution(sample, program, one, varied, limits, goal.resolution) for one in pairs
+        ],
+        trade_off,
+        ranked,
+        following,
+        reason,
+        _method_of(*following.candidate[1:])[0],
     )
 
 
-def _limits(sample: Sample, goal: Goal) -> Limits:
-    """By default the range that the data cover, in the direction that lowers retention."""
-    axis, scale = sample.axis, sample.setup.scale
-    low = (
-        read_strengths(goal.min_strength, scale, "--min-strength")[0]
-        if goal.min_strength is not None
-        else axis.low
-    )
-    high = (
-        read_strengths(goal.max_strength, scale, "--max-strength")[0]
-        if goal.max_strength is not None
-        else axis.high
-    )
-    if scale.knows_percent_b:  # premixed eluents do not reach every strength
-        weakest, strongest = sorted(scale.of_percent_b(np.array([0.0, 100.0])).tolist())
-        low, high = max(low, weakest), min(high, strongest)
-    rises = 0.0
-    for group in sample.groups:
-        check_domain(group.law, np.array([low]))
-        rises += float(np.nansum(np.sign(group.law.ln_k(group.high) - group.law.ln_k(group.low))))
-    slope = np.inf if goal.max_slope is None else goal.max_slope
-    return Limits(low, high, goal.max_time, slope, -1 if rises > 0 else 1)
+def _method_of(sample: Sample, program: Program) -> tuple[Method | None, bool]:
+    """Also says whether the sample's own wash follows the last peak."""
+    method, system = sample.setup.scale.method_with(program), sample.system
+    if method is None or program.strengths[-1] != max(
+        program.strengths, key=lambda x: abs(x - program.strengths[0])
+    ):
+        return method, False  # it has a return of its own
+    peaks = sample.peaks(program, system)
+    last_peak_end = np.max(peaks.times + 2 * (1 + system.tail_ratio) * peaks.sigmas)
+    washed = with_wash(method, sample.setup.method, float(last_peak_end))
+    return washed or method, washed is not None
+
+
+def _scouting_runs(samples: list[Sample], limits: Limits) -> list[Candidate]:
+    """A long and a short gradient over the whole range, under some of the chemistries."""
+    ends = [limits.low, limits.high][:: limits.direction]
+    some = np.unique(np.linspace(0, len(samples) - 1, _MOST_TO_INFORM).round().astype(int))
+    lengths = [max(round(limits.max_time * share, 1), 0.1) for share in (0.9, 0.3)]
+    return [
+        Candidate("scouting", samples[place], Program.from_points([0, length], ends))
+        for place in some
+        for length in lengths
+    ]
 
 
 def _why_infeasible(
@@ -150,17 +162,3 @@ def _why_infeasible(
     )
     reason += f", and these cannot be separated: {some_of(hopeless)}" if hopeless else ""
     return reason + ". --objective resolution gives the best that can be had"
-
-
-def _with_last_hold(program: Program, problem: Problem) -> Program:
-    """Run on at the last strength until the last peak is out, so that the table is complete."""
-    end = float(
-        np.ceil(
-            min(1.05 * problem.assess(Programs.of([program]))[2][0], problem.limits.max_time) * 10
-        )
-        / 10
-    )
-    if end <= program.times[-1]:
-        return program
-    end = min(end, problem.limits.max_time)
-    return Program.from_points([*program.times, end], [*program.strengths, program.strengths[-1]])

@@ -18,7 +18,6 @@ from qsrr.tables.widths import find_width
 from qsrr.workflows.measured_runs import is_trace, traces_of
 
 
-
 @dataclass(frozen=True)
 class FoundPeaks:
     """`trace` has the times, the signal and its baseline; None if the file lists only peaks."""
@@ -30,18 +29,24 @@ class FoundPeaks:
 
 def find_peaks(table: Table, least_height: float, width_kind: str | None = None) -> FoundPeaks:
     if not 0 <= least_height <= 1:
-        raise QsrrError(f"--prominence is a share of the tallest peak, from 0 to 1; not {least_height:g}")
+        raise QsrrError(
+            f"--prominence is a share of the tallest peak, from 0 to 1; not {least_height:g}"
+        )
     if find_column(table, RETENTION, only_times=True) is None:
         raise QsrrError(f"{table.source} is no export that qsrr knows; {KNOWN_EXPORTS}")
     cells = Cells(table)
     if len(runs := cells.runs("")) > 1:
-        raise QsrrError(f"{table.source} holds several runs ({some_of(list(runs))}); pick one with --where")
+        raise QsrrError(
+            f"{table.source} holds several runs ({some_of(list(runs))}); pick one with --where"
+        )
     if not is_trace(table):
         return FoundPeaks(table.source, listed_peaks(cells, width_kind, least_height), None)
     ((_, _, times, signal),) = traces_of(cells)
     found = measure_trace(times, signal, least_height) if len(times) else None
     if found is None or len(found.times) == 0:
-        raise QsrrError(f"{table.source}: no peak stands clear of the noise and the baseline's drift")
+        raise QsrrError(
+            f"{table.source}: no peak stands clear of the noise and the baseline's drift"
+        )
     columns = {
         "rt_min": found.times.round(4),
         "width_min": (2 * found.sigmas.sum(axis=1)).round(4),
@@ -58,10 +63,19 @@ def listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> p
     widths = 4 * cells.sigmas(width, times, in_seconds) if width else np.full(len(table), np.nan)
     is_peak = np.array([fault != "a summary row" for fault in table.faults])
     for row in np.flatnonzero(is_peak & (np.array(cells.faults, dtype=bool) | ~(times > 0)))[:1]:
-        raise QsrrError(f"{table.where(int(row))}: {cells.faults[row] or 'a peak needs a time above zero'}")
+        raise QsrrError(
+            f"{table.where(int(row))}: {cells.faults[row] or 'a peak needs a time above zero'}"
+        )
     is_peak &= ~(heights < least_height * np.nanmax([0, *heights[is_peak]]))
-    columns = {"rt_min": times.round(4), "width_min": widths.round(4), "height": heights, "area": _rounded(areas)}
-    return pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable").reset_index(drop=True)
+    columns = {
+        "rt_min": times.round(4),
+        "width_min": widths.round(4),
+        "height": heights,
+        "area": _rounded(areas),
+    }
+    return (
+        pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable").reset_index(drop=True)
+    )
 
 
 def _rounded(values: Floats) -> Floats:

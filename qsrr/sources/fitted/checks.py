@@ -29,17 +29,19 @@ _REFITS = 100
 _ENOUGH_TO_SHARE = 3
 
 
-def list_replicates(fits: list[CompoundFit], measured: Measurements) -> pd.DataFrame:
+def list_replicates(
+    compounds: list[tuple[str, list[Ints]]], measured: Measurements
+) -> pd.DataFrame:
     """List the runs that have several rows, and tell the user of those that disagree."""
     records = []
-    for one in fits:
-        for rows in (rows for rows in one.rows if len(rows) > 1):
+    for name, runs in compounds:
+        for rows in (rows for rows in runs if len(rows) > 1):
             in_gradient = bool(measured.gradients[rows[0]])
             values = (measured.times if in_gradient else measured.log_k)[rows]
             allowed = _CONFLICT_IN_TIME * np.median(values) if in_gradient else _CONFLICT_IN_LOG_K
             listed = ", ".join(f"{value:.4g}" for value in values)
             conflicts = bool(np.ptp(values) > allowed)
-            records.append((one.compound.name, _numbers(measured, rows), listed, conflicts))
+            records.append((name, _numbers(measured, rows), listed, conflicts))
     if records:
         note(f"{len(records)} run(s) have replicates; the median of each is used.")
     if bad := [f"{name} (rows {rows}: {values})" for name, rows, values, bad in records if bad]:

@@ -1,13 +1,16 @@
 """Laws fitted to the user's own runs, and their use beside predicted ones."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
 from qsrr.arrays import Ints
 from qsrr.describing.compounds import NO_STRUCTURE, Compounds
 from qsrr.describing.pool import Resources
+from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
@@ -39,6 +42,8 @@ class FittedCompound:
 class ScoutingModel(Knowledge):
     compounds: list[FittedCompound]
     levels: list[float]
+    slopes: list[float] = field(default_factory=list)
+    """Of the gradients that were run."""
 
     @property
     def needs_structures(self) -> bool:
@@ -53,36 +58,56 @@ class ScoutingModel(Knowledge):
     def usual_strengths(self) -> list[float]:
         return self.levels
 
-    def _match(self, name: str, smiles: str, fault: str) -> FittedCompound | str:
+    def _match(self, name: str, smiles: str, fault: str) -> int | str:
         """By name, unless the structures contradict it; then by structure."""
-        named = [one for one in self.compounds if name and one.name.casefold() == name.casefold()]
-        named = [one for one in named if not (smiles and one.smiles and smiles != one.smiles)]
-        named = [one for one in named if one.name == name] or named
-        found = named or [one for one in self.compounds if smiles and one.smiles == smiles]
+        every = list(enumerate(self.compounds))
+        named = [(n, one) for n, one in every if name and one.name.casefold() == name.casefold()]
+        named = [
+            (n, one) for n, one in named if not (smiles and one.smiles and smiles != one.smiles)
+        ]
+        named = [(n, one) for n, one in named if one.name == name] or named
+        found = named or [(n, one) for n, one in every if smiles and one.smiles == smiles]
         if len(found) > 1:
-            return f"matches several fitted compounds ({', '.join(one.name for one in found)})"
+            return f"matches several fitted compounds ({', '.join(one.name for _, one in found)})"
         if not found:
             return _UNKNOWN if fault in ("", NO_STRUCTURE) else f"{_UNKNOWN}; {fault}"
-        return found[0].fault or found[0]
+        return found[0][1].fault or found[0][0]
 
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+    def matched(self, compounds: Compounds) -> tuple[Estimates, dict[int, list[int]]]:
+        """Estimates without their laws; and the input's rows for each fitted compound's number."""
         estimates = Estimates([""] * len(compounds), [""] * len(compounds))
         typed = cells_of(compounds.table, STRUCTURE)  # a lone name on the command line lands here
-        rows_of: dict[int, tuple[LawGroup, list[int]]] = {}
+        rows_of, match_of = defaultdict(list), cache(self._match)
         for index, row in enumerate(compounds.rows):
             name = compounds.names[index] or typed[row]
-            match = self._match(name, compounds.smiles[index], compounds.faults[index])
+            match = match_of(name, compounds.smiles[index], compounds.faults[index])
             match = compounds.table.faults[row] or match
             if isinstance(match, str):
                 estimates.faults[index] = match
-            elif match.group is not None:
-                estimates.doubts[index] = match.doubt
-                rows_of.setdefault(id(match), (match.group, []))[1].append(index)
+            else:
+                estimates.doubts[index] = self.compounds[match].doubt
+                rows_of[match].append(index)
+        return estimates, rows_of
+
+    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        estimates, rows_of = self.matched(compounds)
         estimates.groups = [
             replace(group.take(np.zeros(len(rows), dtype=int)), rows=np.array(rows))
-            for group, rows in rows_of.values()
+            for number, rows in rows_of.items()
+            if (group := self.compounds[number].group)
         ]
         return estimates
+
+
+def ramp_slopes(programs: Iterable[Program]) -> list[float]:
+    """The slope of each gradient's longest ramp."""
+    slopes = set()
+    for program in programs:
+        lengths, rises = np.diff(program.times), np.abs(np.diff(program.strengths))
+        if (lengths * rises).any():
+            longest = (lengths * (rises > 0)).argmax()
+            slopes.add(float(rises[longest] / lengths[longest]))
+    return sorted(slopes)
 
 
 @dataclass(frozen=True)
@@ -135,7 +160,8 @@ class WithFallback(Knowledge):
         return method
 
     def under(self, given: Method) -> Setup:
-        setup, second = super().under(given), self.second
+        own, second = self.first.under(given), self.second
+        setup = replace(own, saved=self.method)
         method = self._for_fallback(setup.method)
         other = second.under(method)
         doubt = other.doubt_of(method.over(second.method)).replace("the model", "the fallback")
@@ -156,8 +182,8 @@ class WithFallback(Knowledge):
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
     ) -> Estimates:
+        estimates = self.first.estimate_under(compounds, resources, methods, of_row)
         methods = [self._for_fallback(one).over(self.second.method) for one in methods]
-        estimates = self.first.estimate(compounds, resources)
         sources: list[object] = ["model" if sound else "fallback" for sound in estimates.sound]
         missing = np.flatnonzero(~estimates.sound)
         others = self.second.estimate_under(

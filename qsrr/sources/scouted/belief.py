@@ -9,7 +9,8 @@ from scipy.special import softmax
 from qsrr.arrays import Floats, Ints
 from qsrr.sources.scouted.prior import LawPrior, Seen
 
-_KEPT_SHARE = 0.998
+_KEPT_SHARE, _CENTRING_ROUNDS = 0.998, 4
+_BLUR = np.diag([1e-3, 1e-4, 1e-3])
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,29 @@ class Shapes(NamedTuple):
         return np.tensordot(self.weights, self.means, 1)
 
     @property
+    def centre(self) -> Floats:
+        """A kind of median, so that it does not fall between two rival guesses at a pKa."""
+        centre, weights = self.mean, self.weights.reshape(-1, *[1] * (self.means.ndim - 2))
+        precisions = np.linalg.inv(self.covariances + _BLUR)
+        for _ in range(_CENTRING_ROUNDS):
+            offsets = self.means - centre
+            squares = np.einsum("...p,...pq,...q->...", offsets, precisions, offsets)
+            pulls = (weights / np.sqrt(1 + squares))[..., None]
+            centre = (pulls * self.means).sum(axis=0) / pulls.sum(axis=0)
+        return centre
+
+    @property
     def covariance(self) -> Floats:
         offsets = self.means - self.mean
-        return np.tensordot(self.weights, self.covariances + offsets[..., None] * offsets[..., None, :], 1)
+        return np.tensordot(
+            self.weights, self.covariances + offsets[..., None] * offsets[..., None, :], 1
+        )
 
 
 class Belief:
-    def __init__(self, prior: LawPrior, observed: Observations, components: Ints | None = None) -> None:
+    def __init__(
+        self, prior: LawPrior, observed: Observations, components: Ints | None = None
+    ) -> None:
         self.prior, self.observed = prior, observed
         self.components = np.arange(len(prior.pka)) if components is None else components
         self._seen = prior.seen(np, self.components, observed.conditions, observed.gradients)
@@ -81,8 +98,13 @@ class Belief:
 
     def under(self, conditions: Floats) -> Shapes:
         kept, count, prior = self._kept(), len(conditions), self.prior
-        components, seen = self.components[kept], Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:]))
-        new = prior.seen(np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1)))
+        components, seen = (
+            self.components[kept],
+            Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:])),
+        )
+        new = prior.seen(
+            np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1))
+        )
         with_seen = prior.covariance(np, new, seen)
         means = new.means + (with_seen @ self._duals[kept, :, None])[..., 0]
         size = len(kept), count, 3, -1
@@ -93,9 +115,13 @@ class Belief:
             new.factors.reshape(size),
             new.amplitudes.reshape(size),
         )
-        explained = (with_seen @ self._inverse[kept]).reshape(size) @ with_seen.reshape(size).swapaxes(2, 3)
+        explained = (with_seen @ self._inverse[kept]).reshape(size) @ with_seen.reshape(
+            size
+        ).swapaxes(2, 3)
         weights = self.weights[kept] / self.weights[kept].sum()
-        return Shapes(weights, means.reshape(size[:3]), prior.covariance(np, each, each) - explained)
+        return Shapes(
+            weights, means.reshape(size[:3]), prior.covariance(np, each, each) - explained
+        )
 
     def left_out(self, slack: Floats) -> tuple[Floats, Floats, Floats]:
         """Each observation's miss as the others predict it, that miss's variance, and its density.
@@ -104,8 +130,14 @@ class Belief:
         """
         variances = 1 / np.diagonal(self._inverse, axis1=1, axis2=2)
         misses, trusted = self._duals * variances, np.maximum(variances - slack, 1e-10)
-        weights = softmax(self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2, axis=0)
+        weights = softmax(
+            self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2, axis=0
+        )
         mean = (weights * misses).sum(axis=0)
         # Student's t with four degrees of freedom, as the model is never quite right.
         densities = 0.375 * (1 + misses**2 / trusted / 4) ** -2.5 / np.sqrt(trusted)
-        return mean, (weights * (trusted + (misses - mean) ** 2)).sum(axis=0), (weights * densities).sum(axis=0)
+        return (
+            mean,
+            (weights * (trusted + (misses - mean) ** 2)).sum(axis=0),
+            (weights * densities).sum(axis=0),
+        )

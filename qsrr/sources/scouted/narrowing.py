@@ -1,14 +1,17 @@
 """From measured times to observations of the laws, with those that do not fit set aside."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.elution.gradient import elute_pairs
 from qsrr.elution.programs import Programs
 from qsrr.notes import progress
-from qsrr.sources.scouted.belief import Belief, Observations
+from qsrr.sources.scouted.belief import Belief, Observations, Shapes
 from qsrr.sources.scouted.prior import LawPrior
 from qsrr.sources.scouted.shapes import law_of, within_bounds
 
@@ -36,10 +39,14 @@ class Runs:
     dwell_times: Floats
 
     def take(self, rows: Ints) -> "Runs":
-        return Runs(self.programs.take(rows), *(getattr(self, one.name)[rows] for one in fields(self)[1:]))
+        return Runs(
+            self.programs.take(rows), *(getattr(self, one.name)[rows] for one in fields(self)[1:])
+        )
 
     def ln_times(self, shapes: Floats) -> Floats:
-        times = elute_pairs(law_of(shapes), self.programs, self.hold_up_times, self.dwell_times).time
+        times = elute_pairs(
+            law_of(shapes), self.programs, self.hold_up_times, self.dwell_times
+        ).time
         return np.log(np.minimum(times, _LONGEST_MINUTES))
 
     def through_each(self, shapes: Floats) -> Floats:
@@ -52,11 +59,20 @@ class Runs:
             low, high = np.where(is_late, low, shapes[:, 0]), np.where(is_late, shapes[:, 0], high)
         return shapes
 
+    def _slopes(self, shapes: Floats) -> tuple[Floats, Floats]:
+        ln_times = [self.ln_times(shapes + step) for step in _STEP * np.eye(4, 3, -1)]
+        return ln_times[0], (np.array(ln_times[1:]) - ln_times[0]).T / _STEP
+
+    def expected_by(self, shapes: Shapes, scatter: float) -> tuple[Floats, Floats]:
+        """Each run's ln t under its own condition of `shapes`, and its standard deviation."""
+        ln_times, slopes = self._slopes(within_bounds(shapes.centre))
+        variances = np.einsum("cp,cpq,cq->c", slopes, shapes.covariance, slopes)
+        return ln_times, np.sqrt(variances + (scatter * slopes[:, 0]) ** 2 + _SHARE_OF_TIME**2)
+
     def linear_about(self, shapes: Floats) -> tuple[Floats, Floats, Floats]:
         """What each time says, in ln k: its gradients, value, and the variance from its timing."""
         shapes = self.through_each(shapes)
-        ln_times = [self.ln_times(shapes + step) for step in _STEP * np.eye(4, 3, -1)]
-        slopes = (np.array(ln_times[1:]) - ln_times[0]).T / _STEP
+        slopes = self._slopes(shapes)[1]
         by_height = np.maximum(slopes[:, 0], 1e-6)
         gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
         timing = np.hypot(_TIMING_IN_T0 * self.hold_up_times / self.times, _SHARE_OF_TIME)
@@ -95,15 +111,24 @@ def narrow(
             gradients, values, variances = runs.linear_about(shapes)
             for number, rows in enumerate(rows_of):
                 noise = scatter**2 * (1 + variances[rows] / prior.scatter**2)
-                own = Observations(runs.conditions[rows], gradients[rows], values[rows], np.diag(noise))
-                found[number] = _without_strays(prior, expected[number], own, variances[rows], of_runs[runs.numbers[rows]] ** 2, found.get(number))
+                own = Observations(
+                    runs.conditions[rows], gradients[rows], values[rows], np.diag(noise)
+                )
+                found[number] = _without_strays(
+                    prior,
+                    expected[number],
+                    own,
+                    variances[rows],
+                    of_runs[runs.numbers[rows]] ** 2,
+                    found.get(number),
+                )
                 shapes[rows] = found[number].belief.under(own.conditions).mean
                 bar.update()
             of_runs = shared_misses(runs, list(found.values()))
     return list(found.values())
 
 
-def in_order_of(runs: Runs, parts: list[Floats]) -> Floats:
+def in_order_of(runs: Runs, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """Each compound's values for its runs, in the order of the rows."""
     return np.concatenate(parts)[np.argsort(runs.compounds, kind="stable").argsort()]
 
@@ -113,24 +138,39 @@ def shared_misses(runs: Runs, found: list[Narrowed]) -> Floats:
 
     Such a run puts the others off too, so only the worst few are taken.
     """
-    misses, variances = (in_order_of(runs, [getattr(one, key) for one in found]) for key in ("misses", "variances"))
+    misses, variances = (
+        in_order_of(runs, [getattr(one, key) for one in found]) for key in ("misses", "variances")
+    )
     sizes, scores = np.zeros((2, runs.numbers.max() + 1))
     for number in np.flatnonzero(np.bincount(runs.numbers) >= _ENOUGH_TO_JUDGE_A_RUN):
         own = runs.numbers == number
-        sizes[number], scores[number] = (np.median(np.abs(one[own])) for one in (misses, misses / variances**0.5))
+        sizes[number], scores[number] = (
+            np.median(np.abs(one[own])) for one in (misses, misses / variances**0.5)
+        )
     count = len(np.unique(runs.numbers))
     is_worst = (-scores).argsort().argsort() < (count > 2) * max(1, count // 10)
     return 2 * sizes * (is_worst & (scores > _RUN_OFF))
 
 
-def _without_strays(prior: LawPrior, expected: Observations, own: Observations, timing: Floats, of_runs: Floats, before: Narrowed | None) -> Narrowed:
+def _without_strays(
+    prior: LawPrior,
+    expected: Observations,
+    own: Observations,
+    timing: Floats,
+    of_runs: Floats,
+    before: Narrowed | None,
+) -> Narrowed:
     """The least likely runs go first, as one stray makes its neighbours look like strays too."""
     slack, first = before.slack if before else np.zeros(len(own)), len(expected)
     components = before.belief.likeliest(_FOLLOWED) if before and len(own) > _MANY_RUNS else None
     for done in range(1, _MOST_CHECKS + 1):
-        observed = expected.followed_by(replace(own, covariance=own.covariance + np.diag(slack + of_runs)))
+        observed = expected.followed_by(
+            replace(own, covariance=own.covariance + np.diag(slack + of_runs))
+        )
         belief = Belief(prior, observed, components)
-        misses, variances, densities = (part[first:] for part in belief.left_out(np.pad(slack + of_runs, (first, 0))))
+        misses, variances, densities = (
+            part[first:] for part in belief.left_out(np.pad(slack + of_runs, (first, 0)))
+        )
         odds = _STRAY_DENSITY / densities * (misses**2 > 4 * variances)
         suspects = np.argsort(-odds * (slack == 0), kind="stable")[: max(1, len(own) // 12)]
         is_stray = (odds > 1) & ((slack > 0) | np.isin(np.arange(len(own)), suspects))

@@ -1,8 +1,8 @@
 """What laws are like before any run: a mixture of Gaussian processes over the conditions.
 
-Each component is a guess at the compound's ionisable groups, none to two, and their pKa. Given that,
-a law's shape is linear in the modifier, the temperature and each group's ionised share, with a
-smooth remainder. The methods take NumPy's arrays or PyTorch's, with the module as `xp`, so that
+Each component is a guess at the compound's ionisable groups, none to two, and their pKa. Given
+that, a law's shape is linear in the modifier, the temperature and each group's ionised share, with
+a smooth remainder. The methods take NumPy's arrays or PyTorch's, with the module as `xp`, so that
 the prior is learned through the formulas that use it. Saved models depend on these formulas.
 """
 
@@ -77,12 +77,16 @@ class LawPrior:
         zero = 0 * (self.pka[components, :1] + ph)
         acidity = (ph - 6) / 4 + zero
         one, methanol, stronger, heat = (zero + part for part in (1, methanol, stronger, heat))
-        features = [one] * 3 + [methanol] * 3 + [heat] * 2 + [methanol * heat, acidity] + [stronger] * 2
+        features = (
+            [one] * 3 + [methanol] * 3 + [heat] * 2 + [methanol * heat, acidity] + [stronger] * 2
+        )
         states = [one, zero, zero, zero]
         for group in range(2):
             kind = self.kinds[components, group][..., None]
             rate, by_methanol, by_heat = (self.midpoints[kind, column] for column in range(3))
-            midpoint = self.pka[components, group][..., None] + by_methanol * methanol + by_heat * heat
+            midpoint = (
+                self.pka[components, group][..., None] + by_methanol * methanol + by_heat * heat
+            )
             share = (kind != NONE) * (1 + xp.tanh(rate * (midpoint - ph) / 2)) / 2
             near = 4 * share * (1 - share)
             features += [share] * 3 + [share * methanol] * 2 + [share * heat] + [near] * 2

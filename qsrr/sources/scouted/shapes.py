@@ -30,7 +30,9 @@ def shapes_of(law: NeueKuss) -> Floats:
 
 def within_bounds(shapes: Floats) -> Floats:
     """A little inside, where each number still moves the law."""
-    return shapes.clip([-np.inf, 0.1, _CURVATURES[0] + 0.01], [np.inf, np.inf, _CURVATURES[1] - 0.01])
+    return shapes.clip(
+        [-np.inf, 0.1, _CURVATURES[0] + 0.01], [np.inf, np.inf, _CURVATURES[1] - 0.01]
+    )
 
 
 def gradients_at(shapes: Floats, phi: Floats) -> Floats:
@@ -50,4 +52,6 @@ def rescaled(law: NeueKuss, offset: float, factor: float) -> NeueKuss:
     """The same laws in x, where φ = offset + factor·x."""
     _, s1, s2 = law.parameters.T
     stretch = 1 + s2 * offset
-    return NeueKuss(np.column_stack([law.ln_k(offset), s1 * factor / stretch**2, s2 * factor / stretch]))
+    return NeueKuss(
+        np.column_stack([law.ln_k(offset), s1 * factor / stretch**2, s2 * factor / stretch])
+    )

@@ -7,10 +7,9 @@ import pandas as pd
 
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
-from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.eluent import WATER
-from qsrr.method.rows import in_modifier
+from qsrr.method.factors import FACTORS, Factors
+from qsrr.method.rows import with_strength_header
 from qsrr.method.setup import Setup
 from qsrr.notes import note, warn
 from qsrr.sources.universal.columns import find_column
@@ -24,7 +23,6 @@ from qsrr.sources.universal.conditions import (
 )
 from qsrr.sources.universal.evidence import Evidence
 from qsrr.sources.universal.network import LawNetwork, is_same_chemistry, with_additives_of_b
-from qsrr.tables.headers import ANY_ORGANIC, solvent_of
 
 _MODIFIERS = ("acetonitrile", "methanol", "2-propanol")
 _PH, _CELSIUS, _MOST_PROPANOL, _TRACE = (1.8, 10.6), (20.0, 60.0), 0.6, 0.05
@@ -102,15 +100,11 @@ class UniversalSetup(Setup):
         return DWELL_IN_T0 * np.nan_to_num(hold_up_times)
 
     def with_strength_column(self, header: str, source: str) -> Setup:
-        solvent = solvent_of(header)
-        if solvent in ("", WATER, ANY_ORGANIC) or self.stated.modifiers == [solvent]:
-            return self
-        if self.given.modifiers:
-            raise QsrrError(
-                f"{source}: '{header}' is a share of {solvent}, and the method has"
-                f" {' with '.join(self.given.modifiers)}"
-            )
-        return replace(self, saved=in_modifier(self.saved, solvent))
+        return with_strength_header(self, header, source)
+
+    @property
+    def followed(self) -> Factors:
+        return {name: [] for name in FACTORS}
 
     def remark_on(self, method: Method, program: Program) -> str:
         if (runs := self.trained_on) is None:

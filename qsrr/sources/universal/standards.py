@@ -31,9 +31,10 @@ from qsrr.sources.run_settings import settle_dwell_times
 from qsrr.sources.universal.evidence import Evidence
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.tables.columns import cells_of, find_column, require_column
-from qsrr.tables.conditions import FLOW
+from qsrr.tables.conditions import FLOW, MODIFIER
 from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP, INDEX, RETENTION, STRENGTH
 from qsrr.tables.measurements import Measurements, read_measurements
+from qsrr.tables.pooling import varied_conditions
 from qsrr.tables.table import Table
 from qsrr.tables.wide import as_long
 
@@ -95,6 +96,15 @@ def describes_runs(
     return bool(is_known) and not method.is_hilic
 
 
+def varies_method(table: Table) -> bool:
+    """Whether the rows differ in pH, modifier or temperature; or in a named modifier's program."""
+    columns = method_columns(table)
+    varied = {one.header for one in varied_conditions(table)}
+    programs = set(filter(looks_like_program, cells_of(table, GRADIENT)))
+    is_varied = any(header in varied for kind, header in columns.items() if kind != FLOW)
+    return is_varied or (len(programs) > 1 and MODIFIER in columns)
+
+
 def suits_training(model: UniversalModel, table: Table, given: Method) -> bool:
     """Whether a training can start from the model: the runs are reversed-phase, and described."""
     method, table = given.over(model.method), as_long(table)
@@ -147,8 +157,7 @@ def read_standards(
     elif np.isnan(measured.hold_up_times).all():
         setup.method.required_hold_up_time()
     _refuse_impossible_times(measured, programs, assumes_hold_up, given.program is not None)
-    runs = [f"{run} {number}" for run, number in zip(measured.runs, own.of_row, strict=True)]
-    replace(measured, gradients=runs).refuse_hidden_conditions(compounds.smiles)
+    replace(measured, chemistries=own.of_row).refuse_hidden_conditions(compounds.smiles)
     rows = np.flatnonzero(measured.sound)
     if len(rows) == 0:
         raise QsrrError(f"{measured.table.where(0)}: no standard is usable: {measured.faults[0]}")

@@ -1,4 +1,4 @@
-"""ANDI, also called AIA: chromatography in netCDF (ASTM E1947), and the total ion current of E2077."""
+"""ANDI, also called AIA: netCDF chromatograms (ASTM E1947) and total ion currents (E2077)."""
 
 import io
 from typing import Any
@@ -19,8 +19,12 @@ def read_andi(content: bytes, source: str) -> list[Channel]:
     try:
         with netcdf_file(io.BytesIO(content), mmap=False) as file:
             values = {name: one.data for name, one in file.variables.items()}
-            unit, name = (_text(getattr(file, key, b"")) for key in ("retention_unit", "detector_name"))
-            return _channels(values, 1.0 if unit.lower().startswith("min") else 1 / 60, name, source)
+            unit, name = (
+                _text(getattr(file, key, b"")) for key in ("retention_unit", "detector_name")
+            )
+            return _channels(
+                values, 1.0 if unit.lower().startswith("min") else 1 / 60, name, source
+            )
     except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
         raise QsrrError(f"{source} is a damaged or incomplete ANDI file") from error
 
@@ -42,7 +46,11 @@ def _channels(values: dict[str, Any], minutes: float, name: str, source: str) ->
             times = delay + numbers("actual_sampling_interval") * np.arange(len(signal))
         return [Channel.of_trace(name or "signal", minutes * times, signal)]
     if "total_intensity" in values:
-        return [Channel.of_trace("TIC", numbers("scan_acquisition_time") / 60, numbers("total_intensity"))]
+        return [
+            Channel.of_trace(
+                "TIC", numbers("scan_acquisition_time") / 60, numbers("total_intensity")
+            )
+        ]
     if "peak_retention_time" not in values:
         raise QsrrError(f"{source} is a netCDF file, but holds no ANDI trace or peak table")
     columns = {"rt_min": minutes * numbers("peak_retention_time")}

@@ -20,7 +20,7 @@ _SECONDS = re.compile(r"(?<![a-z])(s|secs?|seconds)(?![a-z])", re.I)
 
 @dataclass(frozen=True)
 class Channel:
-    """A trace has `time_min` and `signal`. A peak table has `rt_min`, `width_min`, `height`, `area`."""
+    """A trace, of `time_min` and `signal`; or peaks, with the columns of `qsrr peaks`."""
 
     name: str
     frame: pd.DataFrame
@@ -37,7 +37,9 @@ class Channel:
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return line.split()
-    cells = next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter)
+    cells = (
+        next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter)
+    )
     while cells and not cells[-1].strip():
         cells.pop()
     return [cell.strip() for cell in cells]

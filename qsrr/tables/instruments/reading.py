@@ -3,13 +3,14 @@
 import gzip
 import re
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from qsrr.errors import QsrrError
 from qsrr.locations import input_path
-from qsrr.notes import note, some_of, warn
+from qsrr.notes import note, silence, some_of, warn
 from qsrr.tables.chromatograms import SIGNAL
 from qsrr.tables.delimited import bounded_lines
 from qsrr.tables.encodings import find_encoding, open_bytes, open_text
@@ -34,10 +35,14 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
     options = options or TableOptions()
     if isinstance(source, str | Path) and source != "-" and not is_file(source):
         raise QsrrError(f"cannot read {source}: there is no such file")
-    channels = channels_of(source, options) if isinstance(source, str | Path) and source != "-" else []
+    channels = (
+        channels_of(source, options) if isinstance(source, str | Path) and source != "-" else []
+    )
     if not channels:
         if channel is not None:
-            raise QsrrError(f"{source if is_file(source) else 'the table'} has no channels to choose from")
+            raise QsrrError(
+                f"{source if is_file(source) else 'the table'} has no channels to choose from"
+            )
         return read_table(source, options)
     frame = _chosen(channels, channel, str(source)).frame.copy()
     if "time_min" in frame and options.retention_kind == "rt_s":
@@ -48,6 +53,13 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
             " --retention-kind rt_s if they are seconds."
         )
     return Table.of_frame(frame.round(12), TableOptions(), str(source))
+
+
+def is_export(source: str | Path, options: TableOptions) -> bool:
+    """Whether it is an instrument's own file. Whatever is wrong with it is said when it is read."""
+    with suppress(QsrrError), silence():
+        return bool(channels_of(source, options))
+    return False
 
 
 def channels_of(source: str | Path, options: TableOptions) -> list[Channel]:
@@ -89,7 +101,10 @@ def _chosen(channels: list[Channel], wanted: str | None, source: str) -> Channel
     if wanted is None:
         chosen = max(channels, key=_clarity)
         if len(channels) > 1:
-            warn(f"{source} has several channels ({listed}). Taking the clearest, {chosen.name}; --channel picks another.")
+            warn(
+                f"{source} has several channels ({listed}). Taking the clearest, {chosen.name};"
+                " --channel picks another."
+            )
         return chosen
     text = str(wanted).strip().casefold()
     found = [one for one in channels if one.name.casefold() == text]
@@ -97,7 +112,10 @@ def _chosen(channels: list[Channel], wanted: str | None, source: str) -> Channel
         found = [channels[int(text) - 1]]
     found = found or [one for one in channels if text in one.name.casefold()]
     if len(found) != 1:
-        raise QsrrError(f"{source} has {'several channels like' if found else 'no channel'} '{wanted}'; it has {listed}")
+        raise QsrrError(
+            f"{source} has {'several channels like' if found else 'no channel'} '{wanted}'; it has"
+            f" {listed}"
+        )
     note(f"{source}: the channel is {found[0].name}.")
     return found[0]
 
@@ -107,4 +125,7 @@ def _clarity(channel: Channel) -> float:
     if not channel.is_trace or len(channel.frame) < FEWEST_POINTS:
         return 0.0
     signal = channel.frame["signal"].dropna().to_numpy()
-    return float(np.ptp(signal) / (np.quantile(np.abs(np.diff(signal, 2)), 0.75) + 1e-6 * np.ptp(signal) + 1e-300))
+    return float(
+        np.ptp(signal)
+        / (np.quantile(np.abs(np.diff(signal, 2)), 0.75) + 1e-6 * np.ptp(signal) + 1e-300)
+    )

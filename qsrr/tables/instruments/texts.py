@@ -58,15 +58,24 @@ def read_labsolutions(lines: list[str], source: str) -> list[Channel]:
             about = _entries(body[:top], delimiter)
             count, header = about.get("# of Points", ""), split(body[top], delimiter)[0]
             trace = _trace(match[1], body[top + 1 :], start + top + 3, header, count, source)
-            trace.frame["signal"] *= np.nan_to_num(parse_number(about.get("Intensity Multiplier", "")), nan=1)
+            trace.frame["signal"] *= np.nan_to_num(
+                parse_number(about.get("Intensity Multiplier", "")), nan=1
+            )
             traces.append(trace)
         elif match := _PEAK_SECTION.fullmatch(title):
             header_cells, *rows = (split(line, delimiter) for line in body[top:] if line.strip())
             peaks = pd.DataFrame([dict(zip(header_cells, row, strict=False)) for row in rows])
-            peaks = peaks.reindex(columns=["R.Time", "Area", "Height"]).astype(str).map(parse_number)
+            peaks = (
+                peaks.reindex(columns=["R.Time", "Area", "Height"]).astype(str).map(parse_number)
+            )
             area = peaks["Area"] / 60  # it is in seconds
             width = WIDTH_KINDS["base"] * area / peaks["Height"] / math.sqrt(2 * math.pi)
-            columns = {"rt_min": peaks["R.Time"], "width_min": width, "height": peaks["Height"], "area": area}
+            columns = {
+                "rt_min": peaks["R.Time"],
+                "width_min": width,
+                "height": peaks["Height"],
+                "area": area,
+            }
             tables.append(Channel(match[1], pd.DataFrame(columns)))
     return traces or tables
 
@@ -84,7 +93,8 @@ def read_chromeleon(lines: list[str], source: str) -> list[Channel]:
 
 
 def read_chemstation_report(lines: list[str], source: str) -> list[Channel]:
-    channels, name = [], ""
+    channels: list[Channel] = []
+    name = ""
     for row, line in enumerate(lines):
         if match := _REPORT_SIGNAL.fullmatch(line):
             name = match[1]
@@ -121,22 +131,34 @@ def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     """Columns of numbers under any title: Empower's raw data, ChemStation's signals, and others."""
     delimiter = delimiter_of(lines)
     head = [split(line, delimiter) for line in lines[: _MOST_TITLE_LINES + 3]]
-    start = next((row for row in range(len(head) - 2) if all(map(is_point, head[row : row + 3]))), None)
+    start = next(
+        (row for row in range(len(head) - 2) if all(map(is_point, head[row : row + 3]))), None
+    )
     if start is None or len(lines) - start < FEWEST_POINTS:
         return []
     titles, width = [cells for cells in head[:start] if cells], len(head[start + 1])
     header = titles[-1] if titles else []
-    is_empower = len(titles) == 2 and "Channel" in titles[0] or "SampleName" in "".join(lines[:start])
-    wavelengths = next((one[1:] for one in titles[::-1] if len(one) == width and is_point(one[1:2] * 2)), [])
-    if not (is_empower or wavelengths) and (width > 2 and titles or _OF_PEAKS.search(" ".join(header))):
+    is_empower = (
+        len(titles) == 2 and "Channel" in titles[0] or "SampleName" in "".join(lines[:start])
+    )
+    wavelengths = next(
+        (one[1:] for one in titles[::-1] if len(one) == width and is_point(one[1:2] * 2)), []
+    )
+    if not (is_empower or wavelengths) and (
+        width > 2 and titles or _OF_PEAKS.search(" ".join(header))
+    ):
         return []
     sample = [parse_number(cells[0]) for cells in head[start:] if is_point(cells)]
     steps = np.diff(sample)
     if not np.quantile(np.abs(steps - np.median(steps)), 0.75) < 0.3 * np.median(steps):
         return []  # a trace is sampled evenly
     points = read_points(lines[start:], start + 1, source)
-    names = [f"{parse_number(one):g} nm" for one in wavelengths] or [str(n) for n in range(1, width)]
+    names = [f"{parse_number(one):g} nm" for one in wavelengths] or [
+        str(n) for n in range(1, width)
+    ]
     if is_empower and len(titles) == 2 and width == 2:
         names = [dict(zip(*titles, strict=False)).get("Channel", "signal")]
     minutes = points[:, 0] * (minutes_per_unit(header[0]) if header and not is_empower else 1.0)
-    return [Channel.of_trace(name, minutes, one) for name, one in zip(names, points.T[1:], strict=False)]
+    return [
+        Channel.of_trace(name, minutes, one) for name, one in zip(names, points.T[1:], strict=False)
+    ]

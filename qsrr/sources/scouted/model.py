@@ -1,0 +1,99 @@
+"""`ScoutedModel`: each fitted compound's laws under any pH, modifier and temperature."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qsrr.arrays import Floats, Ints
+from qsrr.describing.compounds import Compounds
+from qsrr.describing.pool import Resources
+from qsrr.method.description import Method
+from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors
+from qsrr.method.setup import Setup
+from qsrr.method.strength import Line
+from qsrr.sources.estimates import Estimates
+from qsrr.sources.fitted.model import ScoutingModel
+from qsrr.sources.scouted import prior as priors
+from qsrr.sources.scouted.belief import Belief, Observations, Shapes
+from qsrr.sources.scouted.conditions import conditions_in
+from qsrr.sources.scouted.groups import ScoutedLawGroup, Spread
+from qsrr.sources.scouted.setup import ScoutedSetup
+
+_COLUMNS = {
+    PH: [priors.PH],
+    MODIFIER: [priors.METHANOL, priors.STRONGER],
+    TEMPERATURE: [priors.HEAT],
+}
+_CONDITIONS_AT_ONCE = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoutedModel(ScoutingModel):
+    """It keeps its prior, and for each of its compounds what was `observed` and its likely
+    `components`. `to_phi` has the offset and the factor from its strength to φ."""
+
+    prior: priors.LawPrior
+    observed: list[Observations]
+    components: list[Ints]
+    measured: Factors
+    to_phi: list[float]
+    spread: Spread
+
+    @property
+    def direction(self) -> int:
+        return -1
+
+    def under(self, given: Method) -> Setup:
+        return ScoutedSetup(given, self.method, self.axis, measured=self.measured)
+
+    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        return self.estimate_under(
+            compounds, resources, [self.method], np.zeros(len(compounds), int)
+        )
+
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        estimates, rows_of = self.matched(compounds)
+        conditions = np.array([self._conditions(one) for one in methods])
+        rows: list[int] = []
+        each: list[Shapes] = []
+        for number, own in rows_of.items():
+            distinct, places = np.unique(conditions[of_row[own]], axis=0, return_inverse=True)
+            shapes = self.shapes_of(number, distinct)
+            rows, each = rows + own, each + [shapes[place] for place in places]
+        if rows:
+            assert self.axis is not None
+            limits = Line(*self.to_phi), self.spread, self.axis.low, self.axis.high
+            estimates.groups = [ScoutedLawGroup.of(np.array(rows), each, *limits)]
+        return estimates
+
+    @cached_property
+    def _beliefs(self) -> dict[int, Belief]:
+        return {}
+
+    def shapes_of(self, number: int, conditions: Floats) -> list[Shapes]:
+        if number not in self._beliefs:
+            self._beliefs[number] = Belief(
+                self.prior, self.observed[number], self.components[number]
+            )
+        found = []
+        for first in range(0, len(conditions), _CONDITIONS_AT_ONCE):
+            weights, means, covariances = self._beliefs[number].under(
+                conditions[first:][:_CONDITIONS_AT_ONCE]
+            )
+            found += [
+                Shapes(weights, means[:, n], covariances[:, n]) for n in range(means.shape[1])
+            ]
+        return found
+
+    def _conditions(self, method: Method) -> Floats:
+        """A factor that the runs did not state cannot be followed, and stays as it was in them."""
+        own, usual = conditions_in(method), conditions_in(self.method)
+        for name, columns in _COLUMNS.items():
+            if name not in self.measured or (name == PH and method.ph is None):
+                own[columns] = usual[columns]
+        own[priors.VOLATILE] = usual[priors.VOLATILE]
+        return own

@@ -1,0 +1,215 @@
+"""Fit reversed-phase laws across pH, modifier and temperature, by narrowing a prior."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from qsrr.arrays import Floats, Ints
+from qsrr.describing.pool import Resources
+from qsrr.learn.errors import error_sizes
+from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.factors import MODIFIER, factors_of
+from qsrr.method.strength import with_solvent
+from qsrr.notes import some_of
+from qsrr.sources.fitted.checks import list_replicates
+from qsrr.sources.fitted.model import FittedCompound, ramp_slopes
+from qsrr.sources.scouted.belief import NOTHING, Belief, Observations
+from qsrr.sources.scouted.from_structure import expected_of
+from qsrr.sources.scouted.groups import Spread
+from qsrr.sources.scouted.model import ScoutedModel
+from qsrr.sources.scouted.narrowing import Narrowed, Runs, in_order_of, narrow, shared_misses
+from qsrr.sources.scouted.prior import LawPrior, bundled_prior
+from qsrr.sources.universal.model import UniversalModel
+from qsrr.tables.headers import ANY_ORGANIC
+from qsrr.workflows.scouting_runs import ScoutingRuns
+
+_SCATTERS, _SURE_ENOUGH, _JUDGED_BY = (0.1, 0.3, 1.0, 2.0, 4.0, 10.0), 3.0, 15
+_PRIOR_RUNS, _MOST_COMPONENTS = 40, 120
+
+
+@dataclass(frozen=True)
+class Scouted:
+    """`residuals` has a row for each compound and run; `bad_runs` do not fit as a whole."""
+
+    knowledge: ScoutedModel
+    runs: ScoutingRuns
+    residuals: pd.DataFrame
+    bad_runs: list[str]
+    with_structure: int
+    errors: dict[str, float]
+    replicates: pd.DataFrame
+
+
+def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Resources) -> Scouted:
+    """`rp` is needed if any compound has a structure."""
+    measured, prior = scouting.measured, bundled_prior()
+    sets_of = [scouting.replicate_sets(rows) for rows in scouting.grouped.values()]
+    sets = [rows for own in sets_of for rows in own]
+    owners = np.arange(len(sets_of)).repeat([len(own) for own in sets_of])
+    labels = _run_names(scouting, [rows[0] for rows in sets])
+    numbers, run_names = pd.factorize(pd.Series(labels))
+    runs, expected = scouting.in_phi(sets, owners, numbers), _expected(scouting, rp, resources)
+    found = narrow(prior, runs, expected, scatter := float(prior.scatter[0]))
+    if (factor := _likeliest_scatter(prior, found)) != 1:
+        found = narrow(prior, runs, expected, scatter := factor * scatter)
+    names = [name for name, _ in scouting.grouped]
+    about = {
+        "name": [names[owner] for owner in owners],
+        "run": labels,
+        "rows": [", ".join(str(measured.table.rows[row]) for row in rows) for rows in sets],
+    }
+    is_bad = shared_misses(runs, found) > 0
+    has_minutes = np.isfinite(measured.hold_up_times[[rows[0] for rows in sets]])
+    residuals = pd.DataFrame(about | _residuals(runs, found, has_minutes))
+    residuals["counts_less"] |= is_bad[numbers]
+    doubts = [_doubt(residuals[owners == number], one) for number, one in enumerate(found)]
+    factors = factors_of(scouting.used_methods)
+    axis = with_solvent(scouting.axis, scouting.saved)
+    levels = np.unique(measured.strengths[measured.sound & ~scouting.in_gradient]).tolist()
+    errors = ErrorQuantiles(*prior.error_sizes)
+    model = ScoutedModel(
+        replace(axis, solvent=ANY_ORGANIC) if len(factors.get(MODIFIER, ())) > 1 else axis,
+        scouting.saved,
+        [
+            FittedCompound(*key, None, doubt=doubt)
+            for key, doubt in zip(scouting.grouped, doubts, strict=True)
+        ],
+        levels or [axis.low, axis.high],
+        ramp_slopes(scouting.programs.values()),
+        prior=prior,
+        observed=[one.belief.observed for one in found],
+        components=[one.belief.likeliest(_MOST_COMPONENTS) for one in found],
+        measured=factors,
+        to_phi=list(scouting.to_phi),
+        spread=Spread(errors, scatter, _widening(found, errors), float(prior.shared[0])),
+    )
+    return Scouted(
+        model,
+        scouting,
+        residuals,
+        list(run_names[is_bad]),
+        sum(map(bool, expected)),
+        _errors(residuals, runs),
+        list_replicates(list(zip(names, sets_of, strict=True)), measured),
+    )
+
+
+def _expected(
+    scouting: ScoutingRuns, rp: UniversalModel | None, resources: Resources
+) -> list[Observations]:
+    compounds = scouting.compounds
+    if rp is None:
+        return [NOTHING] * len(scouting.grouped)
+    firsts = [
+        max(rows, key=lambda row: bool(compounds.smiles[row])) for rows in scouting.grouped.values()
+    ]
+    return expected_of(rp, compounds.take(np.array(firsts)), scouting.saved, resources)
+
+
+def _run_names(scouting: ScoutingRuns, rows: list[int]) -> list[str]:
+    """The gradient or strength, with those factors that differ between the runs."""
+    measured, methods = scouting.measured, scouting.methods
+    varied = [name for name, values in factors_of(scouting.used_methods).items() if len(values) > 1]
+    forms = {"ph": "pH {:g}", "temperature_c": "{:g} °C", MODIFIER: "{}"}
+    each = [
+        [forms[name].format(value) for name in varied for value in factors_of([one]).get(name, ())]
+        for one in methods.methods
+    ]
+    return [
+        "; ".join(
+            [
+                measured.gradients[row] or f"{scouting.axis.name} {measured.strengths[row]:g}",
+                *each[methods.of_row[row]],
+            ]
+        )
+        for row in rows
+    ]
+
+
+def _likeliest_scatter(prior: LawPrior, found: list[Narrowed]) -> float:
+    """A factor on the usual scatter, where the runs clearly show another."""
+    evidence = np.zeros(len(_SCATTERS))
+    for one in [one for one in found if len(one.slack) > 2][:_JUDGED_BY]:
+        seen, components = one.belief.observed, one.belief.likeliest(20)
+        noise = np.pad(prior.scatter**2 + one.timing, (len(seen) - len(one.slack), 0))
+        for place, factor in enumerate(_SCATTERS):
+            covariance = seen.covariance + np.diag((factor**2 - 1) * noise)
+            evidence[place] += Belief(
+                prior, replace(seen, covariance=covariance), components
+            ).log_evidence
+    evidence[_SCATTERS.index(1.0)] += _SURE_ENOUGH
+    return _SCATTERS[int(evidence.argmax())]
+
+
+def _widening(found: list[Narrowed], errors: ErrorQuantiles) -> float:
+    """Runs that predict each other worse than usual widen every interval."""
+    scores = [z for one in found if len(one.slack) > 2 for z in one.misses / np.sqrt(one.variances)]
+    ratio = np.median(np.abs(scores or [0])) / errors.size_at(0.5)
+    return float(max(ratio, 1) ** (len(scores) / (len(scores) + _PRIOR_RUNS)))
+
+
+def _residuals(runs: Runs, found: list[Narrowed], has_minutes: Floats) -> dict[str, Floats]:
+    """The times as fitted, and as the compound's other runs predict them."""
+    own = [one.belief.observed.conditions[-len(one.slack) :] for one in found]
+    shapes = in_order_of(
+        runs, [one.belief.under(c).centre for one, c in zip(found, own, strict=True)]
+    )
+    misses = in_order_of(runs, [one.misses for one in found])
+    without = runs.through_each(shapes) - np.outer(misses, [1, 0, 0])
+    times = np.array([runs.times, *np.exp([runs.ln_times(shapes), runs.ln_times(without)])])
+    times[2, np.bincount(runs.compounds)[runs.compounds] < 2] = np.nan
+    log_k = np.log10(np.maximum(times / runs.hold_up_times - 1, 1e-3))
+    minutes = np.where(has_minutes, times, np.nan).round(4)
+    return {
+        **dict(zip(("measured_min", "fitted_min", "left_out_min"), minutes, strict=True)),
+        "residual_percent": (100 * (times[1] / times[0] - 1)).round(3),
+        "left_out_percent": (100 * (times[2] / times[0] - 1)).round(3),
+        "measured_logk": log_k[0],
+        "error_logk": (log_k[2] - log_k[0]).round(5),
+        "counts_less": in_order_of(runs, [one.is_stray for one in found]),
+    }
+
+
+def _doubt(own: pd.DataFrame, found: Narrowed) -> str:
+    named = np.array(
+        [f"'{run}' (row {rows})" for run, rows in zip(own["run"], own["rows"], strict=True)]
+    )
+    if len(own) > 1 and (unresolved := (found.odds > 1) & ~found.is_stray).any() and len(own) < 6:
+        others = unresolved | found.is_stray if len(own) > 2 else slice(None)
+        return f"the runs {some_of(list(named[others]), 4)} contradict each other"
+    if not found.is_stray.any():
+        return ""
+    if found.is_stray.sum() == 1:
+        return f"the run {named[found.is_stray][0]} does not fit the others, and counts less"
+    return (
+        f"the runs {some_of(list(named[found.is_stray]), 3)} do not fit the others, and count less"
+    )
+
+
+def _between_others(runs: Runs) -> tuple[Ints, Floats]:
+    """The runs whose leaving out is no extrapolation in strength; and how it widens the gaps."""
+    rows, narrowing = [], []
+    for own in (np.flatnonzero(runs.compounds == one) for one in np.unique(runs.compounds)):
+        is_one_eluent = len(np.unique(runs.conditions[own], axis=0)) == 1
+        if len(own) > 2:
+            inner = (
+                own[np.argsort(runs.times[own] / runs.hold_up_times[own])[1:-1]]
+                if is_one_eluent
+                else own
+            )
+            rows += inner.tolist()
+            narrowing += [(len(own) - 1 - is_one_eluent) / (len(own) - is_one_eluent)] * len(inner)
+    return np.array(rows, dtype=int), np.array(narrowing)
+
+
+def _errors(residuals: pd.DataFrame, runs: Runs) -> dict[str, float]:
+    rows, narrowing = _between_others(runs)
+    log_k = residuals["error_logk"].to_numpy()[rows]
+    minutes = (residuals["left_out_min"] - residuals["measured_min"]).to_numpy()[rows]
+    return {
+        **error_sizes("loo", log_k),
+        **error_sizes("loo", minutes, "_min"),
+        **error_sizes("expected", narrowing * log_k),
+        **error_sizes("expected", narrowing * minutes, "_min"),
+    }

@@ -1,0 +1,62 @@
+"""The plate number that explains the measured peaks' widths."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qsrr.describing.pool import Resources
+from qsrr.elution.peaks import System, peaks_of
+from qsrr.elution.programs import Program, Programs
+from qsrr.errors import QsrrError
+from qsrr.notes import note, warn
+from qsrr.sources.fitted.model import ScoutingModel
+from qsrr.tables.chromatograms import Cells
+from qsrr.tables.widths import find_width
+from qsrr.workflows.scouting_runs import ScoutingRuns
+
+_MOST_PEAKS, _PLATES, _LEAST_K = 200, 10_000.0, 1.0
+
+
+def with_measured_plates(
+    model: ScoutingModel, runs: ScoutingRuns, width_kind: str | None, resources: Resources
+) -> ScoutingModel:
+    """The median over the retained peaks, each against the width that its law gives."""
+    measured, cells = runs.measured, Cells(runs.measured.table)
+    try:
+        width = find_width(measured.table, width_kind)
+        sigmas = cells.sigmas(width, *cells.times()) if width else None
+    except QsrrError as error:
+        warn(f"The peaks' widths are not used: {error}.")
+        return model
+    if sigmas is None:
+        return model
+    is_retained = measured.times > (1 + _LEAST_K) * measured.hold_up_times
+    rows = np.flatnonzero(measured.sound & is_retained & (sigmas > 0))
+    rows, ratios = rows[:: len(rows) // _MOST_PEAKS + 1], []
+    if len(rows) == 0:
+        return model
+    estimates = model.estimate_under(
+        runs.compounds.take(rows), resources, runs.methods.methods, runs.methods.of_row[rows]
+    )
+    for group in estimates.groups:
+        for place, row in enumerate(rows[group.rows]):
+            program = runs.programs.get(measured.gradients[row]) or Program.from_points(
+                [0], [measured.strengths[row]]
+            )
+            system = System(
+                measured.hold_up_times[row], np.nan_to_num(measured.dwell_times[row]), _PLATES
+            )
+            own = peaks_of(group.law.take(np.array([place])), Programs.of([program]), system)
+            ratios.append(own.sigmas[0, 0] / sigmas[row])
+    plates, column = (
+        float(f"{_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}"),
+        model.method.column,
+    )
+    if not 10 <= plates < 1e7:
+        warn("The peaks' widths give no possible plate number, and are not used; check their unit.")
+        return model
+    if column.plates:
+        note(f"The peaks' widths give {plates:.0f} plates; the method's {column.plates:.0f} stay.")
+        return model
+    note(f"The widths of {len(ratios)} peaks give {plates:.0f} plates.")
+    return replace(model, method=replace(model.method, column=replace(column, plates=plates)))

@@ -1,0 +1,189 @@
+"""Read a table of scouting runs, and tell whether they are reversed-phase."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from qsrr.arrays import Bools, Ints
+from qsrr.describing.compounds import Compounds, read_compounds
+from qsrr.describing.pool import Resources
+from qsrr.elution.programs import Program, Programs
+from qsrr.method.column import ION_EXCHANGE
+from qsrr.method.description import Method
+from qsrr.method.eluent import WATER
+from qsrr.method.factors import factors_of, in_modifier
+from qsrr.method.programs import read_program_file
+from qsrr.method.rows import RowMethods, as_measured, read_runs, read_runs_across
+from qsrr.method.strength import SHARES, Line, is_percent_b, solvent_in
+from qsrr.notes import silence
+from qsrr.sources.dataset import refused_rows
+from qsrr.sources.fitted.fitting import axis_of, resolve_programs, rows_by_compound
+from qsrr.sources.run_settings import by_setting, settle_dwell_times, usual_dwell_time
+from qsrr.sources.scouted.conditions import conditions_in
+from qsrr.sources.scouted.narrowing import Runs
+from qsrr.tables.headers import ANY_ORGANIC
+from qsrr.tables.measurements import Measurements
+from qsrr.tables.table import Table
+from qsrr.units import Axis
+
+# HILIC never goes beyond this share of its strong solvent.
+_MOST_WATER_IN_HILIC = 0.6
+_ENOUGH_TO_CHOOSE_A_LAW = 4
+
+
+@dataclass(frozen=True)
+class ScoutingRuns:
+    """`grouped` has each compound's rows, by name and structure; `saved` is the usual method."""
+
+    measured: Measurements
+    compounds: Compounds
+    grouped: dict[tuple[str, str], Ints]
+    programs: dict[str, Program]
+    methods: RowMethods
+    saved: Method
+    axis: Axis
+    refused: pd.DataFrame
+
+    @cached_property
+    def in_gradient(self) -> Bools:
+        return np.array(self.measured.gradients, dtype=bool)
+
+    @cached_property
+    def _runs(self) -> NDArray[np.str_]:
+        return np.array(self.measured.runs)
+
+    @property
+    def used_methods(self) -> list[Method]:
+        return [
+            self.methods.methods[one] for one in np.unique(self.methods.of_row[self.measured.sound])
+        ]
+
+    @property
+    def to_phi(self) -> Line:
+        saved = self.saved
+        if not (is_percent_b(self.axis.name) and saved.has_eluents and self.axis.unit in SHARES):
+            return Line(0.0, 1 / min(self.axis.ceiling, max(self.axis.high, 100.0)))
+        a, b = (1 - bottle.share(WATER) for bottle in (saved.a, saved.b))
+        return Line(a, (b - a) / self.axis.ceiling)
+
+    @property
+    def is_reversed_phase(self) -> bool:
+        """Where nothing says so, runs are taken for it if they go beyond what HILIC can."""
+        axis, saved, stated = self.axis, self.saved, factors_of(self.used_methods)
+        is_other = saved.is_hilic or saved.gains_water or saved.column.phase == ION_EXCHANGE
+        if (
+            axis.unit not in SHARES
+            or solvent_in(axis) == WATER
+            or is_other
+            or self.to_phi.factor <= 0
+        ):
+            return False
+        if self._rises_with_strength():
+            return False
+        is_said = (
+            saved.modifiers or saved.column.phase or any(len(one) > 1 for one in stated.values())
+        )
+        counts = [len(set(self._runs[rows])) for rows in self.grouped.values()]
+        needs_prior = self.in_gradient.any() or np.median(counts) < _ENOUGH_TO_CHOOSE_A_LAW
+        is_likely = (
+            solvent_in(axis) or "ph" in stated or axis.high > _MOST_WATER_IN_HILIC * axis.ceiling
+        )
+        return bool(
+            needs_prior and is_likely or is_said and (needs_prior or len(self.used_methods) > 1)
+        )
+
+    def _rises_with_strength(self) -> bool:
+        if any(
+            one.strengths[0] > min(one.strengths) and one.strengths[0] == max(one.strengths)
+            for one in self.programs.values()
+        ):
+            return True
+        measured, signs = self.measured, 0.0
+        for rows in self.grouped.values():
+            own = rows[
+                ~self.in_gradient[rows]
+                & (self.methods.of_row[rows] == self.methods.of_row[rows[0]])
+            ]
+            if len(own) > 1:
+                signs += np.sign(np.cov(measured.strengths[own], measured.log_k[own])[0, 1])
+        return signs > 0
+
+    def in_phi(self, sets: list[Ints], compounds: Ints, numbers: Ints) -> Runs:
+        """A run for each set of rows, which are replicates."""
+        measured, firsts = self.measured, [rows[0] for rows in sets]
+        programs = [
+            self.programs.get(measured.gradients[row])
+            or Program.from_points([0], [measured.strengths[row]])
+            for row in firsts
+        ]
+        hold_up = np.nan_to_num(measured.hold_up_times, nan=1.0)
+        times = np.where(self.in_gradient, measured.times, hold_up * (1 + 10**measured.log_k))
+        columns = times, hold_up, np.nan_to_num(measured.dwell_times)
+        batch = Programs.of(programs)
+        conditions = np.array([conditions_in(one) for one in self.methods.methods])
+        return Runs(
+            replace(batch, strengths=self.to_phi(batch.strengths)),
+            compounds,
+            numbers,
+            conditions[self.methods.of_row[firsts]],
+            *(np.array([np.median(one[rows]) for rows in sets]) for one in columns),
+        )
+
+    def replicate_sets(self, rows: Ints) -> list[Ints]:
+        runs = self._runs[rows]
+        found: list[Ints] = []
+        for run in sorted(set(runs)):
+            own = rows[runs == run]
+            found += by_setting(self.measured, own) if self.in_gradient[own[0]] else [own]
+        return found
+
+
+def read_scouting(
+    table: Table,
+    given: Method,
+    gradients: str | Path | None,
+    resources: Resources,
+    has_prior: bool,
+    drops_front: bool = False,
+) -> ScoutingRuns:
+    """With a prior, the runs may differ in chemistry. `drops_front` is for unnamed peaks."""
+    measured, shared, methods = read_runs_across(table, given, has_prior)
+    listed, strength = (
+        read_program_file(gradients, table.options.strength_unit) if gradients else ({}, "")
+    )
+    if given.program and measured.strength is None and not any(measured.gradients):
+        measured.gradients = [given.name or "method"] * len(measured.gradients)
+        listed = {
+            measured.gradients[0]: replace(given.program, delay=given.injection_delay_min or 0)
+        }
+    programs = resolve_programs(measured, listed)
+    compounds = read_compounds(measured.table, resources, needs_structures=False)
+    in_gradient = np.array(measured.gradients, dtype=bool)
+    settle_dwell_times(measured, in_gradient, shared.dwell_time)
+    if drops_front:
+        measured.refuse_where(measured.times <= 1.05 * measured.hold_up_times, "not retained")
+    grouped = rows_by_compound(measured, compounds)
+    axis, refused = axis_of(measured, programs, strength), refused_rows(measured)
+    if has_prior and not shared.modifiers and solvent_in(axis) not in ("", WATER, ANY_ORGANIC):
+        named = [in_modifier(one, solvent_in(axis)) for one in (shared, *methods.methods)]
+        with_modifier = named[0], replace(methods, methods=named[1:])
+    else:
+        with_modifier = shared, methods
+    times = (
+        measured.usual_hold_up_time(),
+        usual_dwell_time(measured, in_gradient, shared.dwell_time),
+    )
+    runs = ScoutingRuns(
+        measured, compounds, grouped, programs, methods, as_measured(shared, *times), axis, refused
+    )
+    if has_prior and runs.is_reversed_phase:
+        return replace(runs, saved=as_measured(with_modifier[0], *times), methods=with_modifier[1])
+    if has_prior and len(runs.used_methods) > 1:
+        with silence():
+            read_runs(table, given, needs_structures=False)  # stops, if their chemistry differs
+    measured.chemistries = None
+    return runs
