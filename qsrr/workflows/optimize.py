@@ -26,7 +26,7 @@ from qsrr.workflows.simulate import CriticalPair, critical_pair
 from qsrr.workflows.varying import factors_to_vary, methods_over
 from qsrr.workflows.washing import with_wash
 
-_DRAWS, _DRAWS_TO_INFORM, _MOST_TO_INFORM = 1000, 60, 40
+_DRAWS, _DRAWS_TO_INFORM, _MOST_TO_INFORM = 500, 60, 40
 
 
 @dataclass(frozen=True)
