@@ -13,7 +13,7 @@ import qsrr
 
 
 def vendors_times(folder: Path) -> dict[tuple[str, str | None], np.ndarray]:
-    """Of the peaks above 1 % of the tallest. The ANDI file lists no heights, so all of its count."""
+    """Of the peaks above 1 % of the tallest. The ANDI file lists no heights, so all count."""
     with netcdf_file(folder / "andi.cdf", mmap=False) as file:
         found = {("andi.cdf", None): file.variables["peak_retention_time"].data / 60}
     text = (folder / "labsolutions.txt").read_text(encoding="utf-8")

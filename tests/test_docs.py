@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import scouting
 import synthetic
 
 import qsrr
@@ -43,6 +44,8 @@ def users_files():
     runs.assign(rt_min=1.5 + np.log1p(steepness * (k0 - 0.5)) / steepness).to_csv(
         "scouting.csv", index=False
     )
+    scouting.runs(scouting.SIX[:2]).to_csv("all-runs.csv", index=False)
+    np.savetxt("export.txt", np.transpose(scouting.trace([2, 3], [5, 9], 5)))
     shutil.copytree(ROOT / "pipelines", "pipelines")
 
 

@@ -34,7 +34,9 @@ EXPORTS = {
         "Channel\tUV_VIS_1\n\nChromatogram Data:\nTime (min)\tStep (s)\tValue (mAU)\n"
         + points("{:.6f}\tn.a.\t{:.4f}")
     ).replace(".", ",").encode("utf-8-sig"),
-    "empower": ('"SampleName"\t"Channel"\n"1"\t"2998 Ch1"\n' + points("{:g}\t{:g}")).replace("\n", "\r").encode(),
+    "empower": (
+        '"SampleName"\t"Channel"\n"1"\t"2998 Ch1"\n' + points("{:g}\t{:g}")
+    ).replace("\n", "\r").encode(),
     "chemstation": (",254.00000\n" + points("{:.9f},{:.9f}")).encode("utf-16"),
     "bare": points("{:.4f} {:.3f}").encode(),
     "semicolons": points("{:.4f};{:.3f}").replace(".", ",").encode(),
