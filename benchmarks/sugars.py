@@ -52,15 +52,16 @@ def gas_chromatography(phase: str, name: str) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    folder = arguments(__doc__).data / "sugars_ic"
-    seeds = in_parallel(external, [(folder, name, seed) for name in MODELS for seed in range(5)])
+    options = arguments(__doc__, models={"nargs": "+", "default": MODELS})
+    folder, models = options.data / "sugars_ic", options.models
+    seeds = in_parallel(external, [(folder, name, seed) for name in models for seed in range(5)])
     show(
         "Five test sugars, RMSEP in log k over five seeds",
         pd.DataFrame(seeds).groupby("model").agg(["mean", "std"]),
     )
     sugars = four_levels(folder)["name"].unique()
     rows = pd.concat(
-        in_parallel(left_out, [(folder, name, sugar) for name in MODELS for sugar in sugars])
+        in_parallel(left_out, [(folder, name, sugar) for name in models for sugar in sugars])
     )
     rows["error"] = rows["pred_logk"] - rows["logk"]
     rows["covered"] = rows["logk"].between(rows["pred_logk_lo"], rows["pred_logk_hi"])
@@ -69,7 +70,7 @@ if __name__ == "__main__":
     show("The largest errors of auto", worst[worst.abs().nlargest(4).index])
     phases = ("v_carbowax20m", "v_carbowax6000", "v_castorwax", "v_citroflex_a4")
     scores = pd.DataFrame(
-        in_parallel(gas_chromatography, [(p, name) for p in phases for name in MODELS])
+        in_parallel(gas_chromatography, [(p, name) for p in phases for name in models])
     )
     show(
         "GC, five folds, RMSEP in log V",

@@ -45,7 +45,8 @@ def test_commands_on_the_bundled_examples(group):
     assert list(recorded) == GROUPS[group]
     changes = []
     for command, old in recorded.items():
-        new = output_of(command)
+        is_default = command.startswith("optimize") and "--objective" not in command
+        new = output_of(command + " --objective resolution" * is_default)  # as was the default
         assert set(old["files"]) <= set(new["files"]), command
         corrected = CORRECTED.get((group, command.split()[0]), "^$")
         before, now = as_data(old["printed"]), as_data(new["printed"])

@@ -17,6 +17,7 @@ from qsrr.report.peaks import with_matches
 from qsrr.report.scouted import report_scouted
 from qsrr.report.scouting import report_scouting
 from qsrr.report.sharpening import report_sharpening
+from qsrr.sources.fitted.fitting import REVERSED_PHASE
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.sources.universal.standards import describes_runs
 from qsrr.tables.instruments.reading import is_export
@@ -80,11 +81,11 @@ def fit(
         table = name_peaks(table, given, gradients, resources)
     runs = read_scouting(table, given, gradients, resources, has_prior=own_law is None)
     result: Scouting | Scouted
-    if own_law is None and runs.is_reversed_phase:
+    if own_law is None and runs.takes_prior:
         result = fit_across(runs, bundled_rp() if any(runs.compounds.smiles) else None, resources)
         report = report_scouted(result, table.source)
     else:
-        result = fit_laws(runs, own_law)
+        result = fit_laws(runs, own_law or (REVERSED_PHASE if runs.is_reversed_phase else None))
         report = report_scouting(result, table.source)
     report = with_matches(report, table.frame) if is_tracked else report
     tell(report.remarks)

@@ -1,6 +1,6 @@
 """Fit a law to one compound's isocratic and gradient runs, and compare the laws."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -148,14 +148,16 @@ def fit_law(name: str, runs: Runs, logarithmic: bool) -> LawFit:
     return _with_statistics(kind, parameters, runs)
 
 
-def fit_all(runs: Runs, logarithmic: bool) -> tuple[LawFit, dict[str, LawFit]]:
+def fit_all(
+    runs: Runs, logarithmic: bool, among: Iterable[str] = LAWS
+) -> tuple[LawFit, dict[str, LawFit]]:
     """The best law by Q², and all that could be fitted.
 
     A law with more parameters must cut the leave-one-out error clearly. With no run to spare,
     the usual two-parameter law stands.
     """
     fits, reason = {}, None
-    for name in LAWS:
+    for name in among:
         try:
             fits[name] = fit_law(name, runs, logarithmic)
         except RowError as error:

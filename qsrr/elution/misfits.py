@@ -100,7 +100,7 @@ def _contradiction(
 ) -> Misfit | None:
     least = _FAR_OF_THREE_LEVELS if len(runs) == 3 else _FAR_ISOCRATIC
     far = max(least if len(runs.strengths) else _FAR_IN_GRADIENT, _TIMES_THE_USUAL * usual)
-    pairs = _reversed_pairs(runs, direction)
+    pairs = reversed_pairs(runs, direction)
     if pairs and not _is_smooth_turn(runs, fits, direction, far):
         return Misfit(sorted({run for pair in pairs for run in pair}), True)
     if _has_reversed_slope(runs, fits, direction):
@@ -121,7 +121,7 @@ def _is_smooth_turn(runs: Runs, fits: Sequence[LawFit], direction: int, far: flo
     return bool(from_weakest.min() < from_weakest[0] - _REVERSAL_ISOCRATIC)
 
 
-def _reversed_pairs(runs: Runs, direction: int) -> list[tuple[int, int]]:
+def reversed_pairs(runs: Runs, direction: int) -> list[tuple[int, int]]:
     """Pairs in which the compound leaves sooner from the run whose eluent is never the stronger.
 
     With τ = t/t0 the gradient equation is ∫ dτ/k = 1, so this needs no law, only its direction.

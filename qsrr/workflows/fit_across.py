@@ -7,12 +7,14 @@ import pandas as pd
 
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.pool import Resources
+from qsrr.elution.misfits import reversed_pairs
 from qsrr.learn.errors import error_sizes
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.factors import MODIFIER, factors_of
 from qsrr.method.strength import with_solvent
 from qsrr.notes import some_of
 from qsrr.sources.fitted.checks import list_replicates
+from qsrr.sources.fitted.fitting import runs_of
 from qsrr.sources.fitted.model import FittedCompound, ramp_slopes
 from qsrr.sources.scouted.belief import NOTHING, Belief, Observations
 from qsrr.sources.scouted.from_structure import expected_of
@@ -63,7 +65,10 @@ def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Res
     has_minutes = np.isfinite(measured.hold_up_times[[rows[0] for rows in sets]])
     residuals = pd.DataFrame(about | _residuals(runs, found, has_minutes))
     residuals["counts_less"] |= is_bad[numbers]
-    doubts = [_doubt(residuals[owners == number], one) for number, one in enumerate(found)]
+    doubts = [
+        _doubt(residuals[owners == number], one, _reversed(scouting, sets_of[number]))
+        for number, one in enumerate(found)
+    ]
     factors = factors_of(scouting.used_methods)
     axis = with_solvent(scouting.axis, scouting.saved)
     levels = np.unique(measured.strengths[measured.sound & ~scouting.in_gradient]).tolist()
@@ -171,10 +176,29 @@ def _residuals(runs: Runs, found: list[Narrowed], has_minutes: Floats) -> dict[s
     }
 
 
-def _doubt(own: pd.DataFrame, found: Narrowed) -> str:
+def _reversed(scouting: ScoutingRuns, sets: list[Ints]) -> list[int]:
+    """Runs in one eluent whose order no law can give, however little their times differ."""
+    chemistries = scouting.methods.of_row[[rows[0] for rows in sets]]
+    place_of, found = (
+        {row: place for place, rows in enumerate(sets) for row in rows.tolist()},
+        set(),
+    )
+    for chemistry in np.flatnonzero(np.bincount(chemistries) > 1):
+        own = np.concatenate(
+            [rows for rows, one in zip(sets, chemistries, strict=True) if one == chemistry]
+        )
+        runs, rows_of = runs_of(scouting.measured, own, scouting.programs)
+        found |= {place_of[rows_of[run][0]] for pair in reversed_pairs(runs, -1) for run in pair}
+    return sorted(found)
+
+
+def _doubt(own: pd.DataFrame, found: Narrowed, backward: list[int]) -> str:
     named = np.array(
         [f"'{run}' (row {rows})" for run, rows in zip(own["run"], own["rows"], strict=True)]
     )
+    if backward and not found.is_stray[backward].any():
+        reason = "it elutes earlier in a longer or weaker gradient"
+        return f"the runs {some_of(list(named[backward]), 4)} contradict each other: {reason}"
     if len(own) > 1 and (unresolved := (found.odds > 1) & ~found.is_stray).any() and len(own) < 6:
         others = unresolved | found.is_stray if len(own) > 2 else slice(None)
         return f"the runs {some_of(list(named[others]), 4)} contradict each other"

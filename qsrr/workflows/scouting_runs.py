@@ -15,7 +15,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.method.column import ION_EXCHANGE
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
-from qsrr.method.factors import factors_of, in_modifier
+from qsrr.method.factors import PH, factors_of, in_modifier
 from qsrr.method.programs import read_program_file
 from qsrr.method.rows import RowMethods, as_measured, read_runs, read_runs_across
 from qsrr.method.strength import SHARES, Line, is_percent_b, solvent_in
@@ -70,31 +70,31 @@ class ScoutingRuns:
         a, b = (1 - bottle.share(WATER) for bottle in (saved.a, saved.b))
         return Line(a, (b - a) / self.axis.ceiling)
 
-    @property
+    @cached_property
     def is_reversed_phase(self) -> bool:
         """Where nothing says so, runs are taken for it if they go beyond what HILIC can."""
         axis, saved, stated = self.axis, self.saved, factors_of(self.used_methods)
         is_other = saved.is_hilic or saved.gains_water or saved.column.phase == ION_EXCHANGE
-        if (
-            axis.unit not in SHARES
-            or solvent_in(axis) == WATER
-            or is_other
-            or self.to_phi.factor <= 0
-        ):
+        is_organic = axis.unit in SHARES and solvent_in(axis) != WATER and self.to_phi.factor > 0
+        if is_other or not is_organic or self._rises_with_strength():
             return False
-        if self._rises_with_strength():
-            return False
-        is_said = (
-            saved.modifiers or saved.column.phase or any(len(one) > 1 for one in stated.values())
-        )
+        is_said = saved.modifiers or saved.column.phase or solvent_in(axis) or PH in stated
+        is_wide = axis.high > _MOST_WATER_IN_HILIC * axis.ceiling
+        return bool(is_said or self._needs_prior and (is_wide or self._varies_chemistry))
+
+    @property
+    def takes_prior(self) -> bool:
+        return self.is_reversed_phase and self._needs_prior
+
+    @property
+    def _varies_chemistry(self) -> bool:
+        return any(len(one) > 1 for one in factors_of(self.used_methods).values())
+
+    @property
+    def _needs_prior(self) -> bool:
         counts = [len(set(self._runs[rows])) for rows in self.grouped.values()]
-        needs_prior = self.in_gradient.any() or np.median(counts) < _ENOUGH_TO_CHOOSE_A_LAW
-        is_likely = (
-            solvent_in(axis) or "ph" in stated or axis.high > _MOST_WATER_IN_HILIC * axis.ceiling
-        )
-        return bool(
-            needs_prior and is_likely or is_said and (needs_prior or len(self.used_methods) > 1)
-        )
+        is_few = np.median(counts) < _ENOUGH_TO_CHOOSE_A_LAW
+        return bool(is_few or self.in_gradient.any() or self._varies_chemistry)
 
     def _rises_with_strength(self) -> bool:
         if any(
@@ -180,7 +180,7 @@ def read_scouting(
     runs = ScoutingRuns(
         measured, compounds, grouped, programs, methods, as_measured(shared, *times), axis, refused
     )
-    if has_prior and runs.is_reversed_phase:
+    if has_prior and runs.takes_prior:
         return replace(runs, saved=as_measured(with_modifier[0], *times), methods=with_modifier[1])
     if has_prior and len(runs.used_methods) > 1:
         with silence():

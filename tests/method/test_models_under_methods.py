@@ -191,7 +191,7 @@ def test_a_fit_to_runs_at_two_flows_remembers_its_method():
         return t0 + dwell + np.log1p(slope * (k0 * t0 - dwell)) / slope
 
     runs["rt_min"] = closed_form(runs["flow_ml_min"])
-    qsrr.fit(runs, method=replace(method, flow_ml_min=0.5), out="m", experiment=None)
+    qsrr.fit(runs, law="lss", method=replace(method, flow_ml_min=0.5), out="m", experiment=None)
     model = qsrr.load("m")
     faster = Method(program=[[0, 5], [20, 95]], flow_ml_min=1)
     assert times(model, "A", method=faster) == pytest.approx([closed_form(1.0)], abs=2e-3)

@@ -169,3 +169,15 @@ def test_a_left_out_observation_is_what_a_belief_without_it_predicts():
     assert misses[0] == pytest.approx(
         parts[2][0] - without.under(conditions[:1]).mean[0, 0], abs=5e-3
     )
+
+
+def test_many_levels_in_a_named_modifier_get_no_law_of_another_mode():
+    percent = np.array([20, 30, 40, 50, 60])
+    table = pd.DataFrame(
+        {"name": "A", "percent_methanol": percent, "ln_k": 14 - 3.5 * np.log(percent)}
+    )
+    assert fit(table).info["laws"][0]["law"] in ("neue-kuss", "pchip", "quadratic")
+    assert (
+        fit(table.rename(columns={"percent_methanol": "percent_b"})).info["laws"][0]["law"]
+        == "adsorption"
+    )

@@ -138,7 +138,7 @@ def test_another_name_for_the_run_is_no_condition():
 @pytest.mark.parametrize(
     "command",
     [
-        ("train", "runs.csv", *QUICK),
+        ("train", "runs.csv", "--from-scratch", *QUICK),
         ("compare", "runs.csv", *QUICK[:4], "--cv", 2, "--no-tracking"),
         ("calibrate", "rp-c18", "runs.csv", "--no-tracking"),
         ("fit", "runs.csv", "--law", "lss", "--no-tracking"),

@@ -57,10 +57,12 @@ def test_gradient_and_isocratic_runs_together(run):
     Path("runs.csv").write_text(
         f"name,gradient,phi,rt_min\nA,fast,,{times[0]}\nA,slow,,{times[1]}\nA,,0.5,2\nB,fast,,4\n"
     )
-    result = run(
-        "fit", "runs.csv", "--gradients", "programs.csv", "--t0", 1, "--out", "m", "--no-tracking"
+    flags = "--gradients", "programs.csv", "--t0", 1, "--out", "m", "--no-tracking"
+    assert run("fit", "runs.csv", *flags).table["status"].tolist() == ["ok", "ok"]
+    assert run("predict", "m", "A", "--at", 0.4).table["pred_logk"][0] == pytest.approx(
+        1.2 / np.log(10), abs=0.03
     )
-    assert result.table["law"][0] == "lss"
+    result = run("fit", "runs.csv", *flags, "--law", "lss")
     assert "cannot determine" in result.table["status"][1]
     assert run("predict", "m", "A", "--at", 0.4).table["pred_logk"][0] == pytest.approx(
         1.2 / np.log(10), abs=1e-3

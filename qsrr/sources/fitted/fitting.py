@@ -21,6 +21,9 @@ from qsrr.tables.measurements import Measurements, derive_log_k
 from qsrr.units import FRACTION, PERCENT, Axis
 
 _WEAK_LN_K = 0.5
+REVERSED_PHASE = "reversed-phase"
+"""In the place of a law's name: the best of those that are usual there."""
+_OF_REVERSED_PHASE = ("lss", "quadratic", "neue-kuss", "pchip")
 
 
 @dataclass(frozen=True)
@@ -143,6 +146,8 @@ def runs_of(
 def choose_law(runs: Runs, law: str | None, axis: Axis) -> tuple[LawFit, dict[str, LawFit]]:
     if law is None:
         return fit_all(runs, axis.is_logarithmic)
+    if law == REVERSED_PHASE:
+        return fit_all(runs, axis.is_logarithmic, _OF_REVERSED_PHASE)
     chosen = fit_law(law, runs, axis.is_logarithmic)
     return chosen, {law: chosen}
 
