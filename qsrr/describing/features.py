@@ -161,13 +161,14 @@ class Features:
                     matrix.faults[row] = str(result)
                     continue
                 matrix.elements[row], matrix.heavy_atoms[row] = result.elements, result.heavy_atoms
-                graphs[row] = result.graph
+                graphs[smiles] = result.graph
                 for name, values in result.rows.items():
                     matrix.values[row, columns[name]] = values
         if self.encoder is not None and graphs:
             encoded = encode(self.encoder, list(graphs.values()))
             wanted = _positions(self.encoder.feature_names, self.by_set[PRETRAINED])
-            matrix.values[np.ix_(np.array([*graphs]), columns[PRETRAINED])] = encoded[:, wanted]
+            for smiles, values in zip(graphs, encoded[:, wanted], strict=True):
+                matrix.values[np.ix_(rows_of[smiles], columns[PRETRAINED])] = values
 
     def _described(
         self, structures: list[str], resources: Resources, fill_cache: bool

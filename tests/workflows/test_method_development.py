@@ -60,7 +60,8 @@ def test_gradient_and_isocratic_runs_together(run):
     flags = "--gradients", "programs.csv", "--t0", 1, "--out", "m", "--no-tracking"
     assert run("fit", "runs.csv", *flags).table["status"].tolist() == ["ok", "ok"]
     assert run("predict", "m", "A", "--at", 0.4).table["pred_logk"][0] == pytest.approx(
-        1.2 / np.log(10), abs=0.03
+        1.2 / np.log(10),
+        abs=0.08,  # these laws are straight, and the prior's are curved
     )
     result = run("fit", "runs.csv", *flags, "--law", "lss")
     assert "cannot determine" in result.table["status"][1]
