@@ -168,7 +168,7 @@ class Features:
             encoded = encode(self.encoder, list(graphs.values()))
             wanted = _positions(self.encoder.feature_names, self.by_set[PRETRAINED])
             for smiles, values in zip(graphs, encoded[:, wanted], strict=True):
-                matrix.values[np.ix_(rows_of[smiles], columns[PRETRAINED])] = values
+                matrix.values[np.ix_(np.array(rows_of[smiles]), columns[PRETRAINED])] = values
 
     def _described(
         self, structures: list[str], resources: Resources, fill_cache: bool

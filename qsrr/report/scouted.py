@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from qsrr.arrays import Floats
-from qsrr.elution.laws import LN10, NeueKuss
+from qsrr.elution.laws import LN10, Law
 from qsrr.method.factors import FACTORS
 from qsrr.notes import some_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
@@ -15,7 +15,6 @@ from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
 from qsrr.sources.scouted.conditions import conditions_in
 from qsrr.sources.scouted.prior import PH
-from qsrr.sources.scouted.shapes import law_of, rescaled, within_bounds
 from qsrr.workflows.fit_across import Scouted
 
 _NAMES = dict(zip(FACTORS, ("pH", "temperature", "modifier"), strict=True))
@@ -79,7 +78,7 @@ def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
     )
     if fixed := [_NAMES[name] for name, values in model.measured.items() if len(values) == 1]:
         yield Remark(
-            f"The runs never vary the {' or '.join(fixed)}, so a change there is predicted from"
+            f"The runs never vary these: {', '.join(fixed)}. A change there is predicted from"
             " the prior."
         )
     if "modifier" not in model.measured:
@@ -120,11 +119,11 @@ def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
         )
 
 
-def _usual_laws(result: Scouted) -> NeueKuss:
+def _usual_laws(result: Scouted) -> Law:
     model = result.knowledge
     usual = conditions_in(model.method)[None]
-    shapes = [model.shapes_of(number, usual)[0].centre for number in range(len(model.compounds))]
-    return rescaled(law_of(within_bounds(np.array(shapes))), *model.to_phi)
+    each = [model.shapes_of(number, usual)[0] for number in range(len(model.compounds))]
+    return model.group_of(np.arange(len(each)), each).law
 
 
 def _law_table(result: Scouted) -> pd.DataFrame:

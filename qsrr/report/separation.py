@@ -83,11 +83,11 @@ def resolution_map(grid: ResolutionMap, labels: list[str], goal: float) -> Axes:
         )
     ]
     if critical.filled(0).max() > goal > critical.filled(np.inf).min():
-        axes.contour(grid.x, grid.y, critical, [goal], colors="black", linewidths=0.9)
+        axes.contour(grid.x, grid.y, critical, [goal], colors="black", linewidths=0.6)
         marks.append(Line2D([], [], color="black", linewidth=0.9, label=f"Rs {goal:g}"))
     if grid.is_robust.any():
-        axes.contourf(grid.x, grid.y, grid.is_robust, [0.5, 1.5], colors="none", hatches=["////"])
-        marks.append(Patch(facecolor="none", hatch="////", label="robust"))
+        axes.contourf(grid.x, grid.y, grid.is_robust, [0.5, 1.5], colors="none", hatches=["///"])
+        marks.append(Patch(facecolor="none", hatch="///", label="robust"))
     axes.legend(handles=marks, frameon=False, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
     return axes
 

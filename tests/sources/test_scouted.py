@@ -181,3 +181,10 @@ def test_many_levels_in_a_named_modifier_get_no_law_of_another_mode():
         fit(table.rename(columns={"percent_methanol": "percent_b"})).info["laws"][0]["law"]
         == "adsorption"
     )
+
+
+def test_a_barely_retained_compound_keeps_its_time_and_a_falling_law():
+    table = pd.DataFrame({"name": "early", "gradient": ["0:5,20:90", "0:5,60:90"], "rt_min": 1.45})
+    own = fit(table)
+    assert errors(own, table).max() < 0.01
+    assert own.predict("early", at=np.linspace(0, 100, 21))["pred_logk"].is_monotonic_decreasing

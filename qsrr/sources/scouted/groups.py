@@ -10,7 +10,7 @@ from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.strength import Line
 from qsrr.sources.estimates import LawGroup
 from qsrr.sources.scouted.belief import Shapes
-from qsrr.sources.scouted.shapes import gradients_at, law_of, moved, rescaled, within_bounds
+from qsrr.sources.scouted.shapes import gradients_at, moved, rescaled, within_bounds
 
 _PHI = np.linspace(0, 1, 21)
 _TAILS, _MEDIAN_OF_STUDENT = 4, 0.741
@@ -47,7 +47,7 @@ class ScoutedLawGroup(LawGroup):
         along = np.array([gradients_at(shapes, np.full(len(each), phi)) for phi in _PHI])
         pivots = _PHI[np.einsum("xcp,cpq,xcq->xc", along, covariances, along).argmin(axis=0)]
         roots = _roots(covariances, gradients_at(shapes, pivots), spread)
-        law = rescaled(law_of(shapes), *to_phi)
+        law = rescaled(moved(shapes, 0 * shapes, pivots), *to_phi)
         own = {"each": each, "shapes": shapes, "pivots": pivots, "to_phi": to_phi, "spread": spread}
         return cls(rows, law, roots.transpose(2, 0, 1), spread.errors, low, high, **own)
 

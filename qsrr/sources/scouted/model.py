@@ -65,10 +65,14 @@ class ScoutedModel(ScoutingModel):
             shapes = self.shapes_of(number, distinct)
             rows, each = rows + own, each + [shapes[place] for place in places]
         if rows:
-            assert self.axis is not None
-            limits = Line(*self.to_phi), self.spread, self.axis.low, self.axis.high
-            estimates.groups = [ScoutedLawGroup.of(np.array(rows), each, *limits)]
+            estimates.groups = [self.group_of(np.array(rows), each)]
         return estimates
+
+    def group_of(self, rows: Ints, each: list[Shapes]) -> ScoutedLawGroup:
+        assert self.axis is not None
+        return ScoutedLawGroup.of(
+            rows, each, Line(*self.to_phi), self.spread, self.axis.low, self.axis.high
+        )
 
     @cached_property
     def _beliefs(self) -> dict[int, Belief]:

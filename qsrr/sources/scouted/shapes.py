@@ -18,7 +18,6 @@ def law_of(shapes: Floats) -> NeueKuss:
     s2 = s2.clip(*_CURVATURES)
     stretch = 1 + s2 * _AT
     s1 = _UNIT * np.maximum(slope, _LEAST_SLOPE) * stretch**2 + 2 * s2 * stretch
-    s1 = np.maximum(s1, 2 * s2 * (1 + s2))  # so that k falls all the way to φ = 1
     return NeueKuss(np.column_stack([height - 2 * np.log(stretch) + s1 * _AT / stretch, s1, s2]))
 
 
@@ -44,8 +43,18 @@ def gradients_at(shapes: Floats, phi: Floats) -> Floats:
 def moved(shapes: Floats, changes: Floats, pivots: Floats) -> NeueKuss:
     """The changed laws. At the pivots, where runs have pinned them, only the first order counts."""
     wanted = law_of(shapes).ln_k(pivots) + (gradients_at(shapes, pivots) * changes).sum(axis=1)
-    law = law_of(shapes + changes)
+    law = _falling(law_of(shapes + changes), pivots)
     return NeueKuss(law.parameters + np.outer(wanted - law.ln_k(pivots), [1, 0, 0]))
+
+
+def _falling(law: NeueKuss, pivots: Floats) -> NeueKuss:
+    """With the same slope at the pivots, and no more curvature than lets k fall up to φ = 1."""
+    ln_kw, s1, s2 = law.parameters.T
+    slopes = np.maximum((s1 - 2 * s2 * (1 + s2 * pivots)) / (1 + s2 * pivots) ** 2, _LEAST_SLOPE)
+    room = np.sqrt(2 * (1 - pivots) / slopes) - pivots
+    s2 = np.minimum(s2, 1 / np.maximum(room, 1e-9))
+    stretch = 1 + s2 * pivots
+    return NeueKuss(np.column_stack([ln_kw, slopes * stretch**2 + 2 * s2 * stretch, s2]))
 
 
 def rescaled(law: NeueKuss, offset: float, factor: float) -> NeueKuss:
