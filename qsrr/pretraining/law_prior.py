@@ -11,7 +11,7 @@ import safetensors.numpy
 import torch
 from torch import Tensor, nn
 
-from qsrr.arrays import Floats
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.elution.programs import Programs
 from qsrr.files import atomic_file
 from qsrr.learn.intervals import ErrorQuantiles
@@ -33,9 +33,10 @@ from qsrr.sources.scouted.prior import (
 
 _FAMILIES = list(combinations_with_replacement((BASE, ACID, NONE), 2))
 _WIDE, _WIDE_SHARE = 2.5, 0.03
-_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 500, 0.05, 24
+_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 450, 0.05, 24
 _COMPOUNDS_AT_ONCE, _RUNS_AT_ONCE, _PENALTY = 16, 24, 0.5
 _COUNTS = (1, 2, 3, 4, 6, 10) * 3
+_TRIPLES, _OF_TRIPLES = 16, 5.0
 _GIVEN, _SMALL_MISS = (4, 11), 0.08
 # A rough guess at each coefficient's mean and spread, toward which the learned ones are drawn.
 _OWN = np.array(
@@ -217,6 +218,7 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
             np.flatnonzero(fits & (runs.compounds == one)) for one in np.unique(runs.compounds)
         ]
         rows_of = [rows for rows in rows_of if len(rows) >= _RUNS_AT_ONCE]
+        triples = _triples(runs, fits)
         for step in progress(range(_STEPS), "Learning the prior", unit="steps"):
             optimiser.param_groups[0]["lr"] = _RATE * (1 - (done + step / _STEPS) / _ROUNDS)
             some = rng.permutation(len(rows_of))[:_COMPOUNDS_AT_ONCE]
@@ -227,11 +229,21 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
             loss = _misfit(
                 learner, given, torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors)
             )
+            in_one_eluent = rng.permuted(triples[rng.permutation(len(triples))[:_TRIPLES]], axis=1)
+            rows = in_one_eluent[:, None]
+            own = torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors)
+            loss = loss + _OF_TRIPLES * _misfit(learner, 2, *own)
             optimiser.zero_grad()
             (loss + _PENALTY * learner.penalty() / len(rows_of)).backward()
             torch.nn.utils.clip_grad_norm_(learner.parameters(), 20.0)
             optimiser.step()
     return learner.arrays()
+
+
+def _triples(runs: Runs, fits: Bools) -> Ints:
+    """A compound's three gradients in one eluent, which alone show its law's curvature."""
+    keys = pd.DataFrame(runs.conditions).assign(compound=runs.compounds)[fits]
+    return np.array([one.index for _, one in keys.groupby(list(keys)) if len(one) == 3])
 
 
 def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> Tensor:
