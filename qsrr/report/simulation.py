@@ -55,7 +55,7 @@ def describe_chance(chance: float, goal: str, is_measured: bool) -> str:
     return (
         text
         if is_measured
-        else text + " Treat this as a first run; `qsrr fit` on two runs makes it firm."
+        else text + " Treat this as a first run; `qsrr fit` on its times makes it firmer."
     )
 
 

@@ -17,6 +17,7 @@ from qsrr.sources.fitted.checks import list_replicates
 from qsrr.sources.fitted.fitting import runs_of
 from qsrr.sources.fitted.model import FittedCompound, ramp_slopes
 from qsrr.sources.scouted.belief import NOTHING, Belief, Observations
+from qsrr.sources.scouted.conditions import conditions_in
 from qsrr.sources.scouted.from_structure import expected_of
 from qsrr.sources.scouted.groups import Spread
 from qsrr.sources.scouted.model import ScoutedModel
@@ -27,6 +28,7 @@ from qsrr.tables.headers import ANY_ORGANIC
 from qsrr.workflows.scouting_runs import ScoutingRuns
 
 _SCATTERS, _SURE_ENOUGH, _JUDGED_BY = (0.1, 0.3, 1.0, 2.0, 4.0, 10.0), 3.0, 15
+_DRIFT = 0.1  # chosen for the intervals' coverage on the training part of the pH series
 _PRIOR_RUNS, _MOST_COMPONENTS = 40, 120
 
 
@@ -87,7 +89,7 @@ def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Res
         components=[one.belief.likeliest(_MOST_COMPONENTS) for one in found],
         measured=factors,
         to_phi=list(scouting.to_phi),
-        spread=Spread(errors, scatter, _widening(found, errors), float(prior.shared[0])),
+        spread=Spread(errors, scatter, _widening(found, errors), float(prior.shared[0]), _DRIFT),
     )
     return Scouted(
         model,
@@ -109,7 +111,10 @@ def _expected(
     firsts = [
         max(rows, key=lambda row: bool(compounds.smiles[row])) for rows in scouting.grouped.values()
     ]
-    return expected_of(rp, compounds.take(np.array(firsts)), scouting.saved, resources)
+    found = expected_of(rp, compounds.take(np.array(firsts)), scouting.saved, resources)
+    # Its errors are not Gaussian, so it must give way as the runs cover more conditions.
+    eluents = len(np.unique([conditions_in(one) for one in scouting.used_methods], axis=0))
+    return [replace(one, covariance=(1 + eluents) ** 2 * one.covariance) for one in found]
 
 
 def _run_names(scouting: ScoutingRuns, rows: list[int]) -> list[str]:

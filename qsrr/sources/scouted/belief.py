@@ -46,6 +46,8 @@ class Shapes(NamedTuple):
     weights: Floats
     means: Floats
     covariances: Floats
+    leverage: Floats
+    """The covariance that a unit error in each of the runs would add."""
 
     @property
     def mean(self) -> Floats:
@@ -115,13 +117,12 @@ class Belief:
             new.factors.reshape(size),
             new.amplitudes.reshape(size),
         )
-        explained = (with_seen @ self._inverse[kept]).reshape(size) @ with_seen.reshape(
-            size
-        ).swapaxes(2, 3)
+        gains = (with_seen @ self._inverse[kept]).reshape(size)
+        explained = gains @ with_seen.reshape(size).swapaxes(2, 3)
         weights = self.weights[kept] / self.weights[kept].sum()
-        return Shapes(
-            weights, means.reshape(size[:3]), prior.covariance(np, each, each) - explained
-        )
+        gain = np.tensordot(weights, gains, 1)
+        covariances = prior.covariance(np, each, each) - explained
+        return Shapes(weights, means.reshape(size[:3]), covariances, gain @ gain.swapaxes(1, 2))
 
     def left_out(self, slack: Floats) -> tuple[Floats, Floats, Floats]:
         """Each observation's miss as the others predict it, that miss's variance, and its density.

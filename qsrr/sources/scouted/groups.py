@@ -1,5 +1,6 @@
 """Laws with the uncertainty that scouting runs leave."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,10 +9,12 @@ from qsrr.arrays import Floats, Ints
 from qsrr.elution.laws import Law
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.strength import Line
-from qsrr.sources.estimates import LawGroup
+from qsrr.sources.estimates import Interval, LawGroup
 from qsrr.sources.scouted.belief import Shapes
 from qsrr.sources.scouted.shapes import gradients_at, moved, rescaled, within_bounds
 
+_STEP = 0.01
+_USUAL_DRIFT = 0.3  # as a share of that of a run that went wrong
 _PHI = np.linspace(0, 1, 21)
 _TAILS, _MEDIAN_OF_STUDENT = 4, 0.741
 
@@ -25,6 +28,8 @@ class Spread:
     scatter: float
     widening: float
     shared: float
+    drift: float
+    """How far a run that went wrong is off as a whole, in ln k. That hardly changes the gaps."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,25 @@ class ScoutedLawGroup(LawGroup):
     def _changed(self, step: Floats) -> Law:
         """Here `directions` are changes of the shapes."""
         return rescaled(moved(self.shapes, step, self.pivots), *self.to_phi)
+
+    def interval(self, evaluate: Callable[[Law], Floats], level: float) -> Interval:
+        """A new run is off as a whole too; and beyond the runs, their own errors are magnified."""
+        value, low, high = super().interval(evaluate, level)
+        sizes, axes = np.linalg.eigh(np.array([one.leverage for one in self.each]))
+        sources = [*(axes * np.sqrt(sizes.clip(0))[:, None]).transpose(2, 0, 1), np.eye(3)[0]]
+        with np.errstate(invalid="ignore"):
+            changes = [
+                evaluate(self._changed(_STEP * one + 0 * self.shapes)) - value for one in sources
+            ]
+            squares = np.nan_to_num(np.square(changes), posinf=0) / _STEP**2
+            excess = np.sqrt(
+                np.maximum(squares[:-1].sum(axis=0) - squares[-1], 0)
+                + _USUAL_DRIFT**2 * squares[-1]
+            )
+            excess *= self.spread.drift * self.errors.size_at(level)
+            return Interval(
+                value, value - np.hypot(value - low, excess), value + np.hypot(high - value, excess)
+            )
 
     def draws(self, count: int, rng: np.random.Generator) -> Law:
         """A component of each compound's mixture, and about it an error with Student's tails."""

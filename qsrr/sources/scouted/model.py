@@ -85,11 +85,12 @@ class ScoutedModel(ScoutingModel):
             )
         found = []
         for first in range(0, len(conditions), _CONDITIONS_AT_ONCE):
-            weights, means, covariances = self._beliefs[number].under(
+            weights, means, covariances, leverage = self._beliefs[number].under(
                 conditions[first:][:_CONDITIONS_AT_ONCE]
             )
             found += [
-                Shapes(weights, means[:, n], covariances[:, n]) for n in range(means.shape[1])
+                Shapes(weights, means[:, n], covariances[:, n], leverage[n])
+                for n in range(means.shape[1])
             ]
         return found
 

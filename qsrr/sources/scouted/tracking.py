@@ -86,7 +86,7 @@ def _expected_times(prior: LawPrior, runs: Runs, peaks: Ints, row: int) -> tuple
     )
     run = runs.take(np.full(len(peaks), row))
     ln_times, spreads = run.expected_by(
-        Shapes(np.ones(1), means, covariances), float(prior.scatter[0])
+        Shapes(np.ones(1), means, covariances, 0 * covariances[0]), float(prior.scatter[0])
     )
     return ln_times, np.hypot(spreads, _LEAST_SPREAD)
 
