@@ -17,6 +17,8 @@ from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width
 from qsrr.workflows.measured_runs import is_trace, traces_of
 
+_MOST_BARE_PEAKS = 100
+
 
 @dataclass(frozen=True)
 class FoundPeaks:
@@ -59,6 +61,11 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
 def listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> pd.DataFrame:
     table, (times, in_seconds) = cells.table, cells.times()
     width = find_width(table, width_kind)
+    if (
+        not (width or header_like(table, f"{AREA}|{HEIGHT}|name|peak.*"))
+        and len(table) > _MOST_BARE_PEAKS
+    ):
+        raise QsrrError(f"{table.source} is neither a trace nor a peak table; {KNOWN_EXPORTS}")
     heights, areas = (cells.numbers(header_like(table, one)) for one in (HEIGHT, AREA))
     widths = 4 * cells.sigmas(width, times, in_seconds) if width else np.full(len(table), np.nan)
     is_peak = np.array([fault != "a summary row" for fault in table.faults])

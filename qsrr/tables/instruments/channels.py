@@ -56,7 +56,7 @@ def delimiter_of(lines: Sequence[str]) -> str:
 
 
 def minutes_per_unit(header: str) -> float:
-    return 1 / 60 if _SECONDS.search(header) else 1.0
+    return 1 / 60 if _SECONDS.search(header) and "min" not in header.casefold() else 1.0
 
 
 def read_points(lines: Sequence[str], first_row: int, source: str) -> Floats:

@@ -92,7 +92,9 @@ def channels_of(source: str | Path, options: TableOptions) -> list[Channel]:
 
 def _has_own_headers(lines: list[str]) -> bool:
     cells = ["".join(words(cell)) for cell in re.split("[\t;,|]", lines[0])]
-    return cells[0].startswith("time") and any(re.fullmatch(SIGNAL, cell) for cell in cells)
+    return any(cell.startswith("time") for cell in cells) and any(
+        re.fullmatch(SIGNAL, cell) for cell in cells
+    )
 
 
 def _chosen(channels: list[Channel], wanted: str | None, source: str) -> Channel:

@@ -137,7 +137,7 @@ def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     if start is None or len(lines) - start < FEWEST_POINTS:
         return []
     titles, width = [cells for cells in head[:start] if cells], len(head[start + 1])
-    header = titles[-1] if titles else []
+    header = next((one for one in titles[::-1] if np.isnan([*map(parse_number, one)]).all()), [])
     is_empower = (
         len(titles) == 2 and "Channel" in titles[0] or "SampleName" in "".join(lines[:start])
     )
