@@ -10,8 +10,10 @@ from qsrr.arrays import Bools, Floats, Ints
 
 _SIGMAS_AT_HALF_HEIGHT = float(np.sqrt(2 * np.log(2)))
 _NOISE_MULTIPLE, _SHOULDER = 9.0, 0.3
-# A rise is drift if it has under some 35 plates, or is far broader than the peaks in time too.
+# A rise is drift if it has under some 35 plates; or is far broader than the peaks, and no bell.
 _BROADEST, _FAR_BROADER = 0.4, 6.0
+_TOP, _BELL = 0.2, (1.45, 2.2)  # a Gaussian is 1.76 times as wide at half height as at four fifths
+_FLAT = 0.002
 _WINDOW_IN_WIDTHS, _FOOT_IN_HALVES, _MOST_LOPSIDED = 10, 4.5, 4.0
 
 
@@ -24,6 +26,7 @@ class TracePeaks(NamedTuple):
     sigmas: Floats
     thetas: Floats
     baseline: Floats
+    is_saturated: bool = False
 
     @property
     def resolutions(self) -> Floats:
@@ -42,9 +45,14 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
         none = np.zeros(0)
         return TracePeaks(none, none, none, np.zeros((0, 2)), none, signal)
     window = int(widths.min() / 4) * 2 + 1
-    smooth = filters.savgol_filter(raw, window, 4) if window > 5 else raw
+    smooth = filters.savgol_filter(raw, window, 4) if window > 5 else raw.copy()
+    for first, last in (flat := _flat_tops(raw)):  # smoothing would leave a horn at each end
+        near = slice(max(first - window, 0), last + window)
+        smooth[near] = raw[near]
     baseline, apexes = _baseline_and_apexes(smooth, even / step, widths.max(), least_height, noise)
     net = smooth - baseline
+    for first, last in flat:
+        apexes = np.union1d(apexes[(apexes < first) | (apexes > last)], [(first + last) // 2])
     apexes = apexes[net[apexes] >= max(least_height * net[apexes].max(initial=0), 3 * noise)]
     valleys = [a + int(net[a:b].argmin()) for a, b in pairwise(apexes)]
     edges = [0, *valleys, len(net) - 1]
@@ -63,6 +71,7 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
         step * halves / _SIGMAS_AT_HALF_HEIGHT,
         np.clip(1 - net[valleys] / line, 0, 1),
         np.interp(times, even, baseline),
+        len(flat) > 0,
     )
 
 
@@ -72,6 +81,8 @@ def _noise(signal: Floats) -> float:
     stretches = signal[: len(signal) // size * size].reshape(-1, size)
     slow = np.quantile(filters.detrend(stretches).std(axis=1), 0.25)
     quick = 1.4826 * np.median(np.abs(np.diff(signal, 2))) / np.sqrt(6)
+    rounding = np.diff(np.unique(signal), append=np.inf).min() / np.sqrt(12)
+    quick = max(quick, rounding if rounding < 0.02 * np.ptp(signal) else 0)
     # In a trace crowded with peaks no stretch is quiet.
     return float(max(quick, min(slow, 30 * quick), 1e-9 * np.abs(signal).max(), 1e-300))
 
@@ -81,16 +92,27 @@ def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
     apexes, about = filters.find_peaks(signal, prominence=prominence, width=1.2)
     widths, heights = about["widths"], about["prominences"]
     shares = widths / np.maximum(places[apexes], 1)
-    kept = shares < _BROADEST
+    pointedness = widths / filters.peak_widths(signal, apexes, _TOP)[0]
+    sides = np.array([apexes - about["left_ips"], about["right_ips"] - apexes]) + 0.5
+    is_bell = (pointedness > _BELL[0]) & (pointedness < _BELL[1])
+    is_bell &= sides.max(axis=0) < _BELL[1] * sides.min(axis=0)
+    kept = (shares < _BROADEST) & (is_bell | (shares < _BROADEST / 4))
     if kept.sum() > 1:
+        weights = (heights / widths**0.5)[kept]
         usual = [
-            np.quantile(
-                one[kept], 0.5, method="inverted_cdf", weights=(heights / widths**0.5)[kept]
-            )
+            np.quantile(one[kept], 0.5, method="inverted_cdf", weights=weights)
             for one in (widths, shares)
         ]
-        kept &= (widths < _FAR_BROADER * usual[0]) | (shares < _FAR_BROADER * usual[1])
+        kept &= is_bell | (widths < _FAR_BROADER * usual[0]) | (shares < _FAR_BROADER * usual[1])
     return widths[kept]
+
+
+def _flat_tops(signal: Floats) -> Ints:
+    """The first and last point of each stretch in which the detector was saturated."""
+    level = signal.max() - _FLAT * np.ptp(signal)
+    about = filters.find_peaks(np.minimum(signal, level), height=level, plateau_size=4, width=0)[1]
+    is_flat = about["plateau_sizes"] > about["widths"] / 4
+    return np.column_stack([about["left_edges"], about["right_edges"]])[is_flat]
 
 
 def _baseline_and_apexes(
@@ -160,8 +182,15 @@ def _half_width(signal: Floats, apex: int, edge: int) -> float:
 
 
 def _top(signal: Floats, apex: int, half_width: float) -> float:
-    """The apex between points, from a parabola; the middle, where the detector was saturated."""
+    """The apex between points, from a parabola."""
     reach = max(1, int(half_width / 3))
     near = np.arange(max(apex - reach, 0), min(apex + reach + 1, len(signal)))
     curvature, slope, _ = np.polyfit(near - apex, signal[near], 2)
-    return float(apex + (np.clip(-slope / curvature / 2, -reach, reach) if curvature < 0 else 0))
+    return float(
+        apex
+        + (
+            np.clip(-slope / curvature / 2, -reach, reach)
+            if curvature < -1e-9 * abs(signal[apex])
+            else 0
+        )
+    )

@@ -97,7 +97,8 @@ def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
         yield caution(
             f"{source}: the runs contradict each other for {contradicted} of {count} compounds."
             " Check"
-            " that each run has its own program and conditions, and the times' unit."
+            " that each run has its own program and conditions, and the times' unit. For peptides"
+            " and other large molecules, give --law lss."
         )
     elif doubts:
         more = " The table of laws has the rest." if len(doubts) > _MOST_SAID else ""

@@ -28,6 +28,7 @@ from qsrr.tables.headers import ANY_ORGANIC
 from qsrr.workflows.scouting_runs import ScoutingRuns
 
 _SCATTERS, _SURE_ENOUGH, _JUDGED_BY = (0.1, 0.3, 1.0, 2.0, 4.0, 10.0), 3.0, 15
+_OR = "unless it is unlike a small molecule"
 _DRIFT = 0.1  # chosen for the intervals' coverage on the training part of the pH series
 _PRIOR_RUNS, _MOST_COMPONENTS = 40, 120
 
@@ -206,7 +207,7 @@ def _doubt(own: pd.DataFrame, found: Narrowed, backward: list[int]) -> str:
         return f"the runs {some_of(list(named[backward]), 4)} contradict each other: {reason}"
     if len(own) > 1 and (unresolved := (found.odds > 1) & ~found.is_stray).any() and len(own) < 6:
         others = unresolved | found.is_stray if len(own) > 2 else slice(None)
-        return f"the runs {some_of(list(named[others]), 4)} contradict each other"
+        return f"the runs {some_of(list(named[others]), 4)} contradict each other, {_OR}"
     if not found.is_stray.any():
         return ""
     if found.is_stray.sum() == 1:

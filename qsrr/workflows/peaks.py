@@ -8,7 +8,7 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.elution.traces import measure_trace
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of
+from qsrr.notes import some_of, warn
 from qsrr.tables.chromatograms import AREA, HEIGHT, Cells, header_like
 from qsrr.tables.columns import find_column
 from qsrr.tables.headers import RETENTION
@@ -48,6 +48,11 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
     if found is None or len(found.times) == 0:
         raise QsrrError(
             f"{table.source}: no peak stands clear of the noise and the baseline's drift"
+        )
+    if found.is_saturated:
+        warn(
+            f"{table.source}: the detector was saturated, so the tallest areas and widths are"
+            " wrong."
         )
     columns = {
         "rt_min": found.times.round(4),

@@ -180,3 +180,20 @@ def test_fit_says_what_to_do_with_a_lone_chromatogram():
     Path("run.txt").write_bytes(EXPORTS["chromeleon"])
     with pytest.raises(qsrr.QsrrError, match="List it in a table"):
         qsrr.fit("run.txt", experiment=None)
+
+
+def found_in(signal):
+    return qsrr.peaks(pd.DataFrame({"time_min": CLOCK, "signal": signal})).table["rt_min"].tolist()
+
+
+def test_a_broad_peak_among_narrow_ones_is_found_and_a_plateau_is_not():
+    broad = scouting.trace([5.5], [60], 10, sigma=0.35)[1]
+    plateau = 40 * np.interp(CLOCK, [8, 8.2, 9.5, 9.7], [0, 1, 1, 0])
+    assert found_in(SIGNAL + broad + plateau) == pytest.approx(sorted([*TIMES, 5.5]), abs=0.03)
+
+
+def test_a_saturated_peak_is_one_peak_and_rounding_makes_none(caplog):
+    assert found_in(np.minimum(SIGNAL, 300)) == pytest.approx(TIMES, abs=0.01)
+    assert "saturated" in caplog.text
+    faint = scouting.trace([5.0], [5], 10)[1]
+    assert found_in(((faint + 3 * CLOCK) / 2).round()) == pytest.approx([5.0], abs=0.01)

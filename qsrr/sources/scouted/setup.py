@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from qsrr.elution.programs import Program
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors, factors_of
+from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors, factors_of, in_modifier
 from qsrr.method.rows import with_strength_header
 from qsrr.method.setup import Setup
 
@@ -30,6 +30,8 @@ class ScoutedSetup(Setup):
     def doubt_of(self, method: Method) -> str:
         saved = self.saved
         as_saved = replace(method, temperature_c=saved.temperature_c)
+        if saved.modifiers:
+            as_saved = in_modifier(as_saved, saved.modifiers[0])
         if method.is_hilic == saved.is_hilic and (method.ph is not None or saved.ph is None):
             as_saved = replace(as_saved, a=saved.a, b=saved.b)
         doubts = unknowable(as_saved, saved, self.axis), self._from_the_prior(method, _NEAR)
