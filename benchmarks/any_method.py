@@ -146,7 +146,7 @@ def speed(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, plot={"type": Path, "default": Path("docs/standards.png")})
+    options = arguments(__doc__, plot={"type": Path, "default": Path("docs/images/standards.png")})
     files = options.data.glob("predret_methods/*.toml")
     names = sorted(
         (one.stem for one in files),

@@ -12,7 +12,7 @@ import qsrr
 ONE_CORE = qsrr.Resources(workers=1)
 CONDITIONS = ["modifier", "ph", "temperature_c", "gradient", "t0_min", "dwell_min"]
 SIX = ["a 2.5 25 30", "a 10.5 25 90", "m 5.8 35 30", "a 4.1 35 90", "m 2.5 25 90", "a 8.9 35 30"]
-PLATES = 7500  # at which Rs 1.5 is a gap of about 0.25 min
+PLATES = 5000  # at which Rs 1.5 is a gap of about 0.25 min for the median peak
 COLUMN = qsrr.Method(column={"name": "XBridge C8", "plates": PLATES})
 
 
