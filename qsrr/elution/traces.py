@@ -4,16 +4,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 from scipy import signal as filters
 
-from qsrr.arrays import Bools, Floats, Ints
+from qsrr.arrays import Floats, Ints
 
 _SIGMAS_AT_HALF_HEIGHT = float(np.sqrt(2 * np.log(2)))
 _NOISE_MULTIPLE, _SHOULDER = 9.0, 0.3
 # A rise is drift if it has under some 35 plates; or is far broader than the peaks, and no bell.
 _BROADEST, _FAR_BROADER = 0.4, 6.0
 _TOP, _BELL = 0.2, (1.45, 2.2)  # a Gaussian is 1.76 times as wide at half height as at four fifths
-_FLAT = 0.002
+_FLAT, _SPIKE, _DIP_IN_WIDTHS = 0.002, 20.0, 4
 _WINDOW_IN_WIDTHS, _FOOT_IN_HALVES, _MOST_LOPSIDED = 10, 4.5, 4.0
 
 
@@ -36,8 +37,8 @@ class TracePeaks(NamedTuple):
 def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> TracePeaks:
     """Find the peaks that reach `least_height` of the tallest, and stand clear of the noise."""
     even = np.linspace(times[0], times[-1], len(times))
-    raw, step = np.interp(even, times, signal), even[1] - even[0]
-    noise = _noise(raw)
+    noise, step = _noise(signal), even[1] - even[0]
+    raw = np.interp(even, times, _without_spikes(signal, noise))
     widths = _peak_widths(
         raw, even / step, max(least_height * np.ptp(raw), _NOISE_MULTIPLE * noise)
     )
@@ -61,7 +62,9 @@ def measure_trace(times: Floats, signal: Floats, least_height: float = 0.01) -> 
     feet = (
         feet.clip(np.array(edges[:-1])[:, None], np.array(edges[1:])[:, None]).round().astype(int)
     )
-    areas = np.array([np.trapezoid(net[first : last + 1], dx=step) for first, last in feet])
+    areas = np.array(
+        [np.trapezoid(net[first : last + 1].clip(-3 * noise), dx=step) for first, last in feet]
+    )
     places = np.array([_top(net, *pair) for pair in zip(apexes, halves.min(axis=1), strict=True)])
     line = np.interp(valleys, apexes, net[apexes]) if valleys else np.ones(0)
     return TracePeaks(
@@ -85,6 +88,14 @@ def _noise(signal: Floats) -> float:
     quick = max(quick, rounding if rounding < 0.02 * np.ptp(signal) else 0)
     # In a trace crowded with peaks no stretch is quiet.
     return float(max(quick, min(slow, 30 * quick), 1e-9 * np.abs(signal).max(), 1e-300))
+
+
+def _without_spikes(signal: Floats, noise: float) -> Floats:
+    """A lone point far above neighbours that hardly rise is electrical."""
+    base = ndimage.median_filter(signal, 7, mode="nearest")
+    rises = signal - base
+    beside = np.maximum(np.abs(np.roll(rises, 1)), np.abs(np.roll(rises, -1)))
+    return np.where(rises > _SPIKE * (beside + noise), base, signal)
 
 
 def _peak_widths(signal: Floats, places: Floats, prominence: float) -> Floats:
@@ -124,6 +135,7 @@ def _baseline_and_apexes(
     fitter, count = Baseline(), len(signal)
     half_window = int(min(_WINDOW_IN_WIDTHS * widest / 2, count / 4)) + 1
     rough = signal - fitter.tophat(signal, half_window=half_window)[0]
+    noise = max(noise, float(np.quantile(rough, 0.2)) / 2)  # a detector's filter hides some
     prominence = max(_SHOULDER * least_height * rough.max(), _NOISE_MULTIPLE * noise)
     apexes, about = filters.find_peaks(rough, prominence=prominence, width=1.2)
     sides = np.array([apexes - about["left_ips"], about["right_ips"] - apexes]) + 0.5
@@ -147,15 +159,9 @@ def _baseline_and_apexes(
     free = np.flatnonzero(is_free)
     if len(free) < 2:
         return signal - rough, apexes[kept]
-    bridged = np.interp(np.arange(count), free, _local_means(signal, is_free, widest)[free])
-    return bridged, apexes[kept]
-
-
-def _local_means(signal: Floats, is_free: Bools, width: float) -> Floats:
-    kernel = np.ones(min(int(width / 2) * 2 + 1, len(signal) - 1))
-    return np.convolve(signal * is_free, kernel, "same") / np.maximum(
-        np.convolve(is_free, kernel, "same"), 1
-    )
+    # A median, so that the line does not follow a negative peak.
+    level = ndimage.median_filter(signal[free], int(_DIP_IN_WIDTHS * widest) | 1, mode="nearest")
+    return np.interp(np.arange(count), free, level), apexes[kept]
 
 
 def _half_widths(signal: Floats, apexes: Ints, edges: list[int]) -> Floats:

@@ -20,7 +20,8 @@ _CORE_SHELL_NAMES = re.compile(
 _PHASES = {
     HILIC: r"hilic",
     "chiral": r"chiral|chirobiotic|cyclobond|cellulose|amylose|whelk",
-    ION_EXCHANGE: r"carbopac|ionpac|metrosep|\bs[ac]x\b|\bw[ac]x\b",
+    ION_EXCHANGE: r"carbopac|ionpac|ion.?exchange|\biex\b|mono ?[qs]\b|deae|"
+    r"metrosep|\bs[ac]x\b|\bw[ac]x\b",
     "pentafluorophenyl": r"pfp|\bf5\b|fluoro",
     "phenyl": r"phenyl",
     "cyano": r"cyano|\bcn\b",

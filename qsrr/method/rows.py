@@ -213,6 +213,9 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
     if FLOW in known and setup.axis and not follows_flow(setup.method):
         lacks_own = not (with_role(table, HOLD_UP) or setup.given.t0_min)
         found += [known[FLOW]] if lacks_own and setup.saved.t0_min else []
+    if setup.is_fitted_across:
+        heeded = known_method_columns(setup, table, with_fallback=False)
+        found += [header for kind, header in known.items() if kind not in (*heeded, FLOW)]
     pooled = {table.find(name) for name in table.options.pool or ()}
     for header in table.columns if setup.knows_any_chemistry else ():
         kind = condition.kind if (condition := condition_of(header)) else ""
@@ -260,6 +263,8 @@ def read_runs_across(
     rows = row_methods(measured.table, columns, given)
     if follows_flow(given):
         measured.refuse(rows.faults)
+    if free and any(rows.faults):
+        warn(f"{table.source}: a condition is not used: {next(filter(None, rows.faults))}.")
     if any(len(set(measured.table.text(header))) > 1 for header in free.values()):
         note(f"{table.source}: {', '.join(f'{k} from {h!r}' for k, h in free.items())}.")
         measured.refuse(rows.faults)
@@ -274,7 +279,7 @@ def read_runs_across(
 
 
 def _gaps(table: Table, columns: dict[str, str], given: Method) -> list[str]:
-    """An empty cell is a fault where other rows differ in it, and the method does not fill it."""
+    """An empty cell is a fault, unless the method fills it."""
     stated = {
         MODIFIER: given.modifiers,
         PH: given.ph,
@@ -284,7 +289,7 @@ def _gaps(table: Table, columns: dict[str, str], given: Method) -> list[str]:
     faults = [""] * len(table)
     for kind, header in columns.items():
         cells = table.text(header)
-        if not stated[kind] and len({one for one in cells if not is_placeholder(one)}) > 1:
+        if not stated[kind]:
             faults = [
                 old or f"{header} is empty" * is_placeholder(cell)
                 for old, cell in zip(faults, cells, strict=True)

@@ -36,6 +36,8 @@ class Setup:
 
     knows_any_chemistry: ClassVar[bool] = False
     """Whether the model's laws follow the modifier, the pH and the temperature."""
+    is_fitted_across: ClassVar[bool] = False
+    """Whether they follow those that its runs stated, so that users expect it of the others."""
 
     @property
     def stated(self) -> Method:

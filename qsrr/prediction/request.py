@@ -81,7 +81,7 @@ def make_plan(
     plan = replace(plan, setup=setup, method_columns=known, varied_conditions=varied)
     if plan.has_gradients and not plan.knows_hold_up_time:
         setup.method.required_hold_up_time()
-    if len(table.columns) > 1:
+    if len(table.columns) > 1 and (known or any(columns.values())):
         own = {kind: Column(header) for kind, header in known.items()}
         note(f"{table.source}: {describe_columns(columns | own)}.")
     setup.tell(plan.has_gradients and not columns[DWELL], bool(columns[HOLD_UP]))

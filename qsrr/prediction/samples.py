@@ -133,13 +133,16 @@ class Sample:
 
     @cached_property
     def system(self) -> System:
+        self.tell()
+        return self.setup.method.system()
+
+    def tell(self) -> None:
         system = self.setup.method.system()
         note(
             f"t0 {system.hold_up_time:.3g} min, dwell time {system.dwell_time:.3g} min,"
             f" {system.plates:.0f} plates."
         )
         self.setup.tell(has_gradients=True)
-        return system
 
     def _read_amounts(self) -> Floats:
         columns = self.compounds.table.columns

@@ -154,6 +154,7 @@ def _ranking(ranked: list[Prospect]) -> pd.DataFrame:
     rows = [
         {"rank": rank, "name": one.candidate.name, **described(*one.candidate[1:])}
         | {
+            "flow_ml_min": one.candidate.sample.setup.method.flow_ml_min,
             "chance": one.chance,
             "critical_resolution": one.resolution,
             "last_peak_min": one.last_peak_min,
@@ -167,11 +168,12 @@ def _ranking(ranked: list[Prospect]) -> pd.DataFrame:
 def _next_table(best: Optimum) -> pd.DataFrame:
     """A row for each compound, to fill in and add to the runs."""
     _, sample, program = best.next_run.candidate
+    system, flow = sample.system, sample.setup.method.flow_ml_min
+    run = described(sample, program) | ({"flow_ml_min": flow} if flow else {})
+    run |= {"t0_min": round(system.hold_up_time, 4), "dwell_min": round(system.dwell_time, 4)}
     expected = sample.peaks(program, sample.system).times.round(3)
     table = pd.DataFrame(
         {"name": sample.names, "smiles": sample.compounds.take(sample.rows).smiles}
     )
     table = table if any(table["smiles"]) else table.drop(columns="smiles")
-    return table.assign(**described(sample, program), rt_min=np.nan, expected=expected).sort_values(
-        "expected"
-    )
+    return table.assign(**run, rt_min=np.nan, expected=expected).sort_values("expected")

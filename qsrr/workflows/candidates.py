@@ -10,8 +10,9 @@ import pandas as pd
 
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.factors import factors_of
 from qsrr.method.programs import looks_like_program, read_programs
-from qsrr.method.rows import buffer_column, method_columns, row_methods
+from qsrr.method.rows import buffer_column, follows_flow, method_columns, row_methods
 from qsrr.notes import some_of, warn
 from qsrr.prediction.samples import Sample
 from qsrr.tables.columns import cells_of, find_column, names_of
@@ -38,6 +39,7 @@ def read_candidates(sources: Sequence[Listed], sample: Sample) -> list[Candidate
             named += _of_table(read_table(source), sample)
     if not 0 < len(named) <= _MOST:
         raise QsrrError(f"give from 1 to {_MOST} usable candidates, not {len(named)}")
+    _warn_of_what_cannot_be_followed([method for _, method, _ in named], sample)
     samples = sample.under(
         [replace(method, name=name) for name, method, _ in named], with_instrument=True
     )
@@ -52,6 +54,24 @@ def read_candidates(sources: Sequence[Listed], sample: Sample) -> list[Candidate
             raise QsrrError(f"the candidate '{name}' has no program")
         found.append(Candidate(name, one, program))
     return found
+
+
+def _warn_of_what_cannot_be_followed(methods: list[Method], sample: Sample) -> None:
+    """Or every candidate would get the times of the model's own conditions."""
+    setup = sample.setup
+    own, flows = factors_of([setup.stated]), {one.flow_ml_min for one in methods} - {None}
+    unknown = [name for name in factors_of(methods) if name not in (*setup.followed, *own)]
+    lacks_t0 = any(
+        one.flow_ml_min and one.t0_min == setup.stated.t0_min and not one.column.tube_ml
+        for one in methods
+    )
+    unknown += ["flow"] if len(flows) > 1 and lacks_t0 and not follows_flow(setup.stated) else []
+    if unknown:
+        warn(
+            f"The model does not know its own {' or '.join(unknown)}, so the ranking takes no"
+            " account"
+            " of the candidates'. State them for the runs, and fit again."
+        )
 
 
 def _of_table(table: Table, sample: Sample) -> list[tuple[str, Method, str]]:

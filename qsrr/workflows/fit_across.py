@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Floats, Ints
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.pool import Resources
 from qsrr.elution.misfits import reversed_pairs
 from qsrr.learn.errors import error_sizes
@@ -28,6 +28,7 @@ from qsrr.tables.headers import ANY_ORGANIC
 from qsrr.workflows.scouting_runs import ScoutingRuns
 
 _SCATTERS, _SURE_ENOUGH, _JUDGED_BY = (0.1, 0.3, 1.0, 2.0, 4.0, 10.0), 3.0, 15
+_SLOW, _MISSED = 0.4, 0.15
 _OR = "unless it is unlike a small molecule"
 _DRIFT = 0.1  # chosen for the intervals' coverage on the training part of the pH series
 _PRIOR_RUNS, _MOST_COMPONENTS = 40, 120
@@ -58,6 +59,13 @@ def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Res
     found = narrow(prior, runs, expected, scatter := float(prior.scatter[0]))
     if (factor := _likeliest_scatter(prior, found)) != 1:
         found = narrow(prior, runs, expected, scatter := factor * scatter)
+    if len(astray := np.unique(owners[_is_missed(runs, found)])):
+        some = runs.take(np.flatnonzero(np.isin(owners, astray)))
+        some = replace(some, compounds=np.searchsorted(astray, some.compounds))
+        for number, one in zip(
+            astray, narrow(prior, some, [expected[n] for n in astray], scatter, _SLOW), strict=True
+        ):
+            found[number] = one
     names = [name for name, _ in scouting.grouped]
     about = {
         "name": [names[owner] for owner in owners],
@@ -72,6 +80,15 @@ def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Res
         _doubt(residuals[owners == number], one, _reversed(scouting, sets_of[number]))
         for number, one in enumerate(found)
     ]
+    for row in np.flatnonzero(_is_missed(runs, found) & ~is_bad[numbers]):
+        if "contradict" in doubts[owners[row]]:
+            continue
+        miss = abs(residuals["residual_percent"][row])
+        doubts[owners[row]] = (
+            f"its law misses the run '{labels[row]}' (row {about['rows'][row]}) by {miss:.0f} %,"
+            " and"
+            " is of no use; check its times, or give --law lss"
+        )
     factors = factors_of(scouting.used_methods)
     axis = with_solvent(scouting.axis, scouting.saved)
     levels = np.unique(measured.strengths[measured.sound & ~scouting.in_gradient]).tolist()
@@ -160,12 +177,21 @@ def _widening(found: list[Narrowed], errors: ErrorQuantiles) -> float:
     return float(max(ratio, 1) ** (len(scores) / (len(scores) + _PRIOR_RUNS)))
 
 
+def _fitted_shapes(runs: Runs, found: list[Narrowed]) -> Floats:
+    each = [one.belief.under(one.belief.observed.conditions[-len(one.slack) :]) for one in found]
+    return in_order_of(runs, [one.centre for one in each])
+
+
+def _is_missed(runs: Runs, found: list[Narrowed]) -> Bools:
+    """Retained peaks that count fully, and that their own law still misses by far."""
+    misses = np.abs(runs.ln_times(_fitted_shapes(runs, found)) - np.log(runs.times))
+    counts = ~in_order_of(runs, [one.is_stray for one in found])
+    return counts & (misses > _MISSED) & (runs.times > 2 * runs.hold_up_times)
+
+
 def _residuals(runs: Runs, found: list[Narrowed], has_minutes: Floats) -> dict[str, Floats]:
     """The times as fitted, and as the compound's other runs predict them."""
-    own = [one.belief.observed.conditions[-len(one.slack) :] for one in found]
-    shapes = in_order_of(
-        runs, [one.belief.under(c).centre for one, c in zip(found, own, strict=True)]
-    )
+    shapes = _fitted_shapes(runs, found)
     misses = in_order_of(runs, [one.misses for one in found])
     without = runs.through_each(shapes) - np.outer(misses, [1, 0, 0])
     times = np.array([runs.times, *np.exp([runs.ln_times(shapes), runs.ln_times(without)])])

@@ -1,6 +1,7 @@
 """The best method for a mixture, how far it can be trusted, and which run to make next."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from qsrr.elution.response import Weights
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import Factors
-from qsrr.notes import some_of
+from qsrr.notes import silence, some_of
 from qsrr.prediction.samples import Sample
 from qsrr.workflows.alternatives import TradeOff, inseparable_pairs, weigh_time
 from qsrr.workflows.candidates import Listed, read_candidates
@@ -67,7 +68,8 @@ def find_optimum(
     candidates: Sequence[Listed],
 ) -> Optimum:
     """With `candidates`, the best of those; else the best within the limits."""
-    system = sample.system
+    with silence() if candidates else nullcontext():  # the best candidate speaks for itself
+        system = sample.system
     if len(sample.names) < 2:
         raise QsrrError("a separation needs at least two compounds with laws")
     if candidates and vary:
@@ -79,6 +81,7 @@ def find_optimum(
     if candidates:
         options = ranked = judge(read_candidates(candidates, sample), draws=_DRAWS)
         _, sample, program = ranked[0].candidate
+        sample.tell()
     else:
         samples = sample.under(methods_over(sample.setup.stated, varied)) if varied else [sample]
         found = search_methods(samples, goal, weights)

@@ -12,10 +12,11 @@ from qsrr.arrays import Bools, Ints
 from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program, Programs
-from qsrr.method.column import ION_EXCHANGE
+from qsrr.errors import QsrrError
+from qsrr.method.column import HILIC, ION_EXCHANGE, Column
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
-from qsrr.method.factors import PH, factors_of, in_modifier
+from qsrr.method.factors import MODIFIER, factors_of, in_modifier
 from qsrr.method.programs import read_program_file
 from qsrr.method.rows import RowMethods, as_measured, read_runs, read_runs_across
 from qsrr.method.strength import SHARES, Line, is_percent_b, solvent_in
@@ -25,7 +26,8 @@ from qsrr.sources.fitted.fitting import axis_of, resolve_programs, rows_by_compo
 from qsrr.sources.run_settings import by_setting, settle_dwell_times, usual_dwell_time
 from qsrr.sources.scouted.conditions import conditions_in
 from qsrr.sources.scouted.narrowing import Runs
-from qsrr.tables.headers import ANY_ORGANIC
+from qsrr.tables.conditions import COLUMN, condition_of
+from qsrr.tables.headers import ANY_ORGANIC, words
 from qsrr.tables.measurements import Measurements
 from qsrr.tables.table import Table
 from qsrr.units import Axis
@@ -73,12 +75,13 @@ class ScoutingRuns:
     @cached_property
     def is_reversed_phase(self) -> bool:
         """Where nothing says so, runs are taken for it if they go beyond what HILIC can."""
-        axis, saved, stated = self.axis, self.saved, factors_of(self.used_methods)
+        axis, saved = self.axis, self.saved
         is_other = saved.is_hilic or saved.gains_water or saved.column.phase == ION_EXCHANGE
+        is_other = is_other or _names_another_mode(self.measured.table)
         is_organic = axis.unit in SHARES and solvent_in(axis) != WATER and self.to_phi.factor > 0
         if is_other or not is_organic or self._rises_with_strength():
             return False
-        is_said = saved.modifiers or saved.column.phase or solvent_in(axis) or PH in stated
+        is_said = saved.modifiers or saved.column.phase or solvent_in(axis)
         is_wide = axis.high > _MOST_WATER_IN_HILIC * axis.ceiling
         return bool(is_said or self._needs_prior and (is_wide or self._varies_chemistry))
 
@@ -181,9 +184,37 @@ def read_scouting(
         measured, compounds, grouped, programs, methods, as_measured(shared, *times), axis, refused
     )
     if has_prior and runs.takes_prior:
+        _refuse_unmodelled(table, runs.used_methods)
         return replace(runs, saved=as_measured(with_modifier[0], *times), methods=with_modifier[1])
     if has_prior and len(runs.used_methods) > 1:
         with silence():
             read_runs(table, given, needs_structures=False)  # stops, if their chemistry differs
     measured.chemistries = None
     return runs
+
+
+def _names_another_mode(table: Table) -> bool:
+    kinds = {one: found.kind for one in table.columns if (found := condition_of(one))}
+    headers = [
+        one for one in table.columns if kinds.get(one) == COLUMN or words(one)[-1:] == ["mode"]
+    ]
+    names = {cell for header in headers for cell in table.text(header)}
+    return any(Column(name).phase in (HILIC, ION_EXCHANGE) for name in names)
+
+
+def _refuse_unmodelled(table: Table, methods: list[Method]) -> None:
+    """The prior tells neither two buffers of one pH apart, nor two unusual modifiers."""
+    unusual = set(factors_of(methods).get(MODIFIER, ())) - {"acetonitrile", "methanol"}
+    if len({tuple(one.modifiers) for one in methods if unusual & set(one.modifiers)}) > 1:
+        raise QsrrError(
+            f"{table.source} has runs in {' and '.join(sorted(unusual))}, and a fit takes only one"
+            " modifier besides acetonitrile and methanol; pick rows with --where"
+        )
+    buffers: dict[float | None, set[str]] = {}
+    for one in methods:
+        own = {additive.name for additive in one.a.contents()}
+        if own and own != (first := buffers.setdefault(one.ph, own)):
+            raise QsrrError(
+                f"{table.source} has runs with {' and with '.join(sorted(own ^ first))} at one pH."
+                " Pick one with --where; or, if that makes no difference, give --pool buffer"
+            )

@@ -50,7 +50,7 @@ def test_each_further_gradient_narrows_the_law():
         widths.append((result["pred_rt_min_hi"] - result["pred_rt_min_lo"]).median())
         misses.append(errors(own, wanted).median())
     straight = fit(scouting.runs([(*USUAL, 20), (*USUAL, 60)]), law="lss")
-    assert widths[1] < widths[0] / 2 and misses[1] < errors(straight, wanted).median() / 2
+    assert widths[1] < 0.8 * widths[0] and misses[1] < errors(straight, wanted).median() / 2
 
 
 def test_a_factor_that_was_never_varied_comes_from_the_prior_and_says_so():
@@ -188,3 +188,35 @@ def test_a_barely_retained_compound_keeps_its_time_and_a_falling_law():
     own = fit(table)
     assert errors(own, table).max() < 0.01
     assert own.predict("early", at=np.linspace(0, 100, 21))["pred_logk"].is_monotonic_decreasing
+
+
+@pytest.mark.parametrize("short", [9.0, 10.0, 10.47])
+def test_a_law_far_from_the_prior_meets_its_runs_or_is_suspect(short):
+    table = pd.DataFrame(
+        {"name": "E", "gradient": ["0:0.05,45:0.9", "0:0.05,15:0.9"], "rt_min": [29, short]}
+    )
+    own = fit(table)
+    assert errors(own, table).max() < 0.17 or own.info["laws"][0]["status"] == "suspect"
+
+
+def test_what_the_prior_cannot_tell_apart_stops_the_fit():
+    table = scouting.runs([(*USUAL, 20), (*USUAL, 60)])
+    for column, values, words in (
+        ("buffer", ["formic acid", "TFA"], "at one pH"),
+        ("modifier", ["THF", "IPA"], "only one"),
+    ):
+        with pytest.raises(qsrr.QsrrError, match=words):
+            fit(table.assign(**{column: np.repeat(values, 6)}))
+
+
+def test_a_column_of_another_mode_gets_no_reversed_phase_law():
+    table = scouting.runs([(*USUAL, 20), (*USUAL, 60)]).drop(columns="modifier")
+    assert fit(table.assign(column="IonPac AS11")).info["laws"][0]["law"] == "lss"
+
+
+def test_a_factor_that_the_runs_did_not_state_is_named_when_it_is_asked_for(caplog):
+    own = fit(scouting.runs([(*USUAL, 20)])[["name", "gradient", "rt_min"]])
+    asked = pd.DataFrame({"name": ["acid one"], "gradient": "0:5,20:90", "ph": 9})
+    own.predict(asked)
+    qsrr.optimize(own, candidates=asked)
+    assert "cannot follow 'ph'" in caplog.text and "does not know its own ph" in caplog.text

@@ -197,3 +197,17 @@ def test_a_saturated_peak_is_one_peak_and_rounding_makes_none(caplog):
     assert "saturated" in caplog.text
     faint = scouting.trace([5.0], [5], 10)[1]
     assert found_in(((faint + 3 * CLOCK) / 2).round()) == pytest.approx([5.0], abs=0.01)
+
+
+def test_a_spike_or_a_dip_changes_no_peak():
+    signal = SIGNAL - scouting.trace([6.75], [5], 10, seed=1)[1]
+    signal[1000] += 50_000
+    table = qsrr.peaks(pd.DataFrame({"time_min": CLOCK, "signal": signal})).table
+    assert table["height"].tolist() == pytest.approx(np.divide(AREAS, SIGMA * 2.5066), rel=0.08)
+
+
+def test_one_of_several_signal_columns_is_chosen(caplog):
+    table = pd.DataFrame({"time_min": CLOCK, "UV 254": SIGNAL, "UV 210": SIGNAL[::-1]})
+    assert qsrr.peaks(table).table["rt_min"][0] == pytest.approx(2, abs=0.01)
+    assert "several signals" in caplog.text
+    assert qsrr.peaks(table, channel=210).table["rt_min"][0] == pytest.approx(3, abs=0.01)

@@ -99,15 +99,19 @@ class Narrowed:
 
 
 def narrow(
-    prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float
+    prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float, pace: float = 1.0
 ) -> list[Narrowed]:
-    """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k."""
+    """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k.
+
+    A `pace` below 1 takes more and shorter steps, for laws that are far from the prior.
+    """
+    rounds = round(_ROUNDS / pace**2)
     shapes = np.tile(_USUAL_SHAPE, (len(runs.times), 1))
     found: dict[int, Narrowed] = {}
     rows_of = [np.flatnonzero(runs.compounds == number) for number in range(len(expected))]
     of_runs = np.zeros(runs.numbers.max() + 1)
-    with progress(None, "Fitting", _ROUNDS * len(expected), "fits") as bar:
-        for _ in range(_ROUNDS):
+    with progress(None, "Fitting", rounds * len(expected), "fits") as bar:
+        for _ in range(rounds):
             gradients, values, variances = runs.linear_about(shapes)
             for number, rows in enumerate(rows_of):
                 noise = scatter**2 * (1 + variances[rows] / prior.scatter**2)
@@ -122,7 +126,8 @@ def narrow(
                     of_runs[runs.numbers[rows]] ** 2,
                     found.get(number),
                 )
-                shapes[rows] = found[number].belief.under(own.conditions).mean
+                step = found[number].belief.under(own.conditions).mean - shapes[rows]
+                shapes[rows] += pace * step
                 bar.update()
             of_runs = shared_misses(runs, list(found.values()))
     return list(found.values())

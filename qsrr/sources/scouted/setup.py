@@ -20,6 +20,8 @@ class ScoutedSetup(Setup):
 
     measured: Factors = field(kw_only=True)
 
+    is_fitted_across = True
+
     @property
     def followed(self) -> Factors:
         return self.measured

@@ -4,6 +4,7 @@ import gzip
 import re
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -39,11 +40,7 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
         channels_of(source, options) if isinstance(source, str | Path) and source != "-" else []
     )
     if not channels:
-        if channel is not None:
-            raise QsrrError(
-                f"{source if is_file(source) else 'the table'} has no channels to choose from"
-            )
-        return read_table(source, options)
+        return _with_one_signal(read_table(source, options), channel)
     frame = _chosen(channels, channel, str(source)).frame.copy()
     if "time_min" in frame and options.retention_kind == "rt_s":
         frame["time_min"] /= 60
@@ -53,6 +50,25 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
             " --retention-kind rt_s if they are seconds."
         )
     return Table.of_frame(frame.round(12), TableOptions(), str(source))
+
+
+def _with_one_signal(table: Table, wanted: str | None) -> Table:
+    signals = [one for one in table.columns if re.fullmatch(SIGNAL, "".join(words(one)))]
+    if wanted is None:
+        if len(signals) > 1:
+            warn(
+                f"{table.source} has several signals. Taking '{signals[0]}'; --channel picks"
+                " another."
+            )
+        return table
+    if not signals:
+        raise QsrrError(f"{table.source} has no channels to choose from")
+    chosen = _chosen([Channel(one, table.frame) for one in signals], wanted, table.source).name
+    return replace(
+        table,
+        frame=table.frame.drop(columns=[one for one in signals if one != chosen]),
+        sample=None,
+    )
 
 
 def is_export(source: str | Path, options: TableOptions) -> bool:
