@@ -64,7 +64,8 @@ def known(table: pd.DataFrame, program: Program | None = None) -> Standards:
 def calibrations(name: str, table: pd.DataFrame, count: int, gradient: str | None = None) -> Rows:
     """What `qsrr calibrate` does, with the compounds described once for all draws."""
     every = known(table, Program.parse(gradient) if gradient else None)
-    base, features, data = qsrr.load("rp-c18").knowledge, Features.parse(PRETRAINED), every.data
+    base, data = qsrr.load("rp-c18").knowledge, every.data
+    features = Features.parse(PRETRAINED, base.features.encoder)
     view = BaseView.of(base, features, data.compounds, ONE_CORE)
     kind = "calibrate, " + ("gradient" if gradient else "isocratic" if data.axis else "times")
     for size in STANDARDS:
