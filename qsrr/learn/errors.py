@@ -18,3 +18,13 @@ def error_sizes(prefix: str, errors: Floats, suffix: str = "") -> dict[str, floa
         f"{prefix}_rmsep{suffix}": float(np.sqrt(np.mean(known**2))),
         f"{prefix}_mae{suffix}": float(np.abs(known).mean()),
     }
+
+
+def left_out_sizes(log_k: Floats, minutes: Floats, narrowing: Floats) -> dict[str, float]:
+    """The errors of runs left out, and those to expect of the fit that has every run."""
+    return {
+        **error_sizes("loo", log_k),
+        **error_sizes("loo", minutes, "_min"),
+        **error_sizes("expected", narrowing * log_k),
+        **error_sizes("expected", narrowing * minutes, "_min"),
+    }

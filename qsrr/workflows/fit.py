@@ -7,7 +7,7 @@ import pandas as pd
 
 from qsrr.elution.catalogue import LAWS
 from qsrr.errors import QsrrError
-from qsrr.learn.errors import error_sizes
+from qsrr.learn.errors import left_out_sizes
 from qsrr.method.strength import with_solvent
 from qsrr.notes import progress
 from qsrr.sources.fitted.checks import (
@@ -79,9 +79,4 @@ def _errors(left_out: pd.DataFrame) -> dict[str, float]:
     log_k, minutes, narrowing = (
         left_out[column].to_numpy(float) for column in ("error_logk", "error_min", "narrowing")
     )
-    return {
-        **error_sizes("loo", log_k),
-        **error_sizes("loo", minutes, "_min"),
-        **error_sizes("expected", narrowing * log_k),
-        **error_sizes("expected", narrowing * minutes, "_min"),
-    }
+    return left_out_sizes(log_k, minutes, narrowing)

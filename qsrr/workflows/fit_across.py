@@ -8,7 +8,7 @@ import pandas as pd
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.pool import Resources
 from qsrr.elution.misfits import reversed_pairs
-from qsrr.learn.errors import error_sizes
+from qsrr.learn.errors import left_out_sizes
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.factors import MODIFIER, factors_of
 from qsrr.method.strength import with_solvent
@@ -263,9 +263,4 @@ def _errors(residuals: pd.DataFrame, runs: Runs) -> dict[str, float]:
     rows, narrowing = _between_others(runs)
     log_k = residuals["error_logk"].to_numpy()[rows]
     minutes = (residuals["left_out_min"] - residuals["measured_min"]).to_numpy()[rows]
-    return {
-        **error_sizes("loo", log_k),
-        **error_sizes("loo", minutes, "_min"),
-        **error_sizes("expected", narrowing * log_k),
-        **error_sizes("expected", narrowing * minutes, "_min"),
-    }
+    return left_out_sizes(log_k, minutes, narrowing)

@@ -6,15 +6,16 @@ import numpy as np
 
 from qsrr.describing.pool import Resources
 from qsrr.elution.peaks import System, peaks_of
-from qsrr.elution.programs import Program, Programs
+from qsrr.elution.programs import Programs
 from qsrr.errors import QsrrError
+from qsrr.method.description import USUAL_PLATES
 from qsrr.notes import note, warn
 from qsrr.sources.fitted.model import ScoutingModel
 from qsrr.tables.chromatograms import Cells
 from qsrr.tables.widths import find_width
 from qsrr.workflows.scouting_runs import ScoutingRuns
 
-_MOST_PEAKS, _PLATES, _LEAST_K = 200, 10_000.0, 1.0
+_MOST_PEAKS, _LEAST_K = 200, 1.0
 
 
 def with_measured_plates(
@@ -40,16 +41,14 @@ def with_measured_plates(
     )
     for group in estimates.groups:
         for place, row in enumerate(rows[group.rows]):
-            program = runs.programs.get(measured.gradients[row]) or Program.from_points(
-                [0], [measured.strengths[row]]
-            )
+            program = runs.program_of(row)
             system = System(
-                measured.hold_up_times[row], np.nan_to_num(measured.dwell_times[row]), _PLATES
+                measured.hold_up_times[row], np.nan_to_num(measured.dwell_times[row]), USUAL_PLATES
             )
             own = peaks_of(group.law.take(np.array([place])), Programs.of([program]), system)
             ratios.append(own.sigmas[0, 0] / sigmas[row])
     plates, column = (
-        float(f"{_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}"),
+        float(f"{USUAL_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}"),
         model.method.column,
     )
     if not 10 <= plates < 1e7:

@@ -115,14 +115,15 @@ class ScoutingRuns:
                 signs += np.sign(np.cov(measured.strengths[own], measured.log_k[own])[0, 1])
         return signs > 0
 
+    def program_of(self, row: int) -> Program:
+        """The row's gradient, or its isocratic strength as a program."""
+        gradient = self.programs.get(self.measured.gradients[row])
+        return gradient or Program.from_points([0], [self.measured.strengths[row]])
+
     def in_phi(self, sets: list[Ints], compounds: Ints, numbers: Ints) -> Runs:
         """A run for each set of rows, which are replicates."""
         measured, firsts = self.measured, [rows[0] for rows in sets]
-        programs = [
-            self.programs.get(measured.gradients[row])
-            or Program.from_points([0], [measured.strengths[row]])
-            for row in firsts
-        ]
+        programs = [self.program_of(row) for row in firsts]
         hold_up = np.nan_to_num(measured.hold_up_times, nan=1.0)
         times = np.where(self.in_gradient, measured.times, hold_up * (1 + 10**measured.log_k))
         columns = times, hold_up, np.nan_to_num(measured.dwell_times)
