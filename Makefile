@@ -16,7 +16,7 @@ demo: $(READY)
 	$(BIN)/qsrr demo
 
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 2
+	$(BIN)/pytest -q --numprocesses 2 -rs
 
 lint: $(READY)
 	$(BIN)/ruff check .

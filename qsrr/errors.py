@@ -23,3 +23,14 @@ class SavedElsewhere(PermissionError):
 
     def __reduce__(self) -> tuple[type, tuple[Path, Path, str]]:
         return type(self), (self.target, self.kept, self.cause)  # to cross a process pool
+
+
+def one_line(error: Exception) -> str:
+    """What to tell the user, who is never shown a traceback."""
+    if isinstance(error, QsrrError):
+        return str(error)
+    if isinstance(error, OSError):
+        message = f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
+        return message + " (is it open in Excel?)" * isinstance(error, PermissionError)
+    cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+    return f"qsrr itself failed ({cause}); please report it"

@@ -3,7 +3,7 @@
 import logging
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -15,6 +15,15 @@ note = logger.info
 warn = logger.warning
 _IS_SILENT = ContextVar("is_silent", default=False)
 logger.addFilter(lambda _: not _IS_SILENT.get())
+progress_listeners: list[Callable[[str, int, int | None], None]] = []
+"""They get the outermost bar's label, count and total, and then no bar is drawn."""
+
+
+class _HeardBar(tqdm):
+    def display(self, *args: Any, **kwargs: Any) -> bool:
+        for listener in progress_listeners if self.pos == 0 else ():
+            listener(self.desc, self.n, self.total)
+        return False
 
 
 def progress(
@@ -25,6 +34,9 @@ def progress(
     Work on other threads is part of a larger job that has its own bar.
     """
     has_stream = sys.stderr is not None  # a windowed program on Windows has none
+    is_aside = threading.current_thread() is not threading.main_thread()
+    if progress_listeners:
+        return _HeardBar(items, label, total, leave=False, mininterval=0.2, disable=is_aside)
     return tqdm(
         items,
         desc=label,
@@ -33,9 +45,7 @@ def progress(
         delay=2,
         leave=False,
         mininterval=0.2 if has_stream and sys.stderr.isatty() else 10,
-        disable=not has_stream
-        or logger.level > logging.INFO
-        or threading.current_thread() is not threading.main_thread(),
+        disable=not has_stream or logger.level > logging.INFO or is_aside,
     )
 
 

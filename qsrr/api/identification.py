@@ -57,7 +57,7 @@ def choose_target(
             "--replace-times is for a library that is written back: -o FILE.msp or .mgf"
         )
     if export.adduct and not export.layout:
-        raise QsrrError("--adduct is for a compound list: give --format msdial or skyline")
+        raise QsrrError("--adduct is for a compound list: give --format msdial, skyline or msp")
     if output and output.is_dir():
         raise QsrrError(f"{output} is a folder; name a file")
     if export.layout:

@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from qsrr.api.arguments import as_list
-from qsrr.api.destinations import model_destination
+from qsrr.api.destinations import model_destination, report_folder
 from qsrr.api.loading import bundled_rp
 from qsrr.api.result import tell
-from qsrr.api.saving import publish, record_with, report_files
+from qsrr.api.saving import publish, record_with, report_files, write_files
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.choice import MethodSource, choose_method
@@ -124,6 +124,7 @@ def compare(
     method: MethodSource | None = None,
     t0: float | None = None,
     seed: int = 0,
+    out: str | Path | None = None,
     experiment: str | None = DEFAULT_EXPERIMENT,
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
@@ -132,7 +133,9 @@ def compare(
 
     Returns the ranking, best first. `difference` is a row's RMSEP above the best; its 95 %
     interval comes from resampling compounds in pairs. A row refused for one set is left out of all.
+    `out` is a folder for the report and each row's cross-validated predictions.
     """
+    folder = report_folder(out, ("ranking.csv", "cv_predictions.csv"), data)
     specs, learners = (list(dict.fromkeys(as_list(given))) for given in (descriptors, models))
     if not (specs and learners):
         raise QsrrError("a comparison needs at least one descriptor set and one model")
@@ -145,6 +148,8 @@ def compare(
     )
     report = report_comparison(comparison, table.source)
     ranking, parent_id = report.tables["ranking"], None
+    if folder is not None:
+        write_files(report_files(report), folder)
     if experiment is not None:
         parent_id = record_with(parent, report, report_files(report), experiment)
     if parent_id is None:

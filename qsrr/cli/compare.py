@@ -21,6 +21,9 @@ def configure(parser: ArgumentParser) -> None:
     shared.add_method(parser)
     shared.add_times(parser, with_dwell=False)
     shared.add_output(parser)
+    parser.add_argument(
+        "--out", type=shared.place, metavar="DIR", help="also write the report and the predictions"
+    )
     shared.add_tracking(parser)
     shared.add_table_options(parser)
     shared.add_resources(parser)
@@ -34,7 +37,7 @@ def run(options: Namespace) -> None:
         options.data,
         descriptors=options.descriptors or DEFAULT_DESCRIPTORS,
         models=shared.listed(options.model) or "auto",
-        **shared.named(options, "method", "cv", "split", "t0", "seed"),
+        **shared.named(options, "method", "cv", "split", "t0", "seed", "out"),
         **shared.common_arguments(options),
     )
     show(ranking, {"ranking": ranking}, options)

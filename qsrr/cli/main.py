@@ -12,8 +12,9 @@ from qsrr.cli import run
 from qsrr.cli.parser import build_parser
 from qsrr.cli.printing import print_json
 from qsrr.detours import announce, watching_detours
-from qsrr.errors import QsrrError, SavedElsewhere
+from qsrr.errors import QsrrError, SavedElsewhere, one_line
 
+ERROR_PREFIX = "qsrr: error: "
 _UNUSABLE_INPUT = 2
 _SAVED_ELSEWHERE = 3
 _INTERRUPTED = 130
@@ -58,14 +59,9 @@ def _exit_code(arguments: Sequence[str]) -> int:
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except QsrrError as error:
-        message = str(error)
-    except OSError as error:
-        message = f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
-        if isinstance(error, PermissionError):
-            message += " (is it open in Excel?)"
-    print(f"qsrr: error: {message}", file=sys.stderr)
-    return _UNUSABLE_INPUT
+    except (QsrrError, OSError) as error:
+        print(ERROR_PREFIX + one_line(error), file=sys.stderr)
+        return _UNUSABLE_INPUT
 
 
 def main() -> int:

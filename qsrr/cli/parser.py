@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import NoReturn
 
 from qsrr.cli import (
+    app,
     apriori,
     calibrate,
     compare,
@@ -31,7 +32,7 @@ from qsrr.errors import QsrrError
 from qsrr.version import __version__
 
 _COMMANDS = (
-    *(demo, train, predict, compare, calibrate, models, descriptors, ui),
+    *(app, demo, train, predict, compare, calibrate, models, descriptors, ui),
     *(method, peaks, fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
 )
 

@@ -52,8 +52,8 @@ def add_prediction(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--format",
-        choices=("msdial", "skyline"),
-        help="write MS-DIAL's text library (.txt) or Skyline's transition list (.csv)",
+        choices=("msdial", "skyline", "msp"),
+        help="write MS-DIAL's text library (.txt), Skyline's transition list (.csv) or a new .msp",
     )
     group.add_argument(
         "--adduct", metavar="ION", help="for listed rows that state none (default [M+H]+)"

@@ -24,6 +24,7 @@ PRETRAINED = "pretrained"
 OWN_COLUMNS = "columns"
 _COMPOUNDS_AT_ONCE = 2000
 _TIME_FOR_3D = 6
+_MOST_REMEMBERED = 300
 _ENCODER_LAYERS = {
     "output": "the encoder's standardised prediction for this system or property",
     "hidden": "a unit of the encoder's last layer",
@@ -127,6 +128,24 @@ class Features:
         self, structures: Sequence[str], resources: Resources, fill_cache: bool = False
     ) -> FeatureMatrix:
         """Everything but the user's own columns, for standardised SMILES."""
+        distinct = tuple(dict.fromkeys(structures))
+        if len(distinct) > _MOST_REMEMBERED:
+            return self._computed(structures, resources, fill_cache)
+        if (matrix := self._latest.get(distinct)) is None:
+            matrix = self._computed(distinct, resources, fill_cache)
+            if not any(matrix.faults):  # one may come from a time limit
+                self._latest.clear()
+                self._latest[distinct] = matrix
+        return matrix.take(np.array(_positions(distinct, structures), dtype=int))
+
+    @cached_property
+    def _latest(self) -> dict[tuple[str, ...], FeatureMatrix]:
+        """A mixture is asked for again under each method that is tried."""
+        return {}
+
+    def _computed(
+        self, structures: Sequence[str], resources: Resources, fill_cache: bool
+    ) -> FeatureMatrix:
         rows_of: dict[str, list[int]] = defaultdict(list)
         for row, smiles in enumerate(structures):
             if smiles:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from rdkit import Chem
 
 from qsrr.arrays import Floats
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
 from qsrr.report.page import Page
+from qsrr.structures.depiction import structure_svg
 
 LABELS = {"logk": "log k", "rt_min": "retention time (min)", "ri": "retention index"}
 _WORST_DRAWN = 8
@@ -83,15 +83,4 @@ def add_worst_compounds(page: Page, table: pd.DataFrame) -> None:
             f"{row['name']}{where}: measured {row['measured']:.3g}, predicted"
             f" {row['predicted']:.3g}"
         )
-        page.image(_drawing(row["smiles"]), "image/svg+xml", 240, caption)
-
-
-def _drawing(smiles: str) -> bytes:
-    try:
-        from rdkit.Chem.Draw import rdMolDraw2D
-    except ImportError:  # it needs X11 libraries, which bare Linux servers lack
-        return b'<svg xmlns="http://www.w3.org/2000/svg" width="240" height="1"/>'
-    drawer = rdMolDraw2D.MolDraw2DSVG(240, 170)
-    rdMolDraw2D.PrepareAndDrawMolecule(drawer, Chem.MolFromSmiles(smiles))
-    drawer.FinishDrawing()
-    return drawer.GetDrawingText().encode("latin-1", "replace")
+        page.image(structure_svg(row["smiles"]), "image/svg+xml", 240, caption)

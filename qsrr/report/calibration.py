@@ -29,7 +29,7 @@ def report_calibration(result: Calibrated) -> Report:
         if "uncalibrated" in table:
             sets["without calibration"] = table.assign(predicted=table["uncalibrated"])
         add_agreement(page, sets, LABELS[result.standards.data.quantity])
-        page.table(table)
+        page.table(table.drop(columns="smiles"))
         page.refused(result.refused)
         return page
 

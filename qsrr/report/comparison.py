@@ -1,6 +1,7 @@
 """The report of a comparison."""
 
 import numpy as np
+import pandas as pd
 
 from qsrr.report.charts import ranking_chart
 from qsrr.report.page import Page, Report
@@ -20,4 +21,7 @@ def report_comparison(comparison: Comparison, source: str) -> Report:
         )
         return page
 
-    return Report([], {"ranking": ranking}, draw)
+    predictions = pd.concat(
+        one.study.tables["cv"].assign(rank=rank) for rank, one in enumerate(comparison.trainings, 1)
+    )
+    return Report([], {"ranking": ranking, "cv_predictions": predictions}, draw)

@@ -8,7 +8,7 @@ import pandas as pd
 from qsrr.report.accuracy import add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.sources.koppel_palm.model import term_of
+from qsrr.sources.koppel_palm.model import EquationModel, term_of
 from qsrr.theory.regression import Regression, Step
 from qsrr.workflows.koppel_palm import EquationFit
 
@@ -34,9 +34,7 @@ def report_equation(result: EquationFit) -> Report:
                 " coefficients with care."
             )
         )
-    model = result.knowledge
-    is_log = model.is_log_of_quantity or (model.quantity == "logk" and "log" not in target.lower())
-    label = f"log {target}" if is_log else target
+    label = target_label(result.knowledge, target)
     tables = {
         "coefficients": _coefficient_table(fit),
         "steps": history,
@@ -44,6 +42,11 @@ def report_equation(result: EquationFit) -> Report:
     }
     draw = partial(_page, label, remarks, result.steps, history, result.compounds)
     return Report(steps + remarks, tables, draw)
+
+
+def target_label(model: EquationModel, target: str) -> str:
+    is_log = model.is_log_of_quantity or (model.quantity == "logk" and "log" not in target.lower())
+    return f"log {target}" if is_log else target
 
 
 def _step_table(steps: list[Step]) -> pd.DataFrame:
@@ -94,5 +97,5 @@ def _page(
         page.heading("The first fit, with all terms")
         page.table(_coefficient_table(steps[0].fit))
     page.heading("Compounds, and where their properties came from")
-    page.table(listed)
+    page.table(listed.drop(columns="smiles"))
     return page

@@ -20,7 +20,7 @@ from qsrr.workflows.maps import END, LENGTH, START
 from qsrr.workflows.next_run import SEPARATES, Prospect
 from qsrr.workflows.optimize import Optimum
 
-_LABELS = {PH: "pH", TEMPERATURE: "temperature (°C)", LENGTH: "gradient time (min)"}
+MAP_LABELS = {PH: "pH", TEMPERATURE: "temperature (°C)", LENGTH: "gradient time (min)"}
 
 
 def report_optimum(best: Optimum) -> Report:
@@ -105,7 +105,7 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
 def _add_alternatives(page: Page, best: Optimum) -> None:
     page.heading("Alternatives")
     strength, goal = best.sample.axis.name, best.goal.resolution
-    labels = _LABELS | {START: f"starting {strength}", END: f"final {strength}"}
+    labels = MAP_LABELS | {START: f"starting {strength}", END: f"final {strength}"}
     for number, grid in enumerate(best.maps()):
         page.figure(
             "_".join(["resolution_map", *grid.factors * bool(number)]),

@@ -19,21 +19,26 @@ from qsrr.workflows.maps import ResolutionMap
 _LABELS_ACROSS = 62
 
 
-def chromatogram(
-    peaks: Peaks, amounts: Floats, names: list[str], program: Program, system: System, strength: str
-) -> Axes:
-    """One run's labelled peaks, with the strength as it reaches the detector."""
-    tail = system.tail_ratio
+def relative_signal(peaks: Peaks, amounts: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Times up to just after the last peak, closer around each, and the signal at them."""
     end = float(np.max(peaks.times + 5 * tail * peaks.sigmas)) * 1.04
     around = peaks.times[:, None] + peaks.sigmas[:, None] * np.linspace(-5, 5 * tail, 81)
     grid = np.unique(np.concatenate([np.linspace(0, end, 1500), around.ravel()]))
     signal = trace(grid, peaks.times, peaks.sigmas, amounts, tail)
-    signal /= signal.max()
+    return grid, signal / signal.max()
+
+
+def chromatogram(
+    peaks: Peaks, amounts: Floats, names: list[str], program: Program, system: System, strength: str
+) -> Axes:
+    """One run's labelled peaks, with the strength as it reaches the detector."""
+    grid, signal = relative_signal(peaks, amounts, system.tail_ratio)
+    end = grid[-1]
     axes = new_axes("time (min)", "relative signal", 10.4, 4.6)
     axes.plot(grid, signal, color=BLUE, linewidth=1)
     axes.set(xlim=(0, end), ylim=(-0.02, 1.7), yticks=[0, 0.5, 1])
     order = np.argsort(peaks.times)
-    for index, place in zip(order, _spread(peaks.times[order], end), strict=True):
+    for index, place in zip(order, label_places(peaks.times[order], end), strict=True):
         axes.annotate(
             plain(names[index], 24),
             (peaks.times[index], float(np.interp(peaks.times[index], grid, signal))),
@@ -56,7 +61,7 @@ def chromatogram(
     return axes
 
 
-def _spread(times: Floats, end: float) -> Floats:
+def label_places(times: Floats, end: float) -> Floats:
     """Label positions near the peaks, but clear of one another."""
     steps = end / max(_LABELS_ACROSS, len(times) + 2) * np.arange(len(times))
     packed = times - steps

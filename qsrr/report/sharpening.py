@@ -43,7 +43,7 @@ def report_sharpening(result: Sharpened) -> Report:
             "without calibration": table.assign(predicted=table["uncalibrated"]),
         }
         add_agreement(page, sets, label)
-        page.table(table)
+        page.table(table.drop(columns="smiles"))
         page.refused(result.refused)
         return page
 

@@ -39,18 +39,17 @@ def report_simulation(result: Simulation) -> Report:
     return Report(remarks, {"peaks": result.peaks, **instrument_table(result.method)}, draw)
 
 
+def worded_chance(chance: float) -> str:
+    if chance < 0.01:
+        return "under 1 %"
+    return "over 99 %" if chance > 0.99 else f"about {100 * chance:.0f} %"
+
+
 def describe_chance(chance: float, goal: str, is_measured: bool) -> str:
-    amount = (
-        "under 1 %"
-        if chance < 0.01
-        else "over 99 %"
-        if chance > 0.99
-        else f"about {100 * chance:.0f} %"
-    )
     source = "the fitted laws" if is_measured else "predicted laws"
     text = (
         f"Given the uncertainty of {source}, the chance that every pair reaches Rs {goal}"
-        f" is {amount}."
+        f" is {worded_chance(chance)}."
     )
     return (
         text

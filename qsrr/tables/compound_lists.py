@@ -1,4 +1,4 @@
-"""The layouts of MS-DIAL's text library and of Skyline's small-molecule transition list."""
+"""The layouts of MS-DIAL's text library, Skyline's transition list, and MSP without peaks."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -6,12 +6,13 @@ from typing import NamedTuple, TextIO
 
 import pandas as pd
 
-from qsrr.tables.spectra.rewrite import Prediction
+from qsrr.tables.spectra.keys import MARKS, TIME
+from qsrr.tables.spectra.rewrite import Prediction, worded_prediction
 from qsrr.tables.table import Table
 from qsrr.tables.write import formulas_guarded
 
-MSDIAL, SKYLINE = "msdial", "skyline"
-ENDINGS = {MSDIAL: (".txt", ".tsv"), SKYLINE: (".csv",)}
+MSDIAL, SKYLINE, MSP = "msdial", "skyline", "msp"
+ENDINGS = {MSDIAL: (".txt", ".tsv"), SKYLINE: (".csv",), MSP: (".msp",)}
 
 _SPELLINGS = {
     "mz": "precursormz mzexpected referencemz ionmass averagemz rowmz mz pepmass",
@@ -100,6 +101,18 @@ def laid_out(entry: Entry, layout: str, level: float) -> dict[str, object]:
             "Formula": ion.formula,
             "SMILES": entry.smiles,
         }
+    if layout == MSP:
+        return {
+            "NAME": name,
+            "PRECURSORMZ": ion.mz,
+            "PRECURSORTYPE": ion.adduct,
+            "FORMULA": ion.formula,
+            "INCHIKEY": entry.inchikey,
+            "SMILES": entry.smiles,
+            "RETENTIONTIME": f"{time.value:.4f}",
+            MARKS[TIME].upper(): worded_prediction(time, level, "{:.4f} min".format),
+            "Num Peaks": 0,
+        }
     carried = dict(entry.carried)
     half_window = max(time.value - time.low, time.high - time.value)
     remark = f"Time predicted by qsrr; {100 * level:g} % interval {time.low:g} to {time.high:g} min"
@@ -122,6 +135,10 @@ def laid_out(entry: Entry, layout: str, level: float) -> dict[str, object]:
 def write_list(
     frames: Iterable[pd.DataFrame], layout: str, file: TextIO, path: Path | None
 ) -> None:
+    if layout == MSP:
+        for record in (one for frame in frames for one in frame.to_dict("records")):
+            file.writelines([*(f"{key}: {x}\n" for key, x in record.items() if x != ""), "\n"])
+        return
     for position, frame in enumerate(formulas_guarded(frames, path)):
         if layout == SKYLINE:
             frame.to_csv(file, index=False, header=position == 0, lineterminator="\n")

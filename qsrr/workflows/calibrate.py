@@ -97,7 +97,7 @@ def _standards_table(standards: Standards, result: Calibration) -> pd.DataFrame:
             table[column] = data.values + (errors.minutes if standards.program else errors.values)
     if data.axis:
         table[data.axis.name] = data.strengths
-    return table.assign(far_off=result.far_off)
+    return table.assign(far_off=result.far_off, smiles=np.array(data.compounds.smiles)[data.owners])
 
 
 def _metrics(result: Calibration, with_minutes: bool) -> dict[str, float]:

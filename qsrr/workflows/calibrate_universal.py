@@ -81,6 +81,7 @@ def sharpen(
             "name": [described.compounds.labels[row] for row in rows],
             **(values if described.is_log_k else times),
             "far_off": model.posterior.is_far_off(new, times["predicted"]),
+            "smiles": new.structures,
         }
     )
     errors: dict[str, float] = {}

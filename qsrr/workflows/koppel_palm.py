@@ -95,4 +95,4 @@ def fit_equation(
     )
     listed.loc[np.delete(rows, fit.rows).tolist(), "status"] = "outlier"
     listed.loc[rows.tolist(), ["measured", "predicted"]] = np.column_stack([y, y + left_out])
-    return EquationFit(model, target, steps, honest, listed)
+    return EquationFit(model, target, steps, honest, listed.assign(smiles=compounds.smiles))

@@ -138,7 +138,7 @@ def _peaks_at(
     found = np.empty((1 + len(errors) + len(of_pump), len(points), len(sample.names)))
     for key in distinct:
         rows = [row for row, one in enumerate(keys) if one == key]
-        programs = Programs.of([_reshaped(program, points[row]) for row in rows])
+        programs = Programs.of([reshaped(program, points[row]) for row in rows])
         planned, *others = (next(samples).nominal for _ in errors)
         peaks = planned.peaks(programs, system)
         parts = [peaks.sigmas, peaks.times, *(one.times(programs, system) for one in others)]
@@ -149,7 +149,7 @@ def _peaks_at(
     return found
 
 
-def _reshaped(program: Program, point: dict[str, float]) -> Program:
+def reshaped(program: Program, point: dict[str, float]) -> Program:
     """The same shape, between another start and end and over another time."""
     times, strengths = np.array(program.times), np.array(program.strengths)
     if strengths[0] == strengths[-1]:

@@ -35,21 +35,29 @@ def lists_files(table: Table) -> bool:
     return bool(header_like(table, _FILE)) and find_column(table, RETENTION) is None
 
 
+def listed_files(table: Table) -> dict[str, Path]:
+    """By their cells. Paths start from the table's folder."""
+    header = header_like(table, _FILE)
+    cells = table.text(header) if header and lists_files(table) else []
+    return {
+        one: Path(table.source).parent / Path(one.replace("\\", "/")).expanduser() for one in cells
+    }
+
+
 def lacks_names(table: Table) -> bool:
     has_names = any(find_column(table, role) for role in (NAME, STRUCTURE))
     return not has_names and bool(header_like(table, AREA))
 
 
 def peaks_of_files(table: Table, finding: PeakFinding) -> Table:
-    """Each row's cells, repeated for each peak of its file. Paths start from the table's folder."""
+    """Each row's cells, repeated for each peak of its file."""
     table.refuse_faults()
     header, channels, parts = header_like(table, _FILE), header_like(table, "channel"), []
     assert header is not None
     options = TableOptions(
         encoding=table.options.encoding, retention_kind=table.options.retention_kind
     )
-    for row, cell in enumerate(table.text(header)):
-        path = Path(table.source).parent / Path(cell.replace("\\", "/")).expanduser()
+    for row, path in enumerate(map(listed_files(table).__getitem__, table.text(header))):
         channel = (table.text(channels)[row] if channels else "") or finding.channel
         try:
             found = find_peaks(

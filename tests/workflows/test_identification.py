@@ -289,3 +289,12 @@ def test_a_dask_worker_runs_a_process_for_each_thread(predict, monkeypatch):
         commands = [child.cmdline() for child in psutil.Process(pid).children(recursive=False)]
     assert sum("qsrr.describing.worker" in command for command in commands) == 2
     assert Path("there.msp").read_bytes() == Path("here.msp").read_bytes()
+
+
+def test_an_msp_list_reads_back_with_its_times_marked_as_predicted(run, time_model):
+    Path("in.csv").write_text("name,smiles\nparacetamol,CC(=O)Nc1ccc(O)cc1\nbad,C1CC\n")
+    assert "1 refused" in run("predict", time_model, "in.csv", "--format", "msp", "-o", "a.msp").err
+    again = run("predict", time_model, "a.msp").table
+    assert again["precursor_mz"].tolist() == pytest.approx([152.0706], abs=1e-4)
+    assert f"RETENTIONTIME: {again['pred_rt_min'][0]:.4f}" in Path("a.msp").read_text()
+    assert "rt_error_min" not in again

@@ -4,7 +4,7 @@ import gzip
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from itertools import islice
@@ -39,6 +39,13 @@ class Prediction(NamedTuple):
     low: float
     high: float
     in_domain: bool
+
+
+def worded_prediction(prediction: Prediction, level: float, text: Callable[[float], str]) -> str:
+    """The value of the field that marks a time or index as predicted."""
+    value, low, high = map(text, prediction[:3])
+    mark = f"{value}, {100 * level:g} % interval {low} to {high}"
+    return mark if prediction.in_domain else f"{mark}, outside the domain"
 
 
 class _Style(NamedTuple):
@@ -129,10 +136,7 @@ class Editor:
 
     def _mark(self, spectrum: Spectrum, prediction: Prediction) -> str:
         style = _Style("", self.unit, True)
-        value, low, high = (self._text(number, style) for number in prediction[:3])
-        mark = f"{value}, {100 * self.level:g} % interval {low} to {high}"
-        if not prediction.in_domain:
-            mark += ", outside the domain"
+        mark = worded_prediction(prediction, self.level, lambda value: self._text(value, style))
         if measured := measured_reading(spectrum, self.quantity):
             unit = "" if measured.has_unit_in_value else measured.unit
             return f"{mark}{_REPLACES}{measured.field.value} {unit}".rstrip()

@@ -1,4 +1,4 @@
-"""The rows of a list for MS-DIAL or Skyline: each ion once, with its predicted time."""
+"""The rows of a compound list: each ion once, with its predicted time."""
 
 import re
 from collections import defaultdict

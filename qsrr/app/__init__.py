@@ -1,0 +1,1 @@
+"""The front end in the browser. Its current folder is the project folder."""

@@ -1,0 +1,55 @@
+"""The mixture that is being developed, under the trial method."""
+
+from collections.abc import Callable
+
+from qsrr.api.result import tell
+from qsrr.app.commands import flags
+from qsrr.app.state import State
+from qsrr.app.tables import COMPOUNDS, ChosenTable, chosen_table
+from qsrr.describing.pool import Resources
+from qsrr.elution.response import Weights
+from qsrr.errors import QsrrError
+from qsrr.method.choice import choose_method
+from qsrr.prediction.samples import MOST_COMPOUNDS, Sample
+from qsrr.report.simulation import report_simulation
+from qsrr.sources.fitted.model import ScoutingModel
+from qsrr.tables.table import TableOptions
+from qsrr.workflows.simulate import Simulation, chosen_program, simulate_run
+
+_MOST_ROWS = 10 * MOST_COMPOUNDS  # a compound may have a row for each of its runs
+
+
+def mixture_table(state: State) -> ChosenTable | None:
+    """None for a fitted model, which has compounds of its own."""
+    is_fitted = isinstance(state.model().knowledge, ScoutingModel)
+    return None if is_fitted else chosen_table(state, COMPOUNDS)
+
+
+def refuse_library(table: ChosenTable | None) -> None:
+    """Before the time is spent on its structures."""
+    if table and (rows := len(table.read())) > _MOST_ROWS:
+        raise QsrrError(f"a mixture has at most {MOST_COMPOUNDS} compounds, not {rows:,} rows")
+
+
+def mixture_arguments(state: State, method_file: str) -> tuple[list[str], list[str]]:
+    """Those of `simulate` and `optimize`, and the files that they name."""
+    table = mixture_table(state)
+    named = [state.model_name(), *([table.source] if table else [])]
+    return [*named, *flags(method=method_file), *(table.flags if table else [])], named
+
+
+def sample_maker(state: State) -> Callable[[], Sample]:
+    """The reactive values are read now, so that the rest can run on another thread."""
+    model, table = state.model().knowledge, mixture_table(state)
+    given = choose_method(state.trial_file())
+    options = table.options if table else TableOptions()
+    return lambda: Sample(model, table.source if table else None, given, options, Resources(), True)
+
+
+def simulated(state: State) -> Simulation:
+    if state.trial().program is None:
+        raise QsrrError("the method has no program yet; give one on the Method page")
+    sample = sample_maker(state)()
+    run = simulate_run(sample, chosen_program(sample, None, None), Weights())
+    tell(report_simulation(run).remarks)
+    return run

@@ -1,0 +1,112 @@
+"""Work in the app's own process, with what it says and its failure as values."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from shiny import reactive
+from shiny.types import SilentException
+
+from qsrr.errors import one_line
+from qsrr.notes import logger
+from qsrr.report.remarks import Remark
+
+_Value = TypeVar("_Value")
+_HEARD: ContextVar[list[Remark] | None] = ContextVar("heard", default=None)
+_SECONDS_BETWEEN_LOOKS = 0.1
+_timers: set[asyncio.Task[None]] = set()
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[_Value]):
+    """With neither a `value` nor an `error`, the work is still going on."""
+
+    value: _Value | None
+    remarks: list[Remark]
+    error: str = ""
+
+    def required(self) -> _Value:
+        return given(self.value)
+
+
+def given(value: _Value | None) -> _Value:
+    """Without a value, the output that asks stays empty."""
+    if value is None:
+        raise SilentException
+    return value
+
+
+class _Listener(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if (heard := _HEARD.get()) is not None:
+            heard.append(Remark(record.getMessage(), record.levelno >= logging.WARNING))
+
+
+@contextmanager
+def notes_on_pages() -> Iterator[None]:
+    """Notes name structures, and do not belong on the terminal as well."""
+    handlers, logger.handlers = logger.handlers, [_Listener()]
+    try:
+        yield
+    finally:
+        logger.handlers = handlers
+
+
+def attempt(work: Callable[[], _Value]) -> Outcome[_Value]:
+    heard: list[Remark] = []
+    token = _HEARD.set(heard)
+    try:
+        return Outcome(work(), heard)
+    except SilentException:
+        raise
+    except Exception as error:  # whatever it is, the page lives on
+        return Outcome(None, heard, one_line(error))
+    finally:
+        _HEARD.reset(token)
+
+
+def again_in(seconds: float) -> None:
+    """Shiny's `invalidate_later`, which prints a traceback if an input comes just as it is due."""
+    context = reactive.get_current_context()
+
+    async def ring() -> None:
+        await asyncio.sleep(seconds)
+        async with reactive.lock():
+            context.invalidate()
+            await reactive.flush()
+
+    _timers.add(timer := asyncio.create_task(ring()))
+    timer.add_done_callback(_timers.discard)
+
+
+def in_background(prepare: Callable[[], Callable[[], _Value]]) -> Callable[[], Outcome[_Value]]:
+    """`prepare` reads the reactive values, and returns work that needs none.
+
+    The work begins only when something visible asks for its outcome.
+    """
+
+    @reactive.calc
+    def started() -> Future[Outcome[_Value]]:
+        future: Future[Outcome[_Value]] = Future()
+        prepared = attempt(prepare)
+        if (work := prepared.value) is None:
+            future.set_result(Outcome(None, prepared.remarks, prepared.error))
+            return future
+        threading.Thread(target=lambda: future.set_result(attempt(work)), daemon=True).start()
+        wait([future], _SECONDS_BETWEEN_LOOKS)  # quick work shows no waiting
+        return future
+
+    @reactive.calc
+    def outcome() -> Outcome[_Value]:
+        if started().done():
+            return started().result()
+        again_in(_SECONDS_BETWEEN_LOOKS)
+        return Outcome(None, [])
+
+    return outcome

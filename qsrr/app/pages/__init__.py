@@ -1,0 +1,1 @@
+"""A Shiny module for each page: its `page` is the layout, and its `server` the behaviour."""

@@ -1,0 +1,95 @@
+"""The cheapest eluent of equal strength."""
+
+import pandas as pd
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.app import project
+from qsrr.app.commands import Command, flags
+from qsrr.app.outcomes import attempt
+from qsrr.app.parts.fields import Remembered, checks, number, select, text
+from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.layout import (
+    actions,
+    card,
+    download,
+    empty,
+    frame,
+    hint,
+    row,
+    small_table,
+    tiles,
+)
+from qsrr.app.state import State
+from qsrr.errors import QsrrError
+from qsrr.theory.eluents import PRICES
+
+_TABLE, _PLOT = f"{project.OWN}/eluent.csv", f"{project.OWN}/eluent.svg"
+_SOLVENTS = {name: name for name in PRICES}
+
+
+@module.ui
+def page(kept: Remembered) -> Tag:
+    prices = [
+        text(kept, f"price{n}", name, f"{usd:g}") for n, (name, usd) in enumerate(PRICES.items())
+    ]
+    settings = [
+        row(
+            select(kept, "solvent", "Your eluent", _SOLVENTS),
+            text(kept, "percent", "Its share (%)", "80"),
+        ),
+        text(kept, "water", "Least water (%)", "5"),
+        checks(kept, "allowed", "Solvents that may be used", _SOLVENTS, *PRICES),
+        job_buttons("job", "Find the cheapest"),
+    ]
+    return frame(
+        "Eluent cost",
+        "The cheapest mixture that is as strong as yours, by the theory of generalized charges.",
+        [card(None, settings), card("USD per litre", row(*prices[:2]), row(*prices[2:]))],
+        job_status("job"),
+        card(None, ui.output_ui("result")),
+        job_footer("job"),
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
+    def plan() -> Command:
+        percent, water = number(input.percent(), "Its share"), number(input.water(), "Least water")
+        if percent is None or not (1 <= percent <= 100 and 0 <= (water or 0) <= 100):
+            raise QsrrError("the shares are percentages, and that of your solvent is from 1 to 100")
+        prices = {name: number(input[f"price{n}"](), name) for n, name in enumerate(PRICES)}
+        own = flags(
+            like=f"{input.solvent()}={percent / 100:g}",
+            price=[f"{name}={x:g}" for name, x in prices.items() if x not in (None, PRICES[name])],
+            bounds=[f"water={water / 100:g}:1"] if water else [],
+        )
+        barred = [f"{name}=0:0" for name in PRICES if name not in (input.allowed() or ())]
+        return Command(["eluent", *own, *flags(bounds=barred)], [], ["-o", _TABLE, "--plot", _PLOT])
+
+    runner = job_server("job", state, plan, lambda: state.page() == "eluent")
+
+    @render.ui
+    def result() -> TagChild:
+        if runner.result() is None:
+            return empty("No result yet", "Press “Find the cheapest”.")
+        summary = runner.required().summary
+        table, picture = (
+            summary.get("saved_elsewhere", {}).get(one, one) for one in (_TABLE, _PLOT)
+        )
+        parts = (f"{100 * x:.1f} % {name}" for name, x in summary["cheapest"].items() if x > 5e-4)
+        shown = {
+            "Cheapest": ", ".join(parts),
+            "USD per litre": f"{summary['cost_usd_per_litre']:.2f}",
+        }
+        if "saving_percent" in summary:
+            shown["Saving"] = f"{summary['saving_percent']:.0f} %"
+        return TagList(
+            tiles(shown),
+            hint(
+                "Equal strength is not equal selectivity: check the separation in the new eluent."
+            ),
+            small_table(attempt(lambda: pd.read_csv(table)).required(), ".4g"),
+            tags.img(src=state.link(picture), alt="Cost against strength", class_="picture"),
+            actions(download("Download", state.link(table))),
+        )

@@ -1,0 +1,86 @@
+"""The Koppel–Palm regression."""
+
+import pandas as pd
+from htmltools import Tag, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.app import project
+from qsrr.app.commands import Command, flags
+from qsrr.app.parts.fields import Remembered, select, text
+from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.layout import actions, card, download, frame, small_table
+from qsrr.app.parts.learning import folder_of, opening_result
+from qsrr.app.parts.model_view import model_view, model_view_server
+from qsrr.app.parts.pickers import table_picker, table_server
+from qsrr.app.parts.review import review_server, review_ui
+from qsrr.app.state import State
+from qsrr.app.tables import SOLUTES, chosen_table
+from qsrr.errors import QsrrError
+
+_EQUATIONS = {"extended": "Extended, with ΔHvap and Vm", "classic": "Classic, with δ²"}
+
+
+@module.ui
+def page(kept: Remembered) -> Tag:
+    settings = [
+        text(kept, "target", "Column with the retention", "v_carbowax20m"),
+        select(kept, "equation", "Equation", _EQUATIONS),
+        text(kept, "terms", "Or these terms", placeholder="f_n2, f_eps, or your columns"),
+        text(kept, "exclude", "Leave out", placeholder="names, with ; between"),
+        job_buttons("job", "Fit"),
+    ]
+    tabs = ui.navset_underline(
+        ui.nav_panel("Result", model_view("view"), ui.output_ui("coefficients")),
+        ui.nav_panel("The table", review_ui("review")),
+        id="tabs",
+    )
+    return frame(
+        "Koppel–Palm",
+        "Retention as a sum of solvent properties. It suits small volatile solutes, above all in"
+        " GC.",
+        [card(None, settings), card(None, table_picker("table"))],
+        job_status("job"),
+        card(None, tabs),
+        job_footer("job"),
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
+    table_server("table", state, SOLUTES)
+    review_server("review", state, SOLUTES, needs_structures=False)
+
+    def plan() -> Command:
+        if not input.target().strip():
+            raise QsrrError("name the column with the retention")
+        table, terms = chosen_table(state, SOLUTES), input.terms().strip()
+        left_out = [name.strip() for name in input.exclude().split(";")]
+        own = flags(
+            target=input.target().strip(), equation=input.equation(), terms=terms, exclude=left_out
+        )
+        return Command(
+            ["koppel-palm", table.source, *own, *table.flags],
+            [table.source],
+            flags(out=f"{project.OWN}/koppel-palm", no_tracking=True),
+        )
+
+    def is_example_open() -> bool:
+        return state.page() == "koppel_palm" and chosen_table(state, SOLUTES).is_example
+
+    runner = opening_result(job_server("job", state, plan, is_example_open))
+    model_view_server("view", state, folder_of(runner), "Press Fit.")
+
+    @render.ui
+    def coefficients() -> TagList:
+        summary = runner.required().summary
+        return TagList(
+            tags.h2("Coefficients"),
+            small_table(pd.DataFrame(summary["coefficients"])),
+            tags.h2("Step by step"),
+            small_table(pd.DataFrame(summary["steps"]), ".4g"),
+            actions(
+                download(
+                    "Download the coefficients", state.link(summary["folder"], "coefficients.csv")
+                )
+            ),
+        )

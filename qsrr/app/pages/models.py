@@ -1,0 +1,47 @@
+"""The bundled models, and those in the project folder."""
+
+from htmltools import Tag
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.app.links import mlflow_link
+from qsrr.app.parts.fields import Remembered, choice, live_form
+from qsrr.app.parts.layout import actions, card, command_box, frame, hint, link
+from qsrr.app.parts.messages import on
+from qsrr.app.parts.model_view import model_view, model_view_server
+from qsrr.app.parts.pickers import model_options
+from qsrr.app.state import State
+from qsrr.tracking.addresses import database_path
+
+
+@module.ui
+def page(kept: Remembered) -> Tag:
+    return frame(
+        "All models",
+        "The bundled ones, and each one in the project folder, whether the app or a command made"
+        " it.",
+        card(None, ui.output_ui("listed"), ui.output_ui("store")),
+        card(None, model_view("view")),
+        command_box(["models"]),
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
+    def shown() -> str:
+        return state.get("shown", state.model_name())
+
+    @render.ui
+    def listed() -> Tag:
+        options = model_options(state)
+        field = choice("name", "Model", options, shown())
+        field.children[1].attrs["size"] = str(min(len(options) + 1, 14))  # type: ignore[union-attr]
+        return live_form("chosen", field, hint("To add a model, copy its folder into the project."))
+
+    @render.ui
+    def store() -> Tag | None:
+        database = database_path()
+        has_runs = database is None or state.stamp(str(database))
+        return actions(link("All runs in MLflow", mlflow_link(None))) if has_runs else None
+
+    on(input.chosen)(lambda: state.set("shown", input.chosen()["name"]))
+    model_view_server("view", state, shown)

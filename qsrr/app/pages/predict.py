@@ -1,0 +1,104 @@
+"""Predictions for the compounds."""
+
+from htmltools import Tag, TagChild
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.app import project
+from qsrr.app.commands import Command, flags
+from qsrr.app.outcomes import attempt
+from qsrr.app.parts.fields import Remembered, choice, live_form, select, text
+from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.layout import card, frame, hint
+from qsrr.app.parts.messages import on
+from qsrr.app.parts.pickers import (
+    method_in_brief,
+    model_picker,
+    model_server,
+    table_picker,
+    table_server,
+)
+from qsrr.app.parts.predictions import predictions_server, predictions_ui
+from qsrr.app.state import State
+from qsrr.app.tables import COMPOUNDS, chosen_table
+from qsrr.method.description import Method
+from qsrr.sources.universal.model import UniversalModel
+
+_LEVELS = {"0.9": "90 %", "0.95": "95 %", "0.99": "99 %", "0.8": "80 %"}
+_UNDER = {"method": "The method on the Method page", "own": "The model's own method"}
+
+
+@module.ui
+def page(kept: Remembered) -> Tag:
+    return frame(
+        "Predict",
+        "Retention with intervals and flags. Rows with an observed time are ranked as candidates.",
+        [
+            card(
+                None,
+                model_picker("model"),
+                ui.output_ui("under"),
+                select(kept, "level", "Intervals", _LEVELS),
+                job_buttons("job", "Predict"),
+            ),
+            card(None, table_picker("table")),
+        ],
+        job_status("job"),
+        card(None, predictions_ui("result")),
+        job_footer("job"),
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
+    table_server("table", state, COMPOUNDS)
+    model_server("model", state)
+
+    def is_under_method() -> bool:
+        """By default only for a model that can follow a reversed-phase method."""
+        knowledge = state.model().knowledge
+        follows = isinstance(knowledge, UniversalModel) or (
+            knowledge.axis is not None and bool(knowledge.under(Method()).saved.modifiers)
+        )
+        return state.get(f"under.{state.model_name()}", "method" if follows else "own") == "method"
+
+    @render.ui
+    def under() -> TagChild:
+        is_described = attempt(is_under_method).required()
+        axis = state.model().knowledge.axis
+        if axis is None:
+            return hint("This model is for the one method that it was made under.")
+        own = text(state.get("fields", {}), "at", f"Isocratic {axis.name}", "", "as it was made")
+        listed = choice("where", "Under", _UNDER, "method" if is_described else "own")
+        return [live_form("chosen", listed), method_in_brief(state) if is_described else own]
+
+    @on(input.chosen)
+    def _choose() -> None:
+        state.set(f"under.{state.model_name()}", input.chosen()["where"])
+
+    def plan() -> Command:
+        table, name = chosen_table(state, COMPOUNDS), state.model_name()
+        has_laws = state.model().knowledge.axis is not None
+        method = [project.METHOD] if has_laws and is_under_method() and state.method() else []
+        at = input.at() if has_laws and not method and "at" in input else ""
+        level = input.level() if input.level() != "0.9" else None
+        return Command(
+            [
+                "predict",
+                name,
+                table.source,
+                *flags(method=method, at=at, level=level),
+                *table.flags,
+            ],
+            [name, table.source, *method],
+            ["-o", f"{project.OWN}/predictions.parquet"],
+        )
+
+    def source() -> str:
+        return chosen_table(state, COMPOUNDS).source
+
+    def is_open() -> bool:
+        return state.page() == "predict" and chosen_table(state, COMPOUNDS).is_small
+
+    predictions_server(
+        "result", state, job_server("job", state, plan, is_open), "predictions", source
+    )

@@ -1,0 +1,157 @@
+"""A command as a background job: its buttons, its progress, and whether its result is current."""
+
+import time
+from collections.abc import Callable
+
+from htmltools import Tag, TagAttrs, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from qsrr.app.commands import Command
+from qsrr.app.jobs import Finished, Job
+from qsrr.app.outcomes import Outcome, again_in, attempt, given
+from qsrr.app.parts.layout import actions, button, command_box
+from qsrr.app.parts.messages import error_box, on, remarks_ui, reworded, warning_box
+from qsrr.app.state import State, update
+
+_SECONDS_BETWEEN_LOOKS = 0.2
+OUT_OF_DATE = "The inputs have changed since this result was made. Run it again."
+
+
+@module.ui
+def job_buttons(label: str) -> Tag:
+    return actions(
+        button("run", label, primary=True),
+        ui.input_action_button("cancel", "Cancel", disabled=True),
+    )
+
+
+@module.ui
+def job_status() -> Tag:
+    return ui.output_ui("status")
+
+
+@module.ui
+def job_footer() -> TagList:
+    return TagList(ui.output_ui("notes"), ui.output_ui("command"))
+
+
+class Runner:
+    """`result` is the latest that finished, which a failure leaves as it is."""
+
+    def __init__(self, state: State, name: str, plan: Callable[[], Command]) -> None:
+        self._state, self._name = state, name
+        self.planned: Callable[[], Outcome[Command]] = reactive.calc(lambda: attempt(plan))
+        self.job = reactive.Value(state.jobs.latest.get(name))
+        self.result = reactive.Value(state.jobs.finished(name))
+        self.is_running = reactive.Value(False)
+
+        @reactive.effect(priority=1)
+        def _follow() -> None:
+            job = self.job()
+            if is_running := bool(job and job.is_running):
+                again_in(_SECONDS_BETWEEN_LOOKS)
+            else:
+                state.refresh()
+                update(self.result, state.jobs.finished(name))
+            update(self.is_running, is_running)
+
+    def start(self, command: Command) -> None:
+        self._state.jobs.start(self._name, command)
+        self.job.set(self._state.jobs.latest[self._name])
+
+    def required(self) -> Finished:
+        return given(self.result())
+
+    def matches(self, work: Job | Finished | None) -> bool:
+        """Whether it was given what the page has now."""
+        planned = self.planned().value
+        if work is None or planned is None or work.command.arguments != planned.arguments:
+            return False
+        return work.stamps == [self._state.stamp(one) for one in planned.inputs]
+
+    def status(self) -> TagChild:
+        job = self.job()
+        if job and self.is_running():
+            again_in(2 * _SECONDS_BETWEEN_LOOKS)
+            return _progress(job)
+        if error := self.planned().error or (job.error if job and self.matches(job) else ""):
+            return error_box(error)
+        if job and job.is_cancelled and self.matches(job):
+            return tags.div("Cancelled. Earlier results are as they were.", class_="message")
+        return None
+
+
+def _progress(job: Job) -> Tag:
+    label, done, total = ("Cancelling", 0, None) if job.is_cancelled else job.progress
+    label = "Working" if done == total else label
+    count = (
+        f": {done:,} of {total:,}"
+        if total and done < total
+        else f": {done:,}" * (not total and done > 0)
+    )
+    bar: TagAttrs = {"value": done, "max": total} if total and done < total else {}
+    return tags.div(
+        tags.span(f"{label}{count}"),
+        tags.progress(bar, aria_label=label),
+        tags.span(f"{time.monotonic() - job.started:.0f} s"),
+        tags.small(reworded(job.remarks[-1].text)) if job.remarks else None,
+        class_="message running",
+    )
+
+
+@module.server
+def job_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    plan: Callable[[], Command],
+    starts_on: Callable[[], bool] | None = None,
+) -> Runner:
+    """`starts_on` is asked as a page opens: a quick job then brings its result up to date."""
+    runner = Runner(state, str(session.ns), plan)
+
+    def start() -> None:
+        if (planned := runner.planned().value) and not runner.is_running():
+            runner.start(planned)
+
+    on(input.run)(start)
+
+    @on(state.page)
+    def _start_unasked() -> None:
+        is_tried = runner.matches(runner.result()) or runner.matches(runner.job())
+        if starts_on and starts_on() and not is_tried:
+            start()
+
+    @on(input.cancel)
+    def _cancel() -> None:
+        if job := runner.job():
+            job.cancel()
+
+    @reactive.effect
+    def _offer() -> None:
+        ui.update_action_button("run", disabled=runner.is_running())
+        ui.update_action_button("cancel", disabled=not runner.is_running())
+
+    @render.ui
+    def status() -> TagList:
+        result = runner.result()
+        if result is None or runner.is_running():
+            return TagList(runner.status())
+        dated = None if runner.matches(result) else warning_box(OUT_OF_DATE)
+        warnings = remarks_ui(one for one in result.remarks if one.is_warning)
+        return TagList(runner.status(), dated, warnings)
+
+    @render.ui
+    def notes() -> TagList:
+        return remarks_ui(one for one in runner.required().remarks if not one.is_warning)
+
+    @render.ui
+    def command() -> Tag:
+        result = runner.result()
+        shown = result.command if result else runner.planned().required()
+        # The app keeps a table as Parquet, which is exact and quick; a person wants a workbook.
+        outputs = [one.replace(".parquet", ".xlsx") for one in shown.outputs]
+        return command_box([*shown.arguments, *outputs])
+
+    return runner

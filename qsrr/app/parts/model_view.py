@@ -1,0 +1,128 @@
+"""A model's errors, its hoverable plot, and the ways to its report and its run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from htmltools import Tag, TagList
+from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+
+from qsrr.api.saving import REPORT
+from qsrr.app.links import mlflow_link
+from qsrr.app.outcomes import Outcome, attempt, given
+from qsrr.app.parts.layout import actions, button, empty, hint, link, tiles
+from qsrr.app.parts.messages import error_box, on
+from qsrr.app.parts.plots import figure, plot
+from qsrr.app.state import State
+from qsrr.model import Model
+from qsrr.report.accuracy import LABELS
+from qsrr.report.equation import target_label
+from qsrr.report.interactive import Figure, agreement_figure
+from qsrr.sources.koppel_palm.model import EquationModel
+
+_METRICS = {
+    "compounds": "Compounds",
+    "cv_mae": "MAE",
+    "cv_rmsep": "RMSEP",
+    "cv_q2": "Q²",
+    "cv_coverage": "Held by 90 % intervals",
+    "loo_mae": "MAE, left out",
+    "loo_rmsep": "RMSEP, left out",
+    "loo_mae_min": "The same MAE in minutes",
+    "uncalibrated_mae": "MAE before",
+}
+_PREDICTIONS = ("cv_predictions", "test_predictions", "standards", "compounds", "residuals")
+_OF_RESIDUALS = {"measured_min": "measured", "left_out_min": "predicted"}
+
+
+def read_result(path: Path) -> pd.DataFrame:
+    """One of qsrr's own tables, in which a name such as NA or 001 stays as it is."""
+    texts = dict.fromkeys(("name", "smiles", "run", "warning"), str)
+    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    return table.fillna({name: "" for name in texts if name in table})
+
+
+def _label(model: Model) -> str:
+    settings = model.info.get("settings", {})
+    if isinstance(model.knowledge, EquationModel):
+        return target_label(model.knowledge, settings.get("target", "retention"))
+    return LABELS.get(settings.get("quantity", "logk"), "")
+
+
+def _agreement(folder: str, model: Model) -> Figure | None:
+    paths = (Path(folder, f"{name}.csv") for name in _PREDICTIONS)
+    if (path := next((one for one in paths if one.is_file()), None)) is None:
+        return None
+    table = read_result(path)
+    is_times = "measured_min" in table or "error_logk" in table
+    if "measured_min" in table:
+        known = {one.name: one.smiles for one in getattr(model.knowledge, "compounds", ())}
+        table = table.rename(columns=_OF_RESIDUALS).assign(smiles=table["name"].map(known))
+    if table["predicted"].isna().all():
+        return None
+    label = LABELS["rt_min"] if is_times else _label(model)
+    return agreement_figure(table.fillna({"smiles": ""}), label)
+
+
+@module.ui
+def model_view() -> Tag:
+    return ui.output_ui("view")
+
+
+@module.server
+def model_view_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    folder: Callable[[], str | None],
+    advice: str = "",
+    onward: tuple[str, Callable[[], None]] | None = None,
+) -> None:
+    """`advice` stands in its place while there is no model; `onward` is its main button."""
+
+    def predict() -> None:
+        state.set("model", folder())
+        state.open_page("predict")
+
+    action, go = onward or ("Predict with this model", predict)
+    on(input.use)(go)
+
+    @reactive.calc
+    def opened() -> Outcome[tuple[Model, Figure | None]]:
+        source = given(folder())
+        return attempt(lambda: (model := state.model(source), _agreement(source, model)))
+
+    @render.ui
+    def view() -> Tag | TagList | None:
+        if (source := folder()) is None:
+            return empty("No result yet", advice) if advice else None
+        if opened().error:
+            return error_box(opened().error)
+        model, drawn = opened().required()
+        metrics: dict[str, Any] = model.info.get("metrics", {})
+        shown = {
+            label: f"{metrics[key]:.3g}" if isinstance(metrics[key], float) else str(metrics[key])
+            for key, label in _METRICS.items()
+            if metrics.get(key) is not None
+        }
+        has_report, run = Path(source, REPORT).is_file(), state.jobs.run_of(source)
+        about = ". ".join(
+            model.info[key] for key in ("description", "trained_on") if key in model.info
+        )
+        errors = f"Errors are in {_label(model)}, each predicted without its own measurement."
+        return TagList(
+            tiles({"Model": source} | shown),
+            hint(about or errors * any("mae" in key for key in metrics)),
+            plot("agreement", "Predicted against measured", "21rem") if drawn else None,
+            actions(
+                button("use", action, primary=True),
+                link("Full report", state.link(source, REPORT)) if has_report else None,
+                link("Run in MLflow", mlflow_link(run)) if run else None,
+            ),
+        )
+
+    @figure
+    def agreement() -> Figure | None:
+        return opened().required()[1]

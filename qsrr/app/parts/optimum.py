@@ -1,0 +1,160 @@
+"""Search for the best method, and say which run to make next."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+from htmltools import Tag, TagChild, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.api.saving import INSTRUMENT, REPORT
+from qsrr.app import project
+from qsrr.app.commands import Command, flags
+from qsrr.app.jobs import Finished
+from qsrr.app.links import mlflow_link
+from qsrr.app.mixture import mixture_arguments
+from qsrr.app.parts.fields import Remembered, check, number, select, text
+from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.layout import (
+    actions,
+    button,
+    download,
+    empty,
+    hint,
+    link,
+    row,
+    small_table,
+    tiles,
+)
+from qsrr.app.parts.messages import on
+from qsrr.app.state import State
+from qsrr.errors import QsrrError
+from qsrr.method.description import Method
+from qsrr.report.simulation import worded_chance
+from qsrr.workflows.next_run import SEPARATES
+
+_START = f"{project.OWN}/optimum-start.toml"
+_OBJECTIVES = {
+    "robust": "A robust method",
+    "resolution": "The highest Rs",
+    "time": "The shortest run",
+}
+_HEADERS = {"time_min": "Time (min)", "percent_b": "%B", "flow_ml_min": "Flow (mL/min)"}
+
+
+@module.ui
+def optimum_ui(kept: Remembered) -> Tag:
+    controls = tags.div(
+        select(kept, "objective", "Look for", _OBJECTIVES),
+        row(
+            text(kept, "goal", "Goal (Rs)", "1.5"), text(kept, "longest", "Longest run (min)", "30")
+        ),
+        row(text(kept, "ph_from", "Vary pH from"), text(kept, "ph_to", "to")),
+        row(text(kept, "heat_from", "Vary °C from"), text(kept, "heat_to", "to")),
+        check(kept, "modifier", "Try acetonitrile and methanol"),
+        job_buttons("job", "Optimise"),
+    )
+    shown = tags.div(job_status("job"), ui.output_ui("result"))
+    return tags.div(tags.div(controls, shown, class_="beside"), job_footer("job"))
+
+
+def _range(name: str, low: str, high: str) -> list[str]:
+    ends = [number(one, f"Vary {name}") for one in (low, high)]
+    if ends.count(None) == 1:
+        raise QsrrError(f"to vary the {name}, give both of its limits")
+    return [] if None in ends else [f"{name.lower()}={ends[0]:g}:{ends[1]:g}"]
+
+
+def _method_in(result: Finished, is_next: bool) -> Method:
+    entries = (result.summary["next_run"] if is_next else result.summary)["method"]
+    if entries is None:
+        raise QsrrError("%B cannot say this program; the report has it in the model's strength")
+    return Method(**entries)
+
+
+def _instrument(title: str, method: Method) -> Tag:
+    heat = f"; {method.temperature_c:g} °C" if method.temperature_c is not None else ""
+    eluents = hint(f"A: {method.a}. B: {method.b}{heat}.") if method.has_eluents else None
+    table = method.table().dropna(axis="columns").rename(columns=_HEADERS)
+    return tags.div(tags.h2(title), eluents, small_table(pd.DataFrame(table), ".8g"))
+
+
+@module.server
+def optimum_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    try_out: Callable[[Method], None],
+) -> None:
+    def start_file() -> str:
+        """Trying the result out must not outdate it, nor change what its command reads."""
+        result, trial = state.jobs.finished(session.ns("job")), state.trial()
+        methods = (
+            (one["method"] for one in (result.summary, result.summary["next_run"]))
+            if result
+            else ()
+        )
+        if not (Path(_START).is_file() and trial in [Method(**one) for one in methods if one]):
+            is_taken = (job := state.jobs.latest.get(session.ns("job"))) and job.is_running
+            if not is_taken:
+                trial.save(_START)
+        return _START
+
+    def plan() -> Command:
+        varied = _range("pH", input.ph_from(), input.ph_to())
+        varied += _range("temperature", input.heat_from(), input.heat_to())
+        varied += ["modifier=acetonitrile,methanol"] * input.modifier()
+        own = flags(
+            objective=input.objective(),
+            resolution=number(input.goal(), "Goal"),
+            max_time=number(input.longest(), "Longest run"),
+            vary=varied or "none",
+        )
+        arguments, files = mixture_arguments(state, start_file())
+        outputs = flags(out=f"{project.OWN}/optimum")
+        return Command(["optimize", *arguments, *own], [*files, _START], outputs)
+
+    runner = job_server("job", state, plan)
+    on(input.show)(lambda: try_out(_method_in(runner.required(), is_next=False)))
+    on(input.following)(lambda: try_out(_method_in(runner.required(), is_next=True)))
+
+    @render.ui
+    def result() -> TagChild:
+        if (found := runner.result()) is None:
+            return empty(
+                "No optimum yet", "It keeps the column and eluents, and searches the program."
+            )
+        summary, folder = found.summary, found.summary["folder"]
+        is_next, run = summary["next_run"]["reason"] == SEPARATES, summary["run_id"]
+        advice = (
+            "Run this next. If it falls short, add its times to the scouting runs and fit again."
+            if is_next
+            else "No run is likely to separate them yet, so make the most informative one next."
+        )
+        tables = (
+            [_instrument("The best method", _method_in(found, False))] if summary["method"] else []
+        )
+        if not is_next and summary["next_run"]["method"]:
+            tables.append(_instrument("The next run", _method_in(found, True)))
+        shown = {
+            "Last peak": f"{summary['last_peak_min']:.2f} min",
+            "Critical Rs": f"{summary['critical_resolution']:.2f}",
+            "Under small errors": f"{summary['worst_case_resolution']:.2f}",
+            "Chance of the goal": worded_chance(summary["chance"]),
+        }
+        return TagList(
+            tiles(shown),
+            hint(advice),
+            actions(
+                button("show", "Show the best method", primary=True),
+                None if is_next else button("following", "Show the next run"),
+                link("Full report", state.link(folder, REPORT)),
+                link("Run in MLflow", mlflow_link(run)) if run else None,
+            ),
+            tags.div(*tables, class_="halves"),
+            actions(
+                download("Instrument table", state.link(folder, INSTRUMENT)) if tables else None,
+                download("Sheet for the next run", state.link(folder, "next_run.csv")),
+            ),
+        )

@@ -1,0 +1,150 @@
+"""Choose a table or a model, and say what a table's runs were measured under."""
+
+from pathlib import Path
+
+from htmltools import Tag, TagList, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from qsrr.app import project
+from qsrr.app.commands import flags
+from qsrr.app.outcomes import attempt
+from qsrr.app.parts.fields import choice, entry, live_form, number, upload
+from qsrr.app.parts.layout import button, hint
+from qsrr.app.parts.messages import on
+from qsrr.app.state import State
+from qsrr.app.tables import EXAMPLES, change_choices, choose_table, chosen_table, example_for
+from qsrr.method.description import Method
+from qsrr.method.file import TEMPLATE
+from qsrr.model import bundled_names
+
+_BUNDLED = {
+    "rp": "rp: any reversed-phase method",
+    "rp-c18": "rp-c18: C18, acidic acetonitrile",
+    "smrt": "smrt: the METLIN SMRT method",
+}
+_UNDER = {"method": "The method on the Method page", "unknown": "Another method, not described"}
+
+
+@module.ui
+def table_picker(is_pasting_open: bool = False) -> TagList:
+    pasting = tags.details(
+        tags.summary("Paste SMILES, or cells from Excel"),
+        ui.input_text_area(
+            "pasted",
+            tags.span("Pasted text", class_="visually-hidden"),
+            rows=6,
+            placeholder="CC(=O)Nc1ccc(O)cc1 paracetamol\nCC(=O)Oc1ccccc1C(=O)O aspirin",
+            spellcheck="false",
+        ),
+        button("paste", "Use this text", primary=is_pasting_open),
+        open=is_pasting_open,
+    )
+    return TagList(
+        ui.output_ui("listed"),
+        upload("file", f"Add a file, of up to {project.MOST_UPLOAD_MB} MB"),
+        pasting,
+    )
+
+
+@module.server
+def table_server(input: Inputs, output: Outputs, session: Session, state: State, slot: str) -> None:
+    @render.ui
+    def listed() -> Tag:
+        files = {name: name.removeprefix("data/") for name in state.watch(project.table_files)}
+        options = {example_for(slot): f"Example: {EXAMPLES[slot][1]}", **files}
+        current = state.get(f"table.{slot}", example_for(slot))
+        return live_form("chosen", choice("source", "Table", options, current))
+
+    @on(input.chosen)
+    def _choose() -> None:
+        choose_table(state, slot, input.chosen()["source"])
+
+    @on(input.file)
+    def _upload() -> None:
+        file = input.file()[0]
+        choose_table(state, slot, project.keep_upload(file["name"], Path(file["datapath"])))
+
+    @on(input.paste)
+    def _paste() -> None:
+        choose_table(state, slot, project.keep_pasted(input.pasted()))
+
+
+def model_options(state: State) -> dict[str, str]:
+    bundled = {name: _BUNDLED.get(name, name) for name in bundled_names()}
+    return bundled | {name: name for name in state.watch(project.model_folders)}
+
+
+@module.ui
+def model_picker() -> Tag:
+    return ui.output_ui("listed")
+
+
+@module.server
+def model_server(
+    input: Inputs, output: Outputs, session: Session, state: State, key: str = "model"
+) -> None:
+    @render.ui
+    def listed() -> Tag:
+        label = "Model" if key == "model" else "Start from the model"
+        return live_form(
+            "chosen", choice("name", label, model_options(state), state.get(key, "rp"))
+        )
+
+    @on(input.chosen)
+    def _choose() -> None:
+        state.set(key, input.chosen()["name"])
+
+
+def method_in_brief(state: State) -> Tag:
+    found = attempt(state.method)
+    if (method := found.value) is None:
+        return hint(found.error)
+    parts = [str(method.column), f"A: {method.a}", f"B: {method.b}"]
+    parts += [f"{method.flow_ml_min:g} mL/min"] if method.flow_ml_min else []
+    parts += [f"{method.program.times[-1]:g} min"] if method.program else []
+    example = "This is still the example. " * is_example_method(state)
+    return hint(example + "; ".join(one for one in parts if one and not one.endswith(": ")) + ".")
+
+
+def is_example_method(state: State) -> bool:
+    return attempt(state.method).value == Method.read(TEMPLATE)
+
+
+def is_under_method(state: State, slot: str) -> bool:
+    """Unless the user says, their own table is taken to be from their own method."""
+    table = chosen_table(state, slot)
+    usual = "unknown" if table.is_example or is_example_method(state) else "method"
+    return table.choices.get("under", usual) == "method"
+
+
+def measured_under(state: State, slot: str) -> tuple[list[str], list[str]]:
+    """The flags that say it, and the files that they name."""
+    if is_under_method(state, slot):
+        state.method()
+        return flags(method=project.METHOD), [project.METHOD]
+    return flags(t0=number(chosen_table(state, slot).choices.get("t0", ""), "Hold-up time")), []
+
+
+@module.ui
+def conditions_picker() -> Tag:
+    return ui.output_ui("listed")
+
+
+@module.server
+def conditions_server(
+    input: Inputs, output: Outputs, session: Session, state: State, slot: str
+) -> None:
+    @render.ui
+    def listed() -> Tag:
+        is_described, t0 = is_under_method(state, slot), chosen_table(state, slot).choices.get("t0")
+        return live_form(
+            "chosen",
+            choice("under", "Measured under", _UNDER, "method" if is_described else "unknown"),
+            method_in_brief(state)
+            if is_described
+            else entry("t0", "Hold-up time (min)", t0 or "", "if you know it"),
+        )
+
+    @on(input.chosen)
+    def _choose() -> None:
+        change_choices(state, slot, input.chosen())

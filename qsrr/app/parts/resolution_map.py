@@ -1,0 +1,98 @@
+"""The map of critical resolution around the trial; a click on it tries that run."""
+
+from collections.abc import Callable
+from functools import partial
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+
+from qsrr.app.mixture import mixture_table, sample_maker
+from qsrr.app.outcomes import Outcome, attempt, in_background
+from qsrr.app.parts.fields import Remembered, number, select, text
+from qsrr.app.parts.layout import button, hint
+from qsrr.app.parts.messages import on, outcome_ui, warning_box
+from qsrr.app.parts.plots import figure, plot
+from qsrr.app.state import State, update
+from qsrr.method.description import Method
+from qsrr.report.interactive import FACTOR_LABELS, Figure, map_figure
+from qsrr.workflows.maps import LENGTH, START, ResolutionMap
+from qsrr.workflows.searching import Goal
+from qsrr.workflows.simulate import Simulation
+from qsrr.workflows.trial import is_on_map, map_around
+
+
+def _listed(first: str) -> dict[str, str]:
+    return {first: FACTOR_LABELS[first]} | FACTOR_LABELS
+
+
+@module.ui
+def map_ui(kept: Remembered) -> Tag:
+    controls = tags.div(
+        select(kept, "x", "Across", _listed(LENGTH)),
+        select(kept, "y", "Up", _listed(START)),
+        text(kept, "longest", "Longest run (min)", "40"),
+        button("redraw", "Redraw around this run"),
+    )
+    shown = tags.div(
+        ui.output_ui("said"), plot("map", "Critical resolution", "16rem"), ui.output_ui("key")
+    )
+    return tags.div(controls, shown, class_="beside")
+
+
+@module.server
+def map_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    run: Callable[[], Outcome[Simulation]],
+    try_out: Callable[[dict[str, float], Method], None],
+) -> None:
+    """`try_out` takes the factors' new values, and the method that the map is drawn around."""
+    is_simulated = reactive.Value(False)
+
+    @reactive.effect
+    def _follow() -> None:
+        req(state.page() == "develop")
+        update(is_simulated, run().value is not None)
+
+    def prepare() -> Callable[[], tuple[ResolutionMap, Method]]:
+        req(is_simulated(), state.model(), input.redraw() + 1)
+        mixture_table(state), state.method()
+        pair, goal = (
+            (input.x(), input.y()),
+            Goal(max_time=number(input.longest(), "Longest run") or 40),
+        )
+        with reactive.isolate():  # it takes a second, so it does not follow each change
+            make, around = sample_maker(state), state.trial()
+        return lambda: (map_around(make(), pair, goal), around)
+
+    drawn = in_background(prepare)
+
+    @figure
+    def map() -> Figure:
+        return map_figure(drawn().required()[0], Goal.resolution)
+
+    @on(input.map_click)
+    def _try() -> None:
+        grid, around = drawn().required()
+        try_out(dict(zip(grid.factors, input.map_click(), strict=True)), around)
+
+    @render.ui
+    def said() -> TagChild:
+        if drawn().value is None:
+            return outcome_ui(drawn(), "Drawing the map…")
+        grid, around = drawn().required()
+        if attempt(partial(is_on_map, attempt(state.trial).required(), around, grid.factors)).value:
+            return None
+        return warning_box(
+            "This map is drawn around an earlier run. Redraw it for the present one."
+        )
+
+    @render.ui
+    def key() -> Tag:
+        drawn().required()
+        return hint(
+            "Click to see a run. Within the white line, Rs 1.5 holds under ordinary errors; blank"
+            " runs take too long. The map takes the first ramp, held at its end, at constant flow."
+        )

@@ -1,0 +1,128 @@
+"""The frame around the pages."""
+
+import re
+from pathlib import Path
+
+from htmltools import HTMLDependency, HTMLDocument, Tag, tags
+from shiny import Inputs, Outputs, Session, reactive, ui
+
+from qsrr.app import project
+from qsrr.app.jobs import Jobs
+from qsrr.app.links import Links
+from qsrr.app.pages import (
+    calibrate,
+    charges,
+    compare,
+    compounds,
+    develop,
+    eluent,
+    koppel_palm,
+    method,
+    models,
+    predict,
+    runs,
+    standards,
+    train,
+)
+from qsrr.app.parts.messages import on
+from qsrr.app.settings import Settings
+from qsrr.app.state import State
+
+_PAGES = {
+    "compounds": ("Compounds", compounds),
+    "method": ("Method", method),
+    "predict": ("Predict", predict),
+    "develop": ("Develop", develop),
+    "runs": ("Scouting runs", runs),
+    "train": ("Train", train),
+    "calibrate": ("Calibrate", calibrate),
+    "standards": ("Choose standards", standards),
+    "compare": ("Compare", compare),
+    "models": ("All models", models),
+    "koppel_palm": ("Koppel–Palm", koppel_palm),
+    "charges": ("Generalized charges", charges),
+    "eluent": ("Eluent cost", eluent),
+}
+_MENUS = {
+    "Models": ("train", "calibrate", "standards", "compare", "models"),
+    "Theory": ("koppel_palm", "charges", "eluent"),
+}
+# A later version with no files keeps Shiny from loading a library.
+_UNUSED = [
+    HTMLDependency(name, "999") for name in ("bootstrap-datepicker", "ionrangeslider", "selectize")
+]
+
+
+class Shell:
+    """One browser tab works on the project at a time, so that no form is ever behind."""
+
+    def __init__(self, settings: Settings, jobs: Jobs, links: Links) -> None:
+        self._settings, self._jobs, self._links = settings, jobs, links
+        self._session: Session | None = None
+
+    def scripts(self) -> list[str]:
+        """Those that Shiny itself puts into the page."""
+        return re.findall(
+            "<script>(.*?)</script>", HTMLDocument(self.page()).render()["html"], re.S
+        )
+
+    def page(self) -> Tag:
+        remembered = self._settings.get("fields", {})
+        panels = {
+            name: ui.nav_panel(title, module.page(name, remembered), value=name)
+            for name, (title, module) in _PAGES.items()
+        }
+        menus = [
+            ui.nav_menu(title, *(panels.pop(name) for name in names))
+            for title, names in _MENUS.items()
+        ]
+        head = ui.head_content(
+            tags.link(rel="icon", href="static/icon.svg"),
+            tags.link(rel="stylesheet", href="static/app.css"),
+            tags.meta(name="most-upload-mb", content=str(project.MOST_UPLOAD_MB)),
+            tags.meta(name="most-paste-mb", content=str(project.MOST_PASTE_MB)),
+            tags.script(src="plotly.min.js"),
+            *(tags.script(src=f"static/{name}.js") for name in ("page", "forms", "plots")),
+        )
+        folder = tags.span(Path.cwd().name, class_="project", title=f"Your work is in {Path.cwd()}")
+        return ui.page_navbar(
+            *panels.values(),
+            *menus,
+            ui.nav_spacer(),
+            ui.nav_control(folder),
+            header=[
+                head,
+                *_UNUSED,
+                ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
+            ],
+            title=tags.span(tags.img(src="static/icon.svg", alt=""), "qsrr"),
+            window_title="qsrr",
+            id="page",
+            selected=self._settings.get("page"),
+            lang="en",
+        )
+
+    def server(self, input: Inputs, output: Outputs, session: Session) -> None:
+        earlier, self._session = self._session, session
+        state = State(
+            self._settings,
+            self._jobs,
+            self._links,
+            input.page,
+            lambda name: ui.update_navset("page", name, session),
+        )
+        for name, (_, module) in _PAGES.items():
+            module.server(name, state)
+
+        @reactive.effect(priority=1)
+        async def _take_over() -> None:
+            if earlier is not None:
+                await earlier.close()
+
+        @on(input.page)
+        def _remember_page() -> None:
+            state.set("page", input.page())
+
+        @on(input.remember)
+        def _remember_fields() -> None:
+            state.set("fields", state.get("fields", {}) | input.remember())

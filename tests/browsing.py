@@ -1,0 +1,119 @@
+"""`qsrr app` as a process, and a real Chromium on it. The app's benchmark uses these too."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+LAPTOP = {"width": 1366, "height": 768}
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+def chromium():
+    names = (os.environ.get("QSRR_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def served(folder):
+    """Yields the address. The terminal must show nothing else until the app is stopped."""
+    command = [sys.executable, "-m", "qsrr", "app", str(folder), "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            first = process.stderr.readline()
+            assert "http://" in first, first + process.stderr.read()
+            yield re.search(r"http://\S+/", first)[0]
+        finally:
+            process.terminate()
+            said = process.stderr.read()
+            print(said, file=sys.stderr)
+    assert said.strip() == "qsrr: interrupted"
+
+
+@contextmanager
+def launched():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium(), args=_QUIET)
+
+
+class Window:
+    """`faults` gathers the console's errors, and any request that is not to the app."""
+
+    def __init__(self, browser, address, folder):
+        self.address, self.folder, self.faults, self.name = address, Path(folder), [], "compounds"
+        self.context = browser.new_context(viewport=LAPTOP)
+        self.context.set_default_timeout(60_000)
+        self.context.on("request", lambda request: self._check(request.url))
+        self.page = page = self.context.new_page()
+        page.on("websocket", lambda socket: self._check(socket.url.replace("ws", "http", 1)))
+        page.on("console", lambda one: one.type == "error" and self.faults.append(one.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.goto(address)
+        expect(page.locator("#compounds-table-source")).to_be_visible()
+
+    def _check(self, url):
+        if not url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            self.faults.append(f"a request to {url}")
+
+    def open(self, name):
+        tab = self.page.locator(f".navbar a[data-value={name}]")
+        if not tab.is_visible():
+            self.page.locator(f".navbar .dropdown:has(a[data-value={name}]) > a").click()
+        tab.click()
+        self.arrive(name)
+
+    def arrive(self, name):
+        self.name = name
+        expect(self.page.locator(f".tab-pane[data-value={name}]")).to_be_visible()
+
+    def __getitem__(self, id):
+        return self.page.locator(f"#{self.name}-{id}")
+
+    def find(self, selector):
+        return self.page.locator(f".tab-pane[data-value={self.name}] {selector} >> visible=true")
+
+    def press(self, label, role="button"):
+        here = self.page.locator(f".tab-pane[data-value={self.name}]")
+        here.get_by_role(role, name=label, exact=True).click()
+
+    def type(self, id, text):
+        self[id].fill(text)
+        self[id].blur()
+
+    def add_file(self, path, id="table"):
+        self[f"{id}-file"].set_input_files(path)
+        expect(self[f"{id}-source"]).to_have_value(re.compile(Path(path).name))
+
+    def download(self, label, role="button"):
+        with self.page.expect_download() as started:
+            self.press(label, role)
+        target = self.folder.parent / "downloads" / started.value.suggested_filename
+        started.value.save_as(target)
+        return target
+
+    def tile(self, label):
+        return self.find(f".tiles > div:has(dt:text-is('{label}')) dd")
+
+    def cell(self, id, row, column):
+        return self[id].locator(f"tbody tr[data-index='{row}'] td:not(.row-number)").nth(column)
+
+    def edit(self, id, row, column, text):
+        cell = self.cell(id, row, column)
+        cell.dblclick()
+        cell.locator("textarea").fill(text)
+        cell.locator("textarea").press("Enter")
+        expect(cell).to_have_class(re.compile("cell-edit-success"))
+
+    def points(self, id, trace):
+        """The places on the screen of a plot's points."""
+        self[id].scroll_into_view_if_needed()
+        markers = self[id].locator(".scatterlayer .trace:has(.point)").nth(trace).locator(".point")
+        expect(markers.first).to_be_visible()
+        boxes = [one.bounding_box() for one in markers.all()]
+        return [(one["x"] + one["width"] / 2, one["y"] + one["height"] / 2) for one in boxes]
