@@ -58,7 +58,7 @@ def test_from_pasted_cells_to_ranked_predictions(app, repeat):
     expect(app.find(".warning").first).to_contain_text("The inputs have changed")
     app.open("develop")
     expect(app["trace"]).to_contain_text(MARKUP[:16])
-    app.page.mouse.move(*app.points("trace", 0)[0])
+    app.page.mouse.move(*app.points("trace", 0)[1])
     expect(app.page.locator(".tip strong")).to_have_text(MARKUP)
 
 

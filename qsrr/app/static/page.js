@@ -71,9 +71,11 @@
   });
 
   // Shiny's grid takes an edit by moving to the next row, and so not in the last.
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.matches("shiny-data-frame tr:last-child textarea")) target.blur();
-  });
+  function enterInLastRow({ key, target }) {
+    if (key !== "Enter" || !target.matches("shiny-data-frame textarea")) return;
+    if (!target.closest("tr").nextElementSibling?.dataset.index) target.blur();
+  }
+  document.addEventListener("keydown", enterInLastRow, true);
 
   // Going to a page within a menu would leave that menu open.
   document.addEventListener("shown.bs.tab", ({ target }) => {
