@@ -9,14 +9,11 @@ import pandas as pd
 from qsrr.app import project
 from qsrr.app.commands import flags
 from qsrr.app.state import State
-from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.locations import EXAMPLE_PREFIX
 from qsrr.tables.read import read_table
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tables.write import write_table
-from qsrr.workflows.run_sheets import is_same_system, with_run
-from qsrr.workflows.track_peaks import lists_files
 
 COMPOUNDS, MEASURED, STANDARDS, RUNS, SOLUTES = "compounds", "measured", "standards", "runs", "gc"
 _ONE_LEVEL = {"where": "koh_mm=26", "retention_column": "rt_min", "strength_column": "none"}
@@ -118,19 +115,3 @@ def save_edited(state: State, slot: str, frame: pd.DataFrame) -> bool:
     stem = project.plain_stem(table.source).partition("-edited")[0]
     save_new(state, slot, frame, folder / f"{stem}-edited", table.choices)
     return True
-
-
-def add_run(state: State, rows: pd.DataFrame) -> None:
-    """Rows under the trial method join the scouting runs; files and times take a table each."""
-    chosen, trial = chosen_table(state, RUNS), state.trial()
-    if not is_same_system(trial, state.method()):
-        raise QsrrError(
-            "the Develop page has another column or instrument than the Method page; there, press"
-            " “Keep as the method” or “Reset” first"
-        )
-    table = None if chosen.is_example else chosen.read()
-    if table is not None and lists_files(table) == ("file" in rows):
-        save_edited(state, RUNS, with_run(table, rows, trial))
-    else:
-        cells = with_run(None, rows, trial)
-        save_new(state, RUNS, cells, project.DATA / "runs", {"under": "method"})

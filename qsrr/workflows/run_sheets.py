@@ -30,14 +30,27 @@ _CONDITIONS = {
 def is_same_system(run: Method, method: Method) -> bool:
     """Whether a row's cells can say all that the run has otherwise than the method."""
     own, other = (
-        (one.column, one.hold_up_time, one.dwell_time, one.a.share(WATER), one.b.share(WATER))
+        (
+            one.column,
+            one.t0_min,
+            one.dwell_ml,
+            one.dwell_min,
+            one.a.share(WATER),
+            one.b.share(WATER),
+        )
         for one in (run, method)
     )
-    return own == other
+    has_times = run.t0_min or run.dwell_min
+    return own == other and not (has_times and run.flow_ml_min != method.flow_ml_min)
 
 
-def with_run(runs: Table | None, rows: pd.DataFrame, method: Method) -> pd.DataFrame:
-    """`runs`, and below them `rows` with the method's conditions, under the table's own headers."""
+def with_run(
+    runs: Table | None, earlier: Method | None, rows: pd.DataFrame, method: Method
+) -> pd.DataFrame:
+    """`runs`, and below them `rows` with the method's conditions, under the table's own headers.
+
+    `earlier` is the method that stands for whatever the table does not say.
+    """
     if method.program is None or method.program.flows or method.injection_delay_min:
         raise QsrrError("a row of runs takes a program with one flow and no injection delay")
     stated = settings_of(method)
@@ -59,7 +72,14 @@ def with_run(runs: Table | None, rows: pd.DataFrame, method: Method) -> pd.DataF
     own = {name: found.header for name, one in roles.items() if (found := find_column(runs, one))}
     known = method_columns(runs)
     own |= {name: known[kind] for name, kind in _CONDITIONS.items() if kind in known}
-    return pd.concat([runs.frame, added.rename(columns=own)], ignore_index=True).fillna("")
+    cells_so_far = runs.frame
+    if "gradient" not in own and not find_column(runs, STRENGTH):
+        if earlier is None or earlier.program is None:
+            raise QsrrError(
+                f"{runs.source} does not say its program; give what it was measured under"
+            )
+        cells_so_far = cells_so_far.assign(gradient=str(earlier.program))
+    return pd.concat([cells_so_far, added.rename(columns=own)], ignore_index=True).fillna("")
 
 
 def _in_unit_of(runs: Table | None, method: Method) -> Program:

@@ -46,6 +46,12 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     assert shown_times(app) == pytest.approx(expected["pred_rt_min"].tolist(), abs=0.0051)
     assert app.tile("Critical Rs").inner_text() == f"{expected['resolution'].min():.2f}"
 
+    before = app.tile("Last peak").inner_text()
+    app["modifier"].select_option("Methanol")
+    expect(app.tile("Last peak")).not_to_have_text(before)
+    app["modifier"].select_option("As described")
+    expect(app.tile("Last peak")).to_have_text(before)
+
     program_cell(app, 1, 0).fill("99")
     expect(app.find(".error")).to_contain_text("goes backward in time")
     app.press("Reset")
@@ -129,3 +135,10 @@ def test_from_instrument_files_to_corrected_matches_and_the_next_run(app, repeat
     expect(app.page.locator(".shiny-notification").last).to_contain_text("Type this run's times")
     runs = pd.read_excel(app.folder / "data/matches.xlsx")
     assert runs["gradient"].str.startswith("0:5,40:95").tolist() == [False] * 6 + [True] * 3
+    expect(app.cell("review-cells-table", 8, 0)).to_be_visible()
+
+    app.open("method")
+    app.type("flow_ml_min", "0.5")
+    app.open("runs")
+    expect(app["conditions-listed"]).to_contain_text(re.compile("Not as on the Method.* 1 mL/min"))
+    assert qsrr.Method.read(app.folder / app["conditions-under"].input_value()).flow_ml_min == 1

@@ -75,7 +75,7 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
     app.press("Cells", "tab")
     app.edit("review-cells-table", 0, 2, "9,5")
     app.edit("review-cells-table", 1, 2, "7.25")
-    app["conditions-under"].select_option("method")
+    app["conditions-under"].select_option("The method on the Method page")
     expect(app.find(".command")).to_contain_text("--method")
     app.press("Calibrate")
     expect(app.tile("Model")).to_have_text("standards-calibrated")

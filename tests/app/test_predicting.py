@@ -107,6 +107,12 @@ def test_a_library_keeps_its_peaks_and_its_name_chooses_no_path(app, tmp_path):
     written = app.download("MSP").read_text()
     assert re.search(r"RETENTIONTIME: \d.*105.03 999", written, re.S)
 
+    app["under"].select_option("own")
+    app.type("at", "0,25; 0.5")
+    app.press("Predict")
+    expect(app.find(".command")).to_contain_text("0.25, 0.5")
+    expect(app.tile("Rows")).to_have_text("2")
+
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)
     app["table-file"].set_input_files(tmp_path / "huge.csv")

@@ -8,6 +8,7 @@ from htmltools import Tag, TagChild, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from qsrr.app import project
+from qsrr.app.conditions import add_run, is_example_method
 from qsrr.app.mixture import mixture_arguments, mixture_table, refuse_library, simulated
 from qsrr.app.outcomes import Outcome, attempt
 from qsrr.app.parts.downloads import offer_table
@@ -25,12 +26,11 @@ from qsrr.app.parts.layout import (
 )
 from qsrr.app.parts.messages import announce, error_box, on, remarks_ui
 from qsrr.app.parts.optimum import optimum_server, optimum_ui
-from qsrr.app.parts.pickers import is_example_method, model_picker, model_server
+from qsrr.app.parts.pickers import model_picker, model_server
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.parts.program import points_of, program_editor, rows_of
 from qsrr.app.parts.resolution_map import map_server, map_ui
 from qsrr.app.state import State, update
-from qsrr.app.tables import add_run
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import FACTORS, MODIFIER, PH, TEMPERATURE
@@ -63,9 +63,12 @@ def page(kept: Remembered) -> Tag:
         program_editor(),
         typing=True,
     )
-    keeping = actions(button("keep", "Keep as the method"), button("reset", "Reset"))
-    offers = actions(
+    keeping = actions(
+        button("keep", "Keep as the method"),
+        button("reset", "Reset"),
         button("record", "Add this run to the scouting runs"),
+    )
+    offers = actions(
         button("peaks", "Download the peaks"),
         button("instrument", "Download the instrument table"),
         ui.output_ui("offered"),
@@ -115,6 +118,11 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         typed, method = input.form(), state.trial()
         if "program" in typed:
             method = replace(method, program=points_of(typed["program"]))
+        if typed.get(MODIFIER) == "":
+            a, b = state.method().a.solvents, state.method().b.solvents
+            method = replace(
+                method, a=replace(method.a, solvents=a), b=replace(method.b, solvents=b)
+            )
         state.save_trial(adjusted(method, _changes(typed), state.method()))
         touched.update(typed)
 

@@ -6,7 +6,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.outcomes import attempt
-from qsrr.app.parts.fields import Remembered, choice, live_form, select, text
+from qsrr.app.parts.fields import Remembered, choice, entry, live_form, select
 from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import card, frame, hint
 from qsrr.app.parts.messages import on
@@ -36,7 +36,7 @@ def page(kept: Remembered) -> Tag:
             card(
                 None,
                 model_picker("model"),
-                ui.output_ui("under"),
+                ui.output_ui("conditions"),
                 select(kept, "level", "Intervals", _LEVELS),
                 job_buttons("job", "Predict"),
             ),
@@ -62,24 +62,29 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         return state.get(f"under.{state.model_name()}", "method" if follows else "own") == "method"
 
     @render.ui
-    def under() -> TagChild:
+    def conditions() -> TagChild:
         is_described = attempt(is_under_method).required()
         axis = state.model().knowledge.axis
         if axis is None:
             return hint("This model is for the one method that it was made under.")
-        own = text(state.get("fields", {}), "at", f"Isocratic {axis.name}", "", "as it was made")
-        listed = choice("where", "Under", _UNDER, "method" if is_described else "own")
-        return [live_form("chosen", listed), method_in_brief(state) if is_described else own]
+        own = entry("at", f"Isocratic {axis.name}", strengths(), "one or more, with ; between")
+        listed = choice("under", "Under", _UNDER, "method" if is_described else "own")
+        return live_form("chosen", listed, method_in_brief(state) if is_described else own)
+
+    def strengths() -> str:
+        return state.get(f"at.{state.model_name()}", "")
 
     @on(input.chosen)
     def _choose() -> None:
-        state.set(f"under.{state.model_name()}", input.chosen()["where"])
+        for name, value in input.chosen().items():
+            state.set(f"{name}.{state.model_name()}", value)
 
     def plan() -> Command:
         table, name = chosen_table(state, COMPOUNDS), state.model_name()
         has_laws = state.model().knowledge.axis is not None
         method = [project.METHOD] if has_laws and is_under_method() and state.method() else []
-        at = input.at() if has_laws and not method and "at" in input else ""
+        typed = strengths().replace(",", ".").replace(";", ",").strip()
+        at = typed if has_laws and not method else ""
         level = input.level() if input.level() != "0.9" else None
         return Command(
             [

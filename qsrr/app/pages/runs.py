@@ -12,6 +12,7 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 from qsrr.api.peaks import peaks
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
+from qsrr.app.conditions import add_run, pin_method
 from qsrr.app.outcomes import attempt, given, in_background
 from qsrr.app.parts import learning
 from qsrr.app.parts.fields import Remembered, choice, live_form, number, select, text, upload
@@ -22,7 +23,7 @@ from qsrr.app.parts.model_view import model_view, model_view_server, read_result
 from qsrr.app.parts.pickers import conditions_picker, conditions_server, table_picker, table_server
 from qsrr.app.parts.review import review_server, review_ui
 from qsrr.app.state import State
-from qsrr.app.tables import RUNS, add_run, chosen_table, save_new
+from qsrr.app.tables import RUNS, chosen_table, save_new
 from qsrr.elution.catalogue import LAWS
 from qsrr.tables.read import read_table
 from qsrr.workflows.track_peaks import listed_files
@@ -79,12 +80,14 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         own = flags(law=input.law(), channel=input.channel().strip(), prominence=prominence)
         return learning.with_table(state, RUNS, ["fit"], own, out)
 
-    runner = learning.opening_result(job_server("job", state, plan))
+    runner = learning.opening_result(
+        job_server("job", state, plan, before=lambda: pin_method(state, RUNS))
+    )
     folder = learning.folder_of(runner)
 
     def develop() -> None:
         model = state.model(folder()).knowledge
-        if project.METHOD not in runner.required().command.inputs:
+        if "--method" not in runner.required().command.arguments:
             state.save_trial(own_method(model))
         state.set("model", folder())
         state.open_page("develop")
@@ -104,6 +107,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             cells = [Path(os.path.relpath(one, home)).as_posix() for one in new]
             add_run(state, pd.DataFrame({"file": cells}))
             announce("Each new file has the conditions of the Develop page. Type in its own.")
+
+    @on(lambda: state.get("runs_added"))
+    def _show_cells() -> None:
         ui.update_navset("tabs", "Runs")
 
     @render.ui

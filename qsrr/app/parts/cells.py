@@ -62,7 +62,8 @@ def cells_server(input: Inputs, output: Outputs, session: Session, state: State,
         if frame.empty:
             raise QsrrError("a table needs at least one row")
         if save_edited(state, slot, frame):
-            announce(f"Your edits are in {chosen_table(state, slot).source}.")
+            picked = ", with only the rows that were picked" * bool(chosen.choices.get("where"))
+            announce(f"Your edits are in a copy, {chosen_table(state, slot).source}{picked}.")
 
     @render.data_frame
     def table() -> render.DataGrid[Any]:

@@ -107,13 +107,16 @@ def job_server(
     state: State,
     plan: Callable[[], Command],
     starts_on: Callable[[], bool] | None = None,
+    before: Callable[[], None] | None = None,
 ) -> Runner:
     """`starts_on` is asked as a page opens: a quick job then brings its result up to date."""
     runner = Runner(state, str(session.ns), plan)
 
     def start() -> None:
-        if (planned := runner.planned().value) and not runner.is_running():
-            runner.start(planned)
+        if runner.planned().value and not runner.is_running():
+            if before:
+                before()
+            runner.start(runner.planned().required())
 
     on(input.run)(start)
 

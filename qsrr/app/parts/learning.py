@@ -6,13 +6,13 @@ from htmltools import Tag, TagChild
 from shiny import reactive, ui
 
 from qsrr.app.commands import Command
+from qsrr.app.conditions import measured_under, pin_method
 from qsrr.app.parts.fields import Remembered, select
 from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import card, frame, row
 from qsrr.app.parts.pickers import (
     conditions_picker,
     conditions_server,
-    measured_under,
     table_picker,
     table_server,
 )
@@ -70,7 +70,7 @@ def learning_server(state: State, slot: str, plan: Callable[[], Command]) -> Run
     table_server("table", state, slot)
     conditions_server("conditions", state, slot)
     review_server("review", state, slot)
-    return opening_result(job_server("job", state, plan))
+    return opening_result(job_server("job", state, plan, before=lambda: pin_method(state, slot)))
 
 
 def opening_result(runner: Runner) -> Runner:

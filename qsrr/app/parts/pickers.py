@@ -1,20 +1,20 @@
 """Choose a table or a model, and say what a table's runs were measured under."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, render, ui
 
 from qsrr.app import project
-from qsrr.app.commands import flags
+from qsrr.app.conditions import UNKNOWN, is_example_method, method_file_of, method_of_table
 from qsrr.app.outcomes import attempt
-from qsrr.app.parts.fields import choice, entry, live_form, number, upload
+from qsrr.app.parts.fields import choice, entry, live_form, upload
 from qsrr.app.parts.layout import button, hint
 from qsrr.app.parts.messages import on
 from qsrr.app.state import State
 from qsrr.app.tables import EXAMPLES, change_choices, choose_table, chosen_table, example_for
 from qsrr.method.description import Method
-from qsrr.method.file import TEMPLATE
 from qsrr.model import bundled_names
 
 _BUNDLED = {
@@ -22,7 +22,7 @@ _BUNDLED = {
     "rp-c18": "rp-c18: C18, acidic acetonitrile",
     "smrt": "smrt: the METLIN SMRT method",
 }
-_UNDER = {"method": "The method on the Method page", "unknown": "Another method, not described"}
+_UNDER = {project.METHOD: "The method on the Method page", UNKNOWN: "Another method, not described"}
 
 
 @module.ui
@@ -95,34 +95,19 @@ def model_server(
         state.set(key, input.chosen()["name"])
 
 
-def method_in_brief(state: State) -> Tag:
-    found = attempt(state.method)
+def method_in_brief(state: State, read: Callable[[], Method | None] | None = None) -> Tag:
+    """By default, that of the Method page."""
+    found = attempt(read or state.method)
     if (method := found.value) is None:
         return hint(found.error)
     parts = [str(method.column), f"A: {method.a}", f"B: {method.b}"]
+    parts += [f"{method.temperature_c:g} °C"] if method.temperature_c is not None else []
     parts += [f"{method.flow_ml_min:g} mL/min"] if method.flow_ml_min else []
     parts += [f"{method.program.times[-1]:g} min"] if method.program else []
-    example = "This is still the example. " * is_example_method(state)
-    return hint(example + "; ".join(one for one in parts if one and not one.endswith(": ")) + ".")
-
-
-def is_example_method(state: State) -> bool:
-    return attempt(state.method).value == Method.read(TEMPLATE)
-
-
-def is_under_method(state: State, slot: str) -> bool:
-    """Unless the user says, their own table is taken to be from their own method."""
-    table = chosen_table(state, slot)
-    usual = "unknown" if table.is_example or is_example_method(state) else "method"
-    return table.choices.get("under", usual) == "method"
-
-
-def measured_under(state: State, slot: str) -> tuple[list[str], list[str]]:
-    """The flags that say it, and the files that they name."""
-    if is_under_method(state, slot):
-        state.method()
-        return flags(method=project.METHOD), [project.METHOD]
-    return flags(t0=number(chosen_table(state, slot).choices.get("t0", ""), "Hold-up time")), []
+    said = "; ".join(one for one in parts if one and not one.endswith(": "))
+    if method != attempt(state.method).value:
+        return hint(tags.strong("Not as on the Method page now. "), f"{said}.")
+    return hint("This is still the example. " * is_example_method(state), f"{said}.")
 
 
 @module.ui
@@ -136,13 +121,14 @@ def conditions_server(
 ) -> None:
     @render.ui
     def listed() -> Tag:
-        is_described, t0 = is_under_method(state, slot), chosen_table(state, slot).choices.get("t0")
+        source, t0 = method_file_of(state, slot), chosen_table(state, slot).choices.get("t0", "")
+        saved = {name: name.removeprefix("data/") for name in state.watch(project.method_files)}
         return live_form(
             "chosen",
-            choice("under", "Measured under", _UNDER, "method" if is_described else "unknown"),
-            method_in_brief(state)
-            if is_described
-            else entry("t0", "Hold-up time (min)", t0 or "", "if you know it"),
+            choice("under", "Measured under", _UNDER | saved, source),
+            entry("t0", "Hold-up time (min)", t0, "if you know it")
+            if source == UNKNOWN
+            else method_in_brief(state, lambda: method_of_table(state, slot)),
         )
 
     @on(input.chosen)

@@ -30,7 +30,7 @@ def points_of(rows: Sequence[Sequence[str]]) -> list[list[float]] | None:
     points = []
     for place, cells in enumerate(rows, 1):
         labels = (f"{header} in row {place}" for header in _HEADERS)
-        values = list(map(number, cells, labels))
+        values = list(map(number, (cell.strip().removesuffix("%") for cell in cells), labels))
         if None in values[:2] and any(value is not None for value in values):
             raise QsrrError(f"row {place} of the program needs both a time and a %B")
         points += [[value for value in values if value is not None]]

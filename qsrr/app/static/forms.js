@@ -152,7 +152,11 @@
     const pasted = text.split(/\r?\n/).map((line) => line.split("\t"));
     const [rows, cell] = [rowsOf(formOf(event)), event.target.closest("td")];
     const first = cell.parentElement.sectionRowIndex;
+    if (cell.cellIndex + pasted[0].length > STEPS.length) {
+      return qsrrComplain("Copy the columns time, %B and, if it varies, the flow; in that order.");
+    }
     pasted.forEach((values, place) => {
+      if (cell.cellIndex === 0 && values.length > 1) rows[first + place] = null; // new points
       rows[first + place] ??= ["", "", ""];
       rows[first + place].splice(cell.cellIndex, values.length, ...values);
     });

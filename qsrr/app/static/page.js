@@ -10,6 +10,8 @@
     Shiny.notifications.show({ html: box.outerHTML, type: "error", duration: 15000 });
   }
 
+  window.qsrrComplain = complain;
+
   function refuseLarge(event, files) {
     const most = megabytes("most-upload-mb");
     const large = [...(files ?? [])].find((file) => file.size > most * 1e6);
@@ -58,7 +60,7 @@
 
   // A part that is drawn anew keeps the keyboard's focus, and the notes that were unfolded.
   $(document).on("shiny:value", ({ target }) => {
-    if (!target.matches(".shiny-html-output")) return;
+    if (!target.matches?.(".shiny-html-output")) return;
     const focused = target.contains(document.activeElement) && document.activeElement.id;
     const wasOpen = target.querySelector("details[open]");
     if (!focused && !wasOpen) return;
@@ -70,12 +72,20 @@
     observer.observe(target, { childList: true });
   });
 
-  // Shiny's grid takes an edit by moving to the next row, and so not in the last.
-  function enterInLastRow({ key, target }) {
-    if (key !== "Enter" || !target.matches("shiny-data-frame textarea")) return;
-    if (!target.closest("tr").nextElementSibling?.dataset.index) target.blur();
-  }
-  document.addEventListener("keydown", enterInLastRow, true);
+  // Shiny's grid takes an edit at a click elsewhere, or on moving on; so not at its edges.
+  document.addEventListener(
+    "keydown",
+    ({ key, target }) => {
+      if (!["Enter", "Tab"].includes(key) || !target.matches("shiny-data-frame textarea")) return;
+      const row = target.closest("tr");
+      setTimeout(() => {
+        if (document.activeElement !== target) return;
+        document.body.dispatchEvent(new MouseEvent("mousedown"));
+        row.focus();
+      }, 50);
+    },
+    true,
+  );
 
   // Going to a page within a menu would leave that menu open.
   document.addEventListener("shown.bs.tab", ({ target }) => {
