@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from qsrr.arrays import Floats
+from qsrr.elution.catalogue import LAWS
 from qsrr.elution.laws import LN10, Law
 from qsrr.method.factors import FACTORS
 from qsrr.notes import some_of
@@ -54,7 +55,7 @@ def report_scouted(result: Scouted, source: str) -> Report:
                 _ph_chart(result),
                 "Retention against pH, at φ = 0.3. Grey lines mark the runs' pH.",
             )
-        page.table(tables["laws"])
+        page.table(tables["laws"].filter(regex="^(?!q2_)"))
         page.heading("Residuals")
         page.table(tables["residuals"].sort_values("counts_less", ascending=False, kind="stable"))
         if len(result.replicates):
@@ -147,7 +148,8 @@ def _law_table(result: Scouted) -> pd.DataFrame:
                 "warning": one.doubt,
             }
         )
-    return pd.DataFrame(rows).round(6)
+    # No other law is tried here, but programs may read the columns that any other fit has.
+    return pd.DataFrame(rows).round(6).assign(**{f"q2_{name}": np.nan for name in LAWS})
 
 
 def _residual_chart(residuals: pd.DataFrame) -> Axes:
