@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from shiny import reactive
+from shiny.session import session_context
 from shiny.types import SilentException
 
 from qsrr.errors import one_line
@@ -73,12 +74,14 @@ def attempt(work: Callable[[], _Value]) -> Outcome[_Value]:
 
 def again_in(seconds: float) -> None:
     """Shiny's `invalidate_later`, which prints a traceback if an input comes just as it is due."""
-    context = reactive.get_current_context()
+    with session_context(None):  # or the session would keep each one
+        is_due = reactive.Value(False)
+    is_due()
 
     async def ring() -> None:
         await asyncio.sleep(seconds)
         async with reactive.lock():
-            context.invalidate()
+            is_due.set(True)
             await reactive.flush()
 
     _timers.add(timer := asyncio.create_task(ring()))

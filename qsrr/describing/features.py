@@ -129,7 +129,7 @@ class Features:
     ) -> FeatureMatrix:
         """Everything but the user's own columns, for standardised SMILES."""
         distinct = tuple(dict.fromkeys(structures))
-        if len(distinct) > _MOST_REMEMBERED:
+        if fill_cache or len(distinct) > _MOST_REMEMBERED:
             return self._computed(structures, resources, fill_cache)
         if (matrix := self._latest.get(distinct)) is None:
             matrix = self._computed(distinct, resources, fill_cache)

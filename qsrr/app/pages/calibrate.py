@@ -40,5 +40,8 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         )
 
     runner = learning.learning_server(state, STANDARDS, plan)
-    advice = "Press Calibrate. Each standard is then predicted from the others."
+    advice = (
+        "Press Calibrate. Each standard is then predicted from the others. The example is ion"
+        " exchange, a hard case; reversed-phase standards do far better."
+    )
     model_view_server("view", state, learning.folder_of(runner), advice)

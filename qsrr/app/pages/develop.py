@@ -84,7 +84,7 @@ def page(kept: Remembered) -> Tag:
         "Move a slider, drag the program or click the map, and the chromatogram follows.",
         card(None, model_picker("model"), ui.output_ui("about"), controls, keeping),
         ui.output_ui("fault"),
-        card(None, ui.output_ui("verdict"), plot("trace", "The chromatogram", "21rem", "form")),
+        card(None, ui.output_ui("verdict"), plot("trace", "The chromatogram", "20rem", "form")),
         ui.output_ui("warnings"),
         card(None, tabs),
         ui.output_ui("footer"),

@@ -18,7 +18,7 @@ def page(kept: Remembered) -> Tag:
         text(kept, "name", "Name of the model", placeholder="after the table"),
         select(kept, "model", "Learner", learning.LEARNERS),
         learning.validation_fields(kept),
-        checks(kept, "sets", "Descriptors (none ticked: the usual ones)", learning.SETS),
+        checks(kept, "sets", "Descriptors, if not the usual", learning.SETS),
     ]
     lead = "A model of your own from ten or more measured compounds, tested on ones it never saw."
     return learning.learning_page("Train", lead, settings, model_view("view"))

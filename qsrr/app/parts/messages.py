@@ -26,7 +26,7 @@ _FIELDS = {
     "--pool": "“May differ”",
     "--t0": "“Hold-up time”",
     "--method": "method",
-    "--max-time": "“Longest run”",
+    "--max-time": "“Longest”",
     "--prominence": "“Smallest peak”",
     "--channel": "“Channel”",
     "--law": "“Law”",

@@ -108,8 +108,11 @@ def model_view_server(
             if metrics.get(key) is not None
         }
         has_report, run = Path(source, REPORT).is_file(), state.jobs.run_of(source)
-        about = ". ".join(
-            model.info[key] for key in ("description", "trained_on") if key in model.info
+        card = model.info
+        about = (
+            f"It gives {card['description']}. Trained on {card['trained_on']}."
+            if "trained_on" in card
+            else ""
         )
         errors = f"Errors are in {_label(model)}, each predicted without its own measurement."
         return TagList(

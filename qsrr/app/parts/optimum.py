@@ -46,9 +46,7 @@ _HEADERS = {"time_min": "Time (min)", "percent_b": "%B", "flow_ml_min": "Flow (m
 def optimum_ui(kept: Remembered) -> Tag:
     controls = tags.div(
         select(kept, "objective", "Look for", _OBJECTIVES),
-        row(
-            text(kept, "goal", "Goal (Rs)", "1.5"), text(kept, "longest", "Longest run (min)", "30")
-        ),
+        row(text(kept, "goal", "Goal (Rs)", "1.5"), text(kept, "longest", "Longest (min)", "30")),
         row(text(kept, "ph_from", "Vary pH from"), text(kept, "ph_to", "to")),
         row(text(kept, "heat_from", "Vary °C from"), text(kept, "heat_to", "to")),
         check(kept, "modifier", "Try acetonitrile and methanol"),
@@ -108,7 +106,7 @@ def optimum_server(
         own = flags(
             objective=input.objective(),
             resolution=number(input.goal(), "Goal"),
-            max_time=number(input.longest(), "Longest run"),
+            max_time=number(input.longest(), "Longest"),
             vary=varied or "none",
         )
         arguments, files = mixture_arguments(state, start_file())
