@@ -8,7 +8,7 @@ from rdkit.Chem import rdinchi
 from qsrr.errors import RowError
 from qsrr.structures.generic import POLYMER, generic_part
 
-__all__ = ["generic_part", "parse_structure"]
+__all__ = ["generic_part", "is_small_smiles", "parse_structure"]
 
 MAX_CHARACTERS = 10_000
 MAX_HEAVY_ATOMS = 500
@@ -18,10 +18,16 @@ _PROBLEMS = {
     "KekulizeException": "an aromatic ring has no Kekule form (is an [nH] missing?)",
     "AtomKekulizeException": "an atom outside a ring is marked aromatic",
 }
+_SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos\d=#@()\[\]/\\+-]{1,150}"), 8
 _REPEAT = re.compile(r"[|,](Sg|LN):")
 _WILDCARD = Chem.MolFromSmarts("[#0]")
 _SMILES_OPTIONS = Chem.SmilesParserParams()
 _SMILES_OPTIONS.parseName = False
+
+
+def is_small_smiles(text: str) -> bool:
+    """Whether it is so short, with so few rings and such usual atoms, that RDKit cannot stall."""
+    return bool(_SMALL.fullmatch(text)) and sum(map(str.isdigit, text)) <= 2 * _MOST_RINGS_IF_SMALL
 
 
 def parse_structure(text: str) -> Chem.Mol:

@@ -7,12 +7,16 @@ from rdkit.Chem.MolStandardize import rdMolStandardize
 
 from qsrr.structures.charges import CHARGED, uncharge
 from qsrr.structures.dipoles import redraw_dipoles
-from qsrr.structures.parse import parse_structure
+from qsrr.structures.parse import MAX_HEAVY_ATOMS, parse_structure
+from qsrr.structures.plain import is_plainly_spelt, plain_form
 from qsrr.structures.salts import split_analyte
 from qsrr.structures.tautomers import canonical_tautomer
 
 _COVALENT_SALT = Chem.MolFromSmarts("[Li,Na,K,Rb,Cs,Mg,Ca,Sr,Ba,Zn,Ag]~[O,S,Cl,Br,I,NX3]")
 _MOST_RESPELLINGS = 6
+_RESPELT = "tautomer respelt"
+_NO_HYDROGENS_TO_REMOVE = Chem.SmilesParserParams()
+_NO_HYDROGENS_TO_REMOVE.removeHs = False
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,21 @@ def standardise(text: str) -> Structure:
     >>> standardise("CC(O)=Nc1ccccc1.Cl")
     Structure(smiles='CC(=O)Nc1ccccc1', changes=('removed Cl', 'tautomer respelt'))
     """
+    return quickly_standardised(text) or fully_standardised(text)
+
+
+def quickly_standardised(text: str) -> Structure | None:
+    """The same for a plain structure, several times sooner; None for any other."""
+    if len(text) > MAX_HEAVY_ATOMS or not is_plainly_spelt(text):
+        return None
+    with rdBase.BlockLogs():
+        mol = Chem.MolFromSmiles(text, _NO_HYDROGENS_TO_REMOVE)
+        if mol is None or (plain := plain_form(mol, text)) is None:
+            return None
+        return Structure(Chem.MolToSmiles(plain), () if plain is mol else (_RESPELT,))
+
+
+def fully_standardised(text: str) -> Structure:
     mol = parse_structure(text)
     changes = []
     with rdBase.BlockLogs():
@@ -50,7 +69,7 @@ def standardise(text: str) -> Structure:
                 changes.append("neutralised")
         respelt = _settled_tautomer(mol, smiles)
     if respelt != smiles and not text.lstrip().startswith("InChI="):
-        changes.append("tautomer respelt")
+        changes.append(_RESPELT)
     return Structure(respelt, tuple(changes))
 
 

@@ -26,6 +26,8 @@ _SHIFTS = [
         "[NH1;$(N[N+](=O)[O-])]-C=[NX2]",
     )
 ]
+SHIFT_PATTERNS = (_ENOL, *_SHIFTS)
+_IMIDIC_ACID = Chem.MolFromSmarts("[OX2H1]-C=[NX2]")
 _METAL = Chem.MolFromSmarts("[!#1;!#5;!#6;!#7;!#8;!#9;!#14;!#15;!#16;!#17;!#33;!#34;!#35;!#53]")
 _FLIPPED = {Chem.BondType.SINGLE: Chem.BondType.DOUBLE, Chem.BondType.DOUBLE: Chem.BondType.SINGLE}
 
@@ -36,6 +38,11 @@ def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
     for pattern in _SHIFTS:
         mol = _shift_all(mol, pattern)
     return mol
+
+
+def with_amides(mol: Chem.Mol) -> Chem.Mol:
+    """`mol` itself, if it has no imidic acid."""
+    return _shift_all(mol, _IMIDIC_ACID)
 
 
 def _through_inchi(mol: Chem.Mol) -> Chem.Mol:

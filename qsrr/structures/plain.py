@@ -1,0 +1,74 @@
+"""Tell the many structures whose tautomer is beyond doubt, and which so need no InChI.
+
+Whatever passes must come out as from the whole standardisation: `benchmarks/standardising.py`
+checks that. In doubt a structure is not plain, which only costs time.
+"""
+
+import re
+
+from rdkit import Chem
+from rdkit.Chem import rdqueries
+
+from qsrr.structures.charges import CHARGED
+from qsrr.structures.tautomers import SHIFT_PATTERNS, with_amides
+
+_SPELLING = re.compile(r"(?:[CNOSPFIcnos\d=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
+_NITRO = Chem.MolFromSmarts("[#6][N+X3](=O)[O-X1]")
+_DONOR = Chem.MolFromSmarts("[#7,#8,#16;!H0]")
+# The first atom has hydrogens that stay where they are, or come back there.
+_SETTLED_DONORS = [
+    Chem.MolFromSmarts(pattern)
+    for pattern in (
+        "[NX3;!$(N~[#7,#8,#15]);!$(N[C;!X4;!$(C=O)]);!$(N[S;!$(S(=O)=O)]);!$(N(c:n)c:n)]",
+        "[OX2;$(O[CX4]),$(Oc1ccccc1),$(OC(=O)[#6])]",
+        "[nX3;$(n1cccc1);!$(n:a:n);!$(n:a:a:n);!$(n:a:a:a:n);!$(n:a:a:a:a:n);!$(n:a=*);!$(n:a:a:a=*)]",
+    )
+]
+_UNSETTLED = [
+    *SHIFT_PATTERNS,
+    *map(
+        Chem.MolFromSmarts,
+        (
+            "[#15,#16]=[#6,#7;!$([#6X3,#6X2]=[SX1])]",
+            "[#15,#16,#17,#35,#53;!X1;!$([#16X2]);!$([S;X3,X4;H0]=O);!$([PX4;H0]=O)]",
+            "*=@*-@*=@*-@*=@*",  # its double bonds can move round the ring
+            "*=@*-@[r4]=@*",
+            "[a;!r5;!r6]",
+            "[NH1]-@c:[nX2]",  # no shift would bring its hydrogen back
+            "[NH1]-@c:a:a:[nX2]",
+            "[!#6;!H0]-a:a=[#7,#8,#16]",
+            "[!#6;!H0]-a:a:a=[#7,#8,#16]",
+        ),
+    ),
+]
+_TAGGED = rdqueries.HasChiralTagQueryAtom()
+_EVERY = 1000
+
+
+def is_plainly_spelt(text: str) -> bool:
+    """One neutral molecule of the usual elements, with no labels."""
+    return _SPELLING.fullmatch(text) is not None
+
+
+def plain_form(mol: Chem.Mol, text: str) -> Chem.Mol | None:
+    """`mol` itself, or a copy with its imidic acids as amides; None if it is not plain."""
+    if mol.HasSubstructMatch(CHARGED):
+        charged, nitro = (mol.GetSubstructMatches(one) for one in (CHARGED, _NITRO))
+        if len(charged) != 2 * len(nitro):
+            return None
+    plain = with_amides(mol)
+    if any(map(plain.HasSubstructMatch, _UNSETTLED)):
+        return None
+    donors = set(plain.GetSubstructMatches(_DONOR, maxMatches=_EVERY))
+    for pattern in _SETTLED_DONORS:
+        if donors:
+            donors -= set(plain.GetSubstructMatches(pattern, maxMatches=_EVERY))
+    if donors:
+        return None
+    if plain is not mol and any(mark in text for mark in "@/\\"):
+        Chem.AssignStereochemistry(plain, cleanIt=True, force=True)
+    if centres := text.count("[C@"):  # InChI may respell one that is neither R nor S
+        tagged = plain.GetAtomsMatchingQuery(_TAGGED)
+        if sum(tagged[n].HasProp("_CIPCode") for n in range(len(tagged))) != centres:
+            return None
+    return plain
