@@ -1,16 +1,19 @@
 """Chemistry unlike the pretraining data: the sugar study, and gas chromatography."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from common import arguments, in_parallel, rmse, show, train
 
 import qsrr
+from qsrr.learn import selected
 from qsrr.locations import EXAMPLES
 
 LEVELS = [2, 26, 50, 98]
-MODELS = ("ga-ann", "auto")
+MODELS, FEW = ("ga-ann", "auto"), "ga-ann, 20 subsets"
+SEEDS = 10
 
 
 def log_k(times: pd.Series, rows: pd.DataFrame) -> pd.Series:
@@ -23,7 +26,10 @@ def four_levels(folder: Path) -> pd.DataFrame:
 
 
 def external(folder: Path, name: str, seed: int) -> dict[str, object]:
-    model = train(pd.read_csv(EXAMPLES / "sugars_isocratic.csv"), model=name, seed=seed)
+    most = selected.FEWEST_SUBSETS if name == FEW else selected.MOST_SUBSETS
+    with patch.object(selected, "MOST_SUBSETS", most):
+        table = pd.read_csv(EXAMPLES / "sugars_isocratic.csv")
+        model = train(table, model=name.partition(",")[0], seed=seed)
     isocratic = model.predict(four_levels(folder).query("set == 'test'"))
     runs = pd.read_csv(folder / "gradient_retention.csv").query("set == 'test'")
     runs = model.predict(runs, gradient=folder / "gradient_programs.csv")
@@ -54,10 +60,13 @@ def gas_chromatography(phase: str, name: str) -> dict[str, object]:
 if __name__ == "__main__":
     options = arguments(__doc__, models={"nargs": "+", "default": MODELS})
     folder, models = options.data / "sugars_ic", options.models
-    seeds = in_parallel(external, [(folder, name, seed) for name in models for seed in range(5)])
+    seeds = in_parallel(
+        external, [(folder, name, seed) for name in (*models, FEW) for seed in range(SEEDS)]
+    )
     show(
-        "Five test sugars, RMSEP in log k over five seeds",
+        f"Five test sugars, RMSEP in log k over {SEEDS} seeds",
         pd.DataFrame(seeds).groupby("model").agg(["mean", "std"]),
+        4,
     )
     sugars = four_levels(folder)["name"].unique()
     rows = pd.concat(

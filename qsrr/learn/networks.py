@@ -7,15 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 from torch import Tensor
+from torch.optim.adamw import adamw
 
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Networks
 from qsrr.learn.sampling import RandomState, count_groups, seed_of
+from qsrr.learn.small_layers import affine, tanh
 from qsrr.notes import progress
 
-_ACTIVATIONS = {"tanh": torch.tanh, "relu": torch.relu}
+_ACTIVATIONS = {"tanh": tanh, "relu": torch.relu}
 _HUBER_WIDTH = 0.5
+_SHARE_WORTH_REPACKING = 0.9
+_ADAM: dict[str, Any] = {
+    "beta1": 0.9,
+    "beta2": 0.999,
+    "eps": 1e-8,
+    "amsgrad": False,
+    "maximize": False,
+    "fused": True,
+}
 
 
 class Start(NamedTuple):
@@ -30,7 +41,8 @@ class NetworkEnsemble(Regressor):
 
     Every member has its own random start and its own held-out share of the compounds, and keeps
     the weights that did best on those. Members share no parameter and Adam works element by
-    element, so training them together gives what training them one by one would.
+    element, so training them together gives what training them one by one would. Members
+    that have stopped leave the batch.
 
     `subsets` deals lists of columns out to the members in turn; by default all see every column.
     `batch_size` suits tables of thousands of rows. `stopped_at_` holds each member's best epoch.
@@ -119,52 +131,77 @@ class NetworkEnsemble(Regressor):
     def _losses(self, weights: list[Tensor], inputs: Tensor, targets: Tensor) -> Tensor:
         """The Huber loss of each member on each row."""
         hidden_weights, hidden_bias, output_weights, bypass_weights, output_bias = weights
-        inputs = inputs.expand(self.n_members, -1, -1)
-        hidden = _ACTIVATIONS[self.activation](torch.baddbmm(hidden_bias, inputs, hidden_weights))
-        outputs = torch.baddbmm(output_bias, inputs, bypass_weights).baddbmm(hidden, output_weights)
+        hidden = _ACTIVATIONS[self.activation](affine(inputs, hidden_weights, hidden_bias))
+        outputs = affine(hidden, output_weights, affine(inputs, bypass_weights, output_bias))
         return torch.nn.functional.smooth_l1_loss(
             outputs, targets.expand_as(outputs), reduction="none", beta=_HUBER_WIDTH
         ).sum(dim=2)
 
     def _train(self, inputs: Tensor, targets: Tensor, start: Start) -> list[Tensor]:
-        weights = [part.requires_grad_() for part in start.weights]
-        best = [part.detach().clone() for part in weights]
-        optimiser = torch.optim.AdamW(
-            weights, self.learning_rate, weight_decay=self.weight_decay, fused=True
-        )
-        learns_on = (1 - start.stops_on) / (1 - start.stops_on).sum(dim=1, keepdim=True)
+        batch = _Batch(start, inputs, self.learning_rate, self.weight_decay)
+        best = [part.detach().clone() for part in start.weights]
         best_loss = torch.full((self.n_members,), math.inf)
         best_epoch = torch.zeros(self.n_members, dtype=torch.int64)
         rng = np.random.default_rng(seed_of(self.random_state))
         for epoch in progress(range(self.max_epochs + 1), "Networks", unit="epochs"):
+            running = epoch - best_epoch[batch.members] <= self.patience
+            if not running.any():
+                break
+            if running.float().mean() < _SHARE_WORTH_REPACKING:
+                batch.keep(running)
+                running = running[running]
             with torch.set_grad_enabled(self.batch_size is None):
-                losses = self._losses(weights, inputs, targets)
-            held_out_loss = (losses.detach() * start.stops_on).sum(dim=1)
-            running = epoch - best_epoch <= self.patience
-            improved = running & (held_out_loss < best_loss)
-            best_loss = torch.where(improved, held_out_loss, best_loss)
-            best_epoch[improved] = epoch
-            for kept, current in zip(best, weights, strict=True):
-                torch.where(improved[:, None, None], current.detach(), kept, out=kept)
-            if epoch == self.max_epochs or not running.any():
+                losses = self._losses(batch.weights, batch.inputs, targets)
+            held_out_loss = (losses.detach() * batch.stops_on).sum(dim=1)
+            (improved,) = (running & (held_out_loss < best_loss[batch.members])).nonzero().T
+            members = batch.members[improved]
+            best_loss[members], best_epoch[members] = held_out_loss[improved], epoch
+            for kept, current in zip(best, batch.weights, strict=True):
+                kept.index_copy_(0, members, current.detach().index_select(0, improved))
+            if epoch == self.max_epochs:
                 break
             if self.batch_size is None:
-                _step(optimiser, losses * learns_on)
+                batch.step(losses * batch.learns_on)
                 continue
             # Batches are noisy, so the rate falls to let the weights settle.
-            optimiser.param_groups[0]["lr"] = self.learning_rate * (1 - epoch / self.max_epochs)
+            batch.learning_rate = self.learning_rate * (1 - epoch / self.max_epochs)
             for rows in torch.from_numpy(rng.permutation(len(targets))).split(self.batch_size):
-                losses = self._losses(weights, inputs[:, rows], targets[rows])
-                _step(optimiser, losses * learns_on[:, rows] * (len(targets) / self.batch_size))
+                losses = self._losses(batch.weights, batch.inputs[:, rows], targets[rows])
+                batch.step(losses * batch.learns_on[:, rows] * (len(targets) / self.batch_size))
         self.stopped_at_ = best_epoch.numpy()
         return best
 
 
+class _Batch:
+    """The members that are still in training, with AdamW's state for them."""
+
+    def __init__(self, start: Start, inputs: Tensor, learning_rate: float, decay: float) -> None:
+        self.members, self.inputs = torch.arange(len(start.stops_on)), inputs
+        self.weights = [part.requires_grad_() for part in start.weights]
+        self.stops_on = start.stops_on
+        self.learns_on = (1 - self.stops_on) / (1 - self.stops_on).sum(dim=1, keepdim=True)
+        self.learning_rate, self._decay = learning_rate, decay
+        self._moments = [[torch.zeros_like(part) for part in self.weights] for _ in range(2)]
+        self._steps = [torch.zeros(()) for _ in self.weights]
+
+    def keep(self, wanted: Tensor) -> None:
+        self.inputs = self.inputs[wanted] if len(self.inputs) > 1 else self.inputs
+        self.members, self.stops_on = self.members[wanted], self.stops_on[wanted]
+        self.learns_on = self.learns_on[wanted]
+        self.weights = [part.detach()[wanted].requires_grad_() for part in self.weights]
+        self._moments = [[part[wanted] for part in moment] for moment in self._moments]
+
+    def step(self, losses: Tensor) -> None:
+        gradients = [one.contiguous() for one in torch.autograd.grad(losses.sum(), self.weights)]
+        first, second = self._moments
+        with torch.no_grad():
+            adamw(
+                *(self.weights, gradients, first, second, [], self._steps),
+                lr=self.learning_rate,
+                weight_decay=self._decay,
+                **_ADAM,
+            )
+
+
 def _tensor(values: Any) -> Tensor:
     return torch.from_numpy(np.array(values, dtype=np.float32))
-
-
-def _step(optimiser: torch.optim.Optimizer, losses: Tensor) -> None:
-    optimiser.zero_grad()
-    losses.sum().backward()
-    optimiser.step()

@@ -15,6 +15,8 @@ from qsrr.learn.scaling import informative_columns
 
 _MEMBERS_TIMES_COMPOUNDS = 40_000
 _FEWEST_MEMBERS, _MOST_MEMBERS = 60, 1000
+FEWEST_SUBSETS, MOST_SUBSETS = 20, 125
+_MEMBERS_FOR_A_SUBSET, _SUBSETS_IN_A_FOLD = 8, 5
 _MOST_ROWS_TO_SELECT_ON = 2000
 _CANDIDATES = 300
 
@@ -55,12 +57,16 @@ class SelectingRegressor(Regressor):
 
 
 class GaAnnRegressor(SelectingRegressor):
-    """Networks spread over the subsets of several selector runs, so no lucky one sways them."""
+    """Networks spread over the subsets of several selector runs, so no lucky one sways them.
+
+    It is the subsets, and not the networks, that make one seed differ from another; the spread
+    falls with the root of their number. So small tables get many.
+    """
 
     def __init__(
         self,
         n_features: int | None = None,
-        n_subsets: int = 20,
+        n_subsets: int | None = None,
         n_members: int | None = None,
         costs: Floats | None = None,
         random_state: RandomState = None,
@@ -73,12 +79,15 @@ class GaAnnRegressor(SelectingRegressor):
 
     def _fit(self, features: Floats, targets: Floats, groups: Ints) -> Predictor:
         self.n_members_ = self.n_members or usual_members(len(features))
-        subsets = self._select(features, targets, groups, min(self.n_subsets, self.n_members_))
+        usual = min(max(self.n_members_ // _MEMBERS_FOR_A_SUBSET, FEWEST_SUBSETS), MOST_SUBSETS)
+        subsets = self._select(
+            features, targets, groups, min(self.n_subsets or usual, self.n_members_)
+        )
         ensemble = NetworkEnsemble(self.n_members_, subsets=subsets, random_state=self.random_state)
         return ensemble.fit(features, targets, groups).predictor_
 
     def _for_inner_fold(self) -> Self:
-        subsets = -(-self.n_subsets // 4)
+        subsets = -(-self.n_subsets // 4) if self.n_subsets else _SUBSETS_IN_A_FOLD
         return clone(self).set_params(
             n_subsets=subsets, n_members=max(self.n_members_ // 12, 3 * subsets)
         )
