@@ -62,15 +62,15 @@ class Usage(NamedTuple):
     peak_megabytes: float
 
 
-def run_cold(*command: object) -> Usage:
-    """Run a qsrr command with an empty cache. Memory is summed over it and its workers."""
+def run_cold(*command: object, module: bool = True) -> Usage:
+    """Run a qsrr command, or else Python, with an empty cache. Memory includes the workers'."""
     import psutil
 
     with tempfile.TemporaryDirectory() as folder:
         environment = {**os.environ, "QSRR_CACHE_DIR": folder}
         started, peak = time.perf_counter(), 0
         process = psutil.Popen(
-            [sys.executable, "-m", "qsrr", *map(str, command)],
+            [sys.executable, *["-m", "qsrr"] * module, *map(str, command)],
             cwd=folder,
             env=environment,
             stdout=subprocess.DEVNULL,
@@ -80,7 +80,7 @@ def run_cold(*command: object) -> Usage:
 
         def watch() -> None:
             nonlocal peak
-            while not finished.wait(0.2):
+            while not finished.wait(0.5):
                 try:
                     family = [process, *process.children(recursive=True)]
                     peak = max(peak, sum(member.memory_info().rss for member in family))

@@ -1,5 +1,6 @@
-"""Cold prediction against Mordred's own calculator, scaling, training time, and the demo."""
+"""Cold prediction against Mordred's own calculator, the time to train, and the demo."""
 
+import filecmp
 import os
 import tempfile
 import time
@@ -14,7 +15,7 @@ from rdkit import Chem
 
 import qsrr
 
-LIBRARY, MORDRED_SAMPLE, TRAINING = 7000, 200, 400
+LIBRARY, MORDRED_SAMPLE, TRAINING = 3000, 200, 400
 
 
 def mordred_rate(structures: pd.Series, processes: int) -> float:
@@ -25,20 +26,23 @@ def mordred_rate(structures: pd.Series, processes: int) -> float:
     return len(molecules) / (time.perf_counter() - started)
 
 
-def measure(data: Path, folder: Path, scaled: list[str]) -> None:
+def measure(data: Path, folder: Path) -> None:
     table = pd.read_csv(data / "smrt/train.csv.gz")
     table.tail(TRAINING).to_csv(folder / "training.csv", index=False)
-    for size in (LIBRARY, 10 * LIBRARY):
-        table[["smiles"]].head(size).to_csv(folder / f"{size}.csv", index=False)
+    table[["smiles"]].head(LIBRARY).to_csv(folder / "library.csv", index=False)
     jobs = {
         "demo": run_cold("demo"),
         f"train on {TRAINING}": run_cold(
             "train", folder / "training.csv", "--out", folder / "default"
         ),
+        "the same with one worker": run_cold(
+            "train", folder / "training.csv", "--out", folder / "alone", "--workers", 1
+        ),
         "--help": run_cold("--help"),
-        "one SMILES, rp-c18": run_cold("predict", "rp-c18", "CCOC(=O)c1ccccc1", "--at", 0.5),
         "one SMILES, default": run_cold("predict", folder / "default", "CCOC(=O)c1ccccc1"),
     }
+    for name in ("arrays.safetensors", "cv_predictions.csv"):
+        assert filecmp.cmp(folder / "default" / name, folder / "alone" / name, shallow=False)
     show("Whole commands, cold", pd.DataFrame(jobs.values(), index=jobs), 1)
     settings = {"descriptors": "mordred", "model": "ga-ann", "cv": 0, "experiment": None}
     qsrr.train(folder / "training.csv", out=folder / "ga-ann", **settings)
@@ -50,18 +54,12 @@ def measure(data: Path, folder: Path, scaled: list[str]) -> None:
     cores, sample, rows = os.cpu_count(), table["smiles"].head(MORDRED_SAMPLE), []
     # Mordred loses much of a second core to its own messaging, so its ideal is shown too.
     peer, ideal = mordred_rate(sample, cores), cores * mordred_rate(sample, 1)
-    for name, size in [
-        *((name, LIBRARY) for name in models),
-        *((name, 10 * LIBRARY) for name in scaled),
-    ]:
-        usage = run_cold(
-            "predict", models[name][0], folder / f"{size}.csv", *models[name][1:], "-o", "out.csv"
-        )
-        rate = size / usage.seconds
+    for name, (model, *flags) in models.items():
+        usage = run_cold("predict", model, folder / "library.csv", *flags, "-o", "out.csv")
+        rate = LIBRARY / usage.seconds
         rows.append(
             {
                 "model": name,
-                "molecules": size,
                 **usage._asdict(),
                 "a second": rate,
                 "over Mordred": rate / peer,
@@ -77,6 +75,6 @@ def measure(data: Path, folder: Path, scaled: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, scale={"nargs": "*", "default": ["rp-c18"]})
+    options = arguments(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        measure(options.data.resolve(), Path(scratch), options.scale)
+        measure(options.data.resolve(), Path(scratch))

@@ -56,9 +56,9 @@ def some_of(items: Sequence[object], most: int = 6) -> str:
 
 
 @contextmanager
-def silence() -> Iterator[None]:
+def silence(is_wanted: bool = True) -> Iterator[None]:
     """For work that is done twice, and speaks the other time."""
-    token = _IS_SILENT.set(True)
+    token = _IS_SILENT.set(is_wanted or _IS_SILENT.get())
     try:
         yield
     finally:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from qsrr.describing.pool import Resources
 from qsrr.detours import wherever_possible
 from qsrr.notes import note, progress
 from qsrr.report.batches import remarks_on_rows
+from qsrr.tables.headers import RETENTION
 from qsrr.tables.table import TableOptions
 from qsrr.tables.write import write_table
 from qsrr.workflows.batches import Batch, Frames, Tally, descriptor_batch, finished
@@ -31,16 +31,17 @@ class Delivery:
     scheduler: str | None = None
     show: Callable[[Frames], None] | None = None
 
-    def spool(self, batch: Batch) -> AbstractContextManager[Spool]:
-        return spool_for(self.output, batch.key() if self.output else "", self.resume)
+    def spool(self, batch: Batch) -> AbstractContextManager[Spool | None]:
+        is_ranked = batch.plan is not None and batch.plan.columns[RETENTION] is not None
+        return spool_for(self.output, batch.key() if self.output else "", self.resume, is_ranked)
 
 
 def deliver(batch: Batch, delivery: Delivery, resources: Resources) -> dict[str, Any]:
     """Returns the counts of rows."""
     tally = Tally()
     with delivery.spool(batch) as spool:
-        paths = run_chunks(batch.job, batch.chunks, spool, resources, delivery.scheduler)
-        frames = finished(batch, (partial(pd.read_parquet, path) for path in paths), tally)
+        parts = run_chunks(batch.job, batch.chunks, spool, resources, delivery.scheduler)
+        frames = finished(batch, parts, tally)
         if delivery.output is not None:
             with wherever_possible(delivery.output) as place:
                 write_table(frames, delivery.output)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
@@ -44,11 +45,19 @@ class Spool:
 
 
 @contextmanager
-def spool_for(output: Path | None, job_key: str, resume: bool) -> Iterator[Spool]:
-    """Beside an output file the spool outlives a failure, for ``--resume``."""
+def spool_for(
+    output: Path | None, job_key: str, resume: bool, must_wait: bool
+) -> Iterator[Spool | None]:
+    """Beside an output file the spool outlives a failure, for ``--resume``.
+
+    Other results need one only if they `must_wait` for the last chunk.
+    """
     if output is None or (output.exists() and not output.is_file()):
         if resume:
             raise QsrrError("--resume needs the same -o FILE as the run that was stopped")
+        if not must_wait:
+            yield None
+            return
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             yield Spool(Path(folder), job_key)
         return
@@ -68,10 +77,12 @@ def spool_for(output: Path | None, job_key: str, resume: bool) -> Iterator[Spool
 
 @contextmanager
 def _local(job: Job, resources: Resources) -> Iterator[tuple[_Submit, int]]:
-    # Two chunks at once, so that the workers have molecules while this process predicts.
-    threads = ThreadPoolExecutor(2)
+    # Several chunks at once, so that the workers have molecules while this process predicts.
+    count = max(2, resources.worker_count)
+    threads = ThreadPoolExecutor(count)
     try:
-        yield (lambda chunk: threads.submit(job, chunk, resources=resources)), 3
+        with threadpool_limits(1):  # the cores are taken
+            yield (lambda chunk: threads.submit(job, chunk, resources=resources)), count + 2
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 
@@ -107,25 +118,33 @@ def _cluster(job: Job, resources: Resources, address: str) -> Iterator[tuple[_Su
 
 
 def run_chunks(
-    job: Job, chunks: Iterable[Table], spool: Spool, resources: Resources, scheduler: str | None
-) -> Iterator[Path]:
-    """Yield each chunk's finished file, in order."""
-    pending: deque[tuple[Path, int, Future[pd.DataFrame] | None]] = deque()
+    job: Job,
+    chunks: Iterable[Table],
+    spool: Spool | None,
+    resources: Resources,
+    scheduler: str | None,
+) -> Iterator[Callable[[], pd.DataFrame]]:
+    """Yield what fetches each chunk's result, in order."""
+    pending: deque[tuple[Path | None, int, Future[pd.DataFrame] | None]] = deque()
     reused = 0
     runner = _cluster(job, resources, scheduler) if scheduler else _local(job, resources)
     with runner as (submit, most_pending), progress(None, "Molecules", unit="rows") as bar:
 
-        def finish_oldest() -> Path:
+        def finish_oldest() -> Callable[[], pd.DataFrame]:
             path, rows, future = pending.popleft()
-            if future is not None:
-                with atomic_file(path) as scratch:
-                    future.result().to_parquet(scratch, index=False)
+            frame = future.result() if future else None
             bar.update(rows)
-            return path
+            if path is None:
+                assert frame is not None
+                return lambda: frame
+            if frame is not None:
+                with atomic_file(path) as scratch:
+                    frame.to_parquet(scratch, index=False)
+            return partial(pd.read_parquet, path)
 
         for chunk in chunks:
-            path = spool.path_for(chunk)
-            is_done = path.exists()
+            path = spool.path_for(chunk) if spool else None
+            is_done = path is not None and path.exists()
             reused += len(chunk) * is_done
             pending.append((path, len(chunk), None if is_done else submit(chunk)))
             if len(pending) >= most_pending:

@@ -94,9 +94,8 @@ def export_predictions(
     with delivery.spool(batch) as spool:
 
         def run(chunks: Iterator[Table]) -> Frames:
-            return map(
-                pd.read_parquet, run_chunks(batch.job, chunks, spool, resources, delivery.scheduler)
-            )
+            parts = run_chunks(batch.job, chunks, spool, resources, delivery.scheduler)
+            return (part() for part in parts)
 
         quantity, rows = predicted_rows(batch, target.quantities, run, resources)
         if isinstance(target, IonList):

@@ -12,9 +12,10 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.cache import cached_rows, store_rows
 from qsrr.describing.compounds import Compounds
-from qsrr.describing.pool import Resources, run_tasks, warm_up
+from qsrr.describing.pool import Resources, run_tasks
 from qsrr.describing.sets import SETS
 from qsrr.describing.tasks import Describe
+from qsrr.encoder.features import encode
 from qsrr.encoder.weights import Encoder, bundled_encoder
 from qsrr.errors import QsrrError, RowError
 from qsrr.notes import progress
@@ -124,6 +125,16 @@ class Features:
             faults = [old or new for old, new in zip(faults, reasons, strict=True)]
         return replace(matrix, faults=faults)
 
+    def compute_with(
+        self, other: "Features", compounds: Compounds, resources: Resources
+    ) -> tuple[FeatureMatrix, FeatureMatrix]:
+        """This matrix and the other's; what they share is computed once."""
+        if None not in (self.encoder, other.encoder) and self.encoder != other.encoder:
+            return self.compute(compounds, resources), other.compute(compounds, resources)
+        both = self.joined(other)
+        matrix = both.compute(compounds, resources)
+        return matrix.only(both.columns_of(self.names)), matrix.only(both.columns_of(other.names))
+
     def of_structures(
         self, structures: Sequence[str], resources: Resources, fill_cache: bool = False
     ) -> FeatureMatrix:
@@ -170,9 +181,6 @@ class Features:
     ) -> None:
         columns = {name: np.array(list(found.values())) for name, found in self.by_set.items()}
         graphs = {}
-        if self.encoder is not None:
-            warm_up()
-            from qsrr.encoder.features import encode  # torch is slow to import
         for smiles, result in self._described(list(rows_of), resources, fill_cache):
             bar.update()
             for row in rows_of[smiles]:
@@ -186,8 +194,9 @@ class Features:
         if self.encoder is not None and graphs:
             encoded = encode(self.encoder, list(graphs.values()))
             wanted = _positions(self.encoder.feature_names, self.by_set[PRETRAINED])
-            for smiles, values in zip(graphs, encoded[:, wanted], strict=True):
-                matrix.values[np.ix_(np.array(rows_of[smiles]), columns[PRETRAINED])] = values
+            rows = [row for smiles in graphs for row in rows_of[smiles]]
+            each = encoded[:, wanted].repeat([len(rows_of[smiles]) for smiles in graphs], axis=0)
+            matrix.values[np.ix_(rows, columns[PRETRAINED])] = each
 
     def _described(
         self, structures: list[str], resources: Resources, fill_cache: bool

@@ -9,11 +9,10 @@ import os
 import pickle
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol
@@ -22,7 +21,8 @@ from qsrr.errors import QsrrError, RowError
 
 DEFAULT_TIME_LIMIT = 20.0
 _MOST_DEFAULT_WORKERS = 8
-_LARGEST_JOB = 32
+_LARGEST_JOB, _NO_LIMIT = 64, 1e6
+_HANDFUL = 30
 _SECONDS_BETWEEN_LOOKS = 0.25
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -31,7 +31,7 @@ class Task(Protocol):
     def prepare(self) -> None:
         """Import and set up whatever should not count against a molecule's time."""
 
-    def __call__(self, item: str) -> Any: ...
+    def __call__(self, item: Any, /) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class _Worker:
             pickle.dump((task, list(items), time_limit), self.process.stdin)
             self.process.stdin.flush()
             pickle.load(self.process.stdout)
-        except (EOFError, OSError) as error:
+        except (EOFError, OSError, ValueError) as error:
             self.stop()
             raise ChildProcessError("a descriptor worker did not start; reinstall qsrr") from error
         results: list[Any] = []
@@ -108,23 +108,43 @@ def stop_workers() -> None:
         _idle.pop().stop()
 
 
-def warm_up() -> None:
-    """Start a worker now, so that it loads while this process does."""
-    if not _idle and threading.current_thread() is threading.main_thread():
-        _idle.append(_Worker())
+def _idle_or_new() -> _Worker:
+    while True:
+        try:
+            worker = _idle.pop()
+        except IndexError:
+            return _Worker()
+        if worker.process.poll() is None:
+            return worker
+        worker.stop()
+
+
+class Helper:
+    """One worker, for jobs of any length."""
+
+    def __init__(self) -> None:
+        self._worker: _Worker | None = None
+
+    @contextmanager
+    def hired(self, task: Task) -> Iterator[Callable[[Any], Any]]:
+        """Waits until the task is prepared, and yields what runs it on an item."""
+        worker = self._worker = _idle_or_new()
+        try:
+            worker.run(task, [], _NO_LIMIT)
+            yield lambda item: worker.run(task, [item], _NO_LIMIT)[0]
+        finally:
+            self._worker = None
+            _idle.append(worker)
+
+    def dismiss(self) -> None:
+        if worker := self._worker:
+            worker.process.kill()
 
 
 def _run_job(task: Task, items: Sequence[str], time_limit: float, busy: set[_Worker]) -> list[Any]:
     results: list[Any] = []
     while len(results) < len(items):
-        try:
-            worker = _idle.pop()
-        except IndexError:
-            worker = _Worker()
-        if worker.process.poll() is not None:
-            worker.stop()
-            continue
-        busy.add(worker)
+        busy.add(worker := _idle_or_new())
         results += worker.run(task, items[len(results) :], time_limit)
         if worker not in busy:  # the caller gave up
             break
@@ -153,7 +173,19 @@ if sys.platform != "win32":
 
 
 def run_tasks(task: Task, items: Sequence[str], workers: int, time_limit: float) -> Iterator[Any]:
-    """Yield `task(item)`, or its `RowError`, for each item in order."""
+    """Yield `task(item)`, or its `RowError`, for each item in order.
+
+    A handful is done here, if the task's `at_once` can do each one without any risk.
+    """
+    if len(items) <= _HANDFUL and (at_once := getattr(task, "at_once", None)):
+        done = [at_once(item) for item in items]
+        left = [item for item, result in zip(items, done, strict=True) if result is None]
+        rest = _in_workers(task, left, workers, time_limit)
+        return (next(rest) if result is None else result for result in done)
+    return _in_workers(task, items, workers, time_limit)
+
+
+def _in_workers(task: Task, items: Sequence[str], workers: int, time_limit: float) -> Iterator[Any]:
     size = min(_LARGEST_JOB, max(1, math.ceil(len(items) / (4 * workers))))
     jobs = [items[first : first + size] for first in range(0, len(items), size)]
     busy: set[_Worker] = set()

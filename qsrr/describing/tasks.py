@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from rdkit import Chem
 
 from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
@@ -13,7 +14,9 @@ from qsrr.describing.sets.base import Calculator, Molecule
 from qsrr.encoder.graphs import Graph, molecular_graph
 from qsrr.encoder.stereo import stereo_graph
 from qsrr.errors import RowError
+from qsrr.structures.parse import is_small_smiles
 from qsrr.structures.reconcile import Reconciled, reconcile
+from qsrr.structures.standardise import quickly_standardised
 
 _LARGEST_VALUE = 1e30
 
@@ -26,6 +29,11 @@ class Standardise:
 
     def __call__(self, item: str) -> Reconciled:
         return reconcile(json.loads(item))
+
+    def at_once(self, item: str) -> Reconciled | None:
+        first, *others = json.loads(item).values()
+        found = None if others or not is_small_smiles(first) else quickly_standardised(first)
+        return Reconciled(found.smiles, found.changes) if found else None
 
 
 class Described(NamedTuple):
@@ -51,6 +59,15 @@ class Describe:
     def prepare(self) -> None:
         self._calculators = {name: _calculator(name, names) for name, names in self.wanted.items()}
 
+    def at_once(self, item: str) -> Described | None:
+        if self.wanted or not is_small_smiles(item):
+            return None
+        self.prepare()
+        try:
+            return self(item)
+        except RowError:
+            return None
+
     def __call__(self, item: str) -> Described:
         molecule = Molecule(item)
         mol = molecule.mol
@@ -60,8 +77,9 @@ class Describe:
         for name, calculate in self._calculators.items():
             row = np.asarray(calculate(molecule), dtype=float)
             rows[name] = np.where(np.abs(row) < _LARGEST_VALUE, row, np.nan).astype(np.float32)
-        atoms = range(mol.GetNumAtoms())
-        elements = frozenset(mol.GetAtomWithIdx(index).GetAtomicNum() for index in atoms)
+        elements = frozenset(
+            map(Chem.Atom.GetAtomicNum, map(mol.GetAtomWithIdx, range(mol.GetNumAtoms())))
+        )
         graph = (
             (stereo_graph if self.with_stereo else molecular_graph)(mol)
             if self.with_graph

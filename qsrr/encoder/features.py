@@ -1,46 +1,133 @@
-"""Run an encoder."""
+"""Run an encoder on NumPy. `network.py` is the same network in PyTorch, for training.
 
-from collections.abc import Sequence
+Molecules of like size go together as one array of (molecules, atoms, width), so that the sum over
+an atom's neighbours is a product with a small adjacency matrix.
+"""
+
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-import safetensors.torch
-import torch
+import safetensors.numpy
 
-from qsrr.arrays import Floats
-from qsrr.encoder.graphs import Graph, batch_graphs
-from qsrr.encoder.network import MessagePassingNetwork
+from qsrr.arrays import Floats, Ints
+from qsrr.encoder.graphs import TYPICAL_ATOMS, Graph
 from qsrr.encoder.weights import Encoder
 
-_GRAPHS_AT_ONCE = 50  # small enough for the processor's cache
+_ATOMS_AT_ONCE = 300  # small enough for the processor's cache
+_EPSILON = 1e-5  # of PyTorch's LayerNorm
+
+
+class _Round(NamedTuple):
+    local: Floats
+    whole: Floats
+    whole_bias: Floats
+    update: Floats
+
+
+class _Network(NamedTuple):
+    """Each matrix takes rows; `last` has the readout's two layers and the heads, with biases."""
+
+    embed: Floats
+    embed_bias: Floats
+    rounds: list[_Round]
+    last: list[tuple[Floats, Floats]]
+
+
+def _centred(weights: Floats) -> Floats:
+    """States are only ever read through a layer norm, so their mean can go once and for all."""
+    return weights - weights.mean(axis=-1, keepdims=True)
 
 
 @lru_cache(maxsize=2)
-def load_networks(encoder: Encoder) -> list[MessagePassingNetwork]:
-    about, tensors = encoder.description, safetensors.torch.load(encoder.content)
-    networks = []
-    for member in range(about["members"]):
-        with torch.random.fork_rng(devices=[]):
-            network = MessagePassingNetwork(
-                about["width"],
-                about["rounds"],
-                about["hidden"],
-                len(about["tasks"]),
-                atom_codes=encoder.atom_codes,
+def _networks(encoder: Encoder) -> list[_Network]:
+    about, tensors = encoder.description, safetensors.numpy.load(encoder.content)
+
+    def network(member: int) -> _Network:
+        def read(name: str) -> Floats:
+            return np.ascontiguousarray(tensors[f"{member}.{name}"].T, dtype=np.float32)
+
+        # Halved, as silu(x) = h + h·tanh(h) with h = x/2.
+        rounds = [
+            _Round(
+                read(f"rounds.{n}.local.weight") / 2,
+                read(f"rounds.{n}.whole.weight") / (2 * TYPICAL_ATOMS),
+                read(f"rounds.{n}.whole.bias") / 2,
+                _centred(read(f"rounds.{n}.update.weight")),
             )
-        network.load_state_dict({key: tensors[f"{member}.{key}"] for key in network.state_dict()})
-        networks.append(network.eval())
-    return networks
+            for n in range(about["rounds"])
+        ]
+        layers = ("readout.1", "readout.4", "heads")
+        last = [(read(f"{one}.weight"), read(f"{one}.bias")) for one in layers]
+        return _Network(_centred(read("embed.weight")), _centred(read("embed.bias")), rounds, last)
+
+    return [network(member) for member in range(about["members"])]
+
+
+def _silu_of_twice(half: Floats) -> Floats:
+    result = np.tanh(half)
+    result += 1
+    result *= half
+    return result
+
+
+def _norm_factors(states: Floats) -> Floats:
+    return 1 / np.sqrt(np.vecdot(states, states) / states.shape[1] + _EPSILON)
+
+
+def _atom_sums(network: _Network, marks: Floats, links: Floats, is_atom: Floats) -> Floats:
+    """`links` gives for each atom a row that picks itself, and one that picks its neighbours."""
+    molecules, atoms = is_atom.shape
+    states = marks @ network.embed + network.embed_bias
+    by_molecule = states.reshape(molecules, atoms, -1)
+
+    def normed_sum() -> tuple[Floats, Floats]:
+        factors = (_norm_factors(states).reshape(is_atom.shape) * is_atom)[:, None]
+        return factors, (factors @ by_molecule)[:, 0]
+
+    for one in network.rounds:
+        factors, total = normed_sum()
+        half = ((links * factors) @ by_molecule).reshape(len(states), -1) @ one.local
+        half.reshape(by_molecule.shape)[:] += (total @ one.whole + one.whole_bias)[:, None]
+        states += _silu_of_twice(half) @ one.update
+    return normed_sum()[1]
+
+
+def _padded(graphs: Sequence[Graph], atom_codes: int) -> tuple[Floats, Floats, Floats]:
+    counts = np.array([len(graph.codes) for graph in graphs])
+    is_atom = np.arange(counts.max()) < counts[:, None]
+    molecules, atoms = is_atom.nonzero()
+    codes, degrees, neighbours = map(np.concatenate, zip(*graphs, strict=True))
+    marks = np.zeros((is_atom.size, atom_codes), np.float32)
+    marks[np.flatnonzero(is_atom)[:, None], codes] = 1
+    links = np.zeros((len(graphs), 2 * counts.max(), counts.max()), np.float32)
+    links[molecules, 2 * atoms, atoms] = 1
+    links[molecules.repeat(degrees), 2 * atoms.repeat(degrees) + 1, neighbours] = 1
+    return marks, links, is_atom.astype(np.float32)
+
+
+def _batches(counts: Ints) -> Iterator[Ints]:
+    order = np.argsort(-counts, kind="stable")
+    while len(order):
+        size = max(1, _ATOMS_AT_ONCE // counts[order[0]])
+        yield order[:size]
+        order = order[size:]
 
 
 def encode(encoder: Encoder, graphs: Sequence[Graph]) -> Floats:
     """A row of `encoder.feature_names` for each graph."""
-    features = np.empty((len(graphs), len(encoder.feature_names)), dtype=np.float32)
-    with torch.inference_mode():
-        for first in range(0, len(graphs), _GRAPHS_AT_ONCE):
-            rows = slice(first, first + _GRAPHS_AT_ONCE)
-            batch = batch_graphs(graphs[rows])
-            encoded = (network(batch) for network in load_networks(encoder))
-            pooled, hidden, outputs = zip(*encoded, strict=True)
-            features[rows] = torch.cat([torch.stack(outputs).mean(0), *hidden, *pooled], 1).numpy()
-    return features
+    networks, counts = _networks(encoder), np.array([len(graph.codes) for graph in graphs], int)
+    totals = np.empty((len(networks), len(graphs), len(networks[0].embed_bias)), np.float32)
+    for rows in _batches(counts):
+        batch = _padded([graphs[row] for row in rows], encoder.atom_codes)
+        totals[:, rows] = [_atom_sums(network, *batch) for network in networks]
+    pooled, hidden, outputs = totals / TYPICAL_ATOMS, [], []
+    means = totals / counts[:, None].astype(np.float32)
+    for network, values in zip(networks, np.concatenate([pooled, means], axis=2), strict=True):
+        *readout, (heads, heads_bias) = network.last
+        for weights, bias in readout:
+            values = _silu_of_twice((values @ weights + bias) / 2)
+        hidden.append(values)
+        outputs.append(values @ heads + heads_bias)
+    return np.hstack([np.mean(outputs, axis=0), *hidden, *pooled])

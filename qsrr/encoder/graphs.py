@@ -4,6 +4,7 @@ Shipped weights depend on this coding: a change needs a new coding beside it, no
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _ELEMENTS = {z: code for code, z in enumerate((6, 7, 8, 9, 15, 16, 17, 35, 53, 5
 _FIELD_SIZES = np.array([13, 6, 5, 3, 7, 2, 7, 8, 4])
 _FIELD_STARTS = np.cumsum(_FIELD_SIZES) - _FIELD_SIZES
 ATOM_CODES = int(_FIELD_SIZES.sum())
+TYPICAL_ATOMS = 25.0
 
 
 class Graph(NamedTuple):
@@ -32,6 +34,11 @@ class GraphBatch(NamedTuple):
     neighbours: NDArray[np.int64]
     neighbour_starts: NDArray[np.int64]
     atom_counts: NDArray[np.int64]
+
+
+@lru_cache(maxsize=4096)
+def _coded(fields: tuple[int, ...]) -> bytes:
+    return bytes((np.clip(fields, 0, _FIELD_SIZES - 1) + _FIELD_STARTS).tolist())
 
 
 def molecular_graph(mol: Chem.Mol) -> Graph:
@@ -56,10 +63,9 @@ def molecular_graph(mol: Chem.Mol) -> Graph:
         )
         for atom, size, count in zip(atoms, smallest_ring, ring_count, strict=True)
     ]
-    codes = np.minimum(np.maximum(np.array(rows), 0), _FIELD_SIZES - 1) + _FIELD_STARTS
     adjacency = Chem.GetAdjacencyMatrix(mol)
     return Graph(
-        codes.astype(np.uint8),
+        np.frombuffer(b"".join(map(_coded, rows)), np.uint8).reshape(len(rows), -1),
         adjacency.sum(axis=1).astype(np.int16),
         adjacency.nonzero()[1].astype(np.int16),
     )

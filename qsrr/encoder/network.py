@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
+import safetensors.torch
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from qsrr.encoder.graphs import ATOM_CODES, GraphBatch
-
-_TYPICAL_ATOMS = 25.0
+from qsrr.encoder.graphs import ATOM_CODES, TYPICAL_ATOMS, GraphBatch
+from qsrr.encoder.weights import Encoder
 
 
 class Encoded(NamedTuple):
@@ -81,7 +81,7 @@ class _Round(nn.Module):
     def forward(self, states: Tensor, topology: _Topology) -> Tensor:
         normed = self.norm(states)
         local = self.local(torch.cat([normed, topology.from_neighbours(normed)], dim=1))
-        whole = topology.to_atoms(self.whole(topology.to_molecules(normed) / _TYPICAL_ATOMS))
+        whole = topology.to_atoms(self.whole(topology.to_molecules(normed) / TYPICAL_ATOMS))
         updated: Tensor = states + self.update(functional.silu(local + whole))
         return updated
 
@@ -121,6 +121,23 @@ class MessagePassingNetwork(nn.Module):
             states = message_round(states, topology)
         total = topology.to_molecules(self.norm(states)).float()
         with torch.autocast("cpu", enabled=False):  # times need more than bfloat16's 3 digits
-            pooled = total / _TYPICAL_ATOMS
+            pooled = total / TYPICAL_ATOMS
             hidden = self.readout(torch.cat([pooled, total / topology.counts], dim=1))
             return Encoded(pooled, hidden, self.heads(hidden))
+
+
+def load_networks(encoder: Encoder) -> list[MessagePassingNetwork]:
+    about, tensors = encoder.description, safetensors.torch.load(encoder.content)
+    networks = []
+    for member in range(about["members"]):
+        with torch.random.fork_rng(devices=[]):
+            network = MessagePassingNetwork(
+                about["width"],
+                about["rounds"],
+                about["hidden"],
+                len(about["tasks"]),
+                atom_codes=encoder.atom_codes,
+            )
+        network.load_state_dict({key: tensors[f"{member}.{key}"] for key in network.state_dict()})
+        networks.append(network.eval())
+    return networks

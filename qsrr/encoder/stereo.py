@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 from rdkit import Chem
+from rdkit.Chem import rdqueries
 
 from qsrr.encoder.graphs import ATOM_CODES, Graph, molecular_graph
 from qsrr.structures.faces import CIS, HEMIACETAL, TRANS, TURN, chain_pairs, face_of
@@ -17,6 +18,7 @@ _DOUBLE_BOND, _CHAIN, _DISTANT, _RING_12, _RING_13, _ACROSS_RING = _FIELDS = ran
 _MOST = 2
 _UNMARKED = ATOM_CODES + _MOST + (2 * _MOST + 1) * np.arange(len(_FIELDS))
 STEREO_ATOM_CODES = int(_UNMARKED[-1]) + _MOST + 1
+_DOUBLE, _TAGGED = Chem.MolFromSmarts("*=*"), rdqueries.HasChiralTagQueryAtom()
 _HANDS = {"R": 1, "S": -1}
 
 
@@ -35,12 +37,15 @@ def without_stereo(graph: Graph) -> Graph:
 
 def _relations(mol: Chem.Mol) -> NDArray[np.int64]:
     sums = np.zeros((mol.GetNumAtoms(), len(_FIELDS)), dtype=np.int64)
-    for index in range(mol.GetNumBonds()):
-        bond = mol.GetBondWithIdx(index)
+    for pair in mol.GetSubstructMatches(_DOUBLE, maxMatches=mol.GetNumBonds()):
+        bond = mol.GetBondBetweenAtoms(*pair)
         if (mark := bond.GetStereo()) in CIS + TRANS:
             ends = [bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()]
             sums[ends, _DOUBLE_BOND] = 1 if mark in CIS else -1
-    centres = {i for i in range(len(sums)) if mol.GetAtomWithIdx(i).GetChiralTag() in TURN}
+    tagged = (
+        atom.GetIdx() for atom in mol.GetAtomsMatchingQuery(_TAGGED) if atom.GetChiralTag() in TURN
+    )
+    centres = set(tagged)
     if len(centres) < 2:
         return sums
     centres -= {match[0] for match in mol.GetSubstructMatches(HEMIACETAL)}  # they epimerise

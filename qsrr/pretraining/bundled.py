@@ -9,7 +9,7 @@ import pandas as pd
 from qsrr.api.saving import library_versions
 from qsrr.describing.features import PRETRAINED, Features
 from qsrr.describing.pool import Resources
-from qsrr.encoder.features import load_networks
+from qsrr.encoder.network import load_networks
 from qsrr.encoder.weights import bundled_encoder
 from qsrr.learn.networks import NetworkEnsemble
 from qsrr.learn.predictors import Blend, Linear, Predictor

@@ -97,6 +97,22 @@ class Estimates:
     def sound(self) -> Bools:
         return np.array([not fault for fault in self.faults], dtype=bool)
 
+    def take(self, rows: Ints) -> "Estimates":
+        groups = []
+        for group in self.groups:
+            position = np.full(len(self.faults), -1)
+            position[group.rows] = np.arange(len(group.rows))
+            if len(kept := np.flatnonzero(position[rows] >= 0)):
+                groups.append(replace(group.take(position[rows[kept]]), rows=kept))
+        own = self.values
+        return Estimates(
+            [self.faults[row] for row in rows],
+            [self.doubts[row] for row in rows],
+            groups,
+            own and replace(own, values=own.values[rows], scales=own.scales[rows]),
+            {name: [each[row] for row in rows] for name, each in self.details.items()},
+        )
+
 
 def scattered(values: Floats, rows: Ints, count: int) -> Floats:
     """`values` at `rows` of an array that is otherwise NaN."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from qsrr.arrays import Ints
 from qsrr.describing.compounds import Compounds
+from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.method.description import Method
 from qsrr.method.setup import Setup
@@ -49,6 +50,12 @@ class Knowledge(ABC):
     ) -> Estimates:
         """Each compound under one of `methods`. Most models know one chemistry only."""
         return self.estimate(compounds, resources)
+
+    def estimate_with(
+        self, features: Features, compounds: Compounds, resources: Resources
+    ) -> tuple[Estimates, FeatureMatrix]:
+        """And the matrix of `features`, which a model may get along with its own."""
+        return self.estimate(compounds, resources), features.compute(compounds, resources)
 
     def usual_strengths(self) -> list[float]:
         """Where to predict when the user names no method."""

@@ -15,7 +15,7 @@ from qsrr.method.strength import with_solvent
 from qsrr.model import Model
 from qsrr.notes import some_of, warn
 from qsrr.prediction.table import beside_input
-from qsrr.sources.calibrated.fitting import Calibration, calibrate_model, choose_standards
+from qsrr.sources.calibrated.fitting import Calibration, calibrate_model, choose_standards, view_of
 from qsrr.sources.calibrated.kinds import kind_of_standards
 from qsrr.sources.calibrated.standards import Standards
 from qsrr.sources.dataset import group_by_compound, refused_rows
@@ -56,7 +56,8 @@ def calibrate_with(
     base = replace(base, axis=base.axis and with_solvent(base.axis, saved))
     compounds = read_compounds(measured.table, resources)
     measured.refuse(compounds.faults)
-    measured.refuse(base.estimate(compounds, resources).faults)
+    view = view_of(base, compounds, resources)
+    measured.refuse(view.estimates.faults)
     with_levels, program, saved = kind_of_standards(
         base, measured, saved, gradient, given.name is not None
     )
@@ -71,7 +72,7 @@ def calibrate_with(
         dwell = usual_dwell_time(measured, every, saved.dwell_time)
     refused = refused_rows(measured)
     saved = as_measured(saved, known.data.hold_up_time, dwell)
-    result = calibrate_model(base, known, saved, resources)
+    result = calibrate_model(base, known, saved, view.take(known.data.compounds.rows))
     return Calibrated(
         result.model,
         saved,

@@ -15,7 +15,7 @@ from qsrr.sources.learned.training import Settings
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 from qsrr.workflows.preparation import prepare
-from qsrr.workflows.train import Training, run_study
+from qsrr.workflows.train import Training, run_studies
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def compare_on(
 ) -> Comparison:
     prepared, seed = prepare(table, specs, given, resources), learners[0].seed
     folds = assign_folds(prepared.data.compounds.smiles, cv, split, seed)
-    studies = [run_study(prepared, spec, one, folds) for spec, one in product(specs, learners)]
+    studies = run_studies(prepared, list(product(specs, learners)), folds, resources)
     studies.sort(key=lambda study: study.scores["cv"]["rmsep"])
     return Comparison([Training(study, prepared) for study in studies], _ranking(studies, seed))
 

@@ -1,7 +1,6 @@
 """The best method for a mixture, how far it can be trusted, and which run to make next."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -68,7 +67,7 @@ def find_optimum(
     candidates: Sequence[Listed],
 ) -> Optimum:
     """With `candidates`, the best of those; else the best within the limits."""
-    with silence() if candidates else nullcontext():  # the best candidate speaks for itself
+    with silence(bool(candidates)):  # the best candidate speaks for itself
         system = sample.system
     if len(sample.names) < 2:
         raise QsrrError("a separation needs at least two compounds with laws")

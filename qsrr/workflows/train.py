@@ -1,17 +1,25 @@
 """Train a model on a table of measured compounds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+import pandas as pd
 
 from qsrr.arrays import Ints
 from qsrr.describing.pool import Resources
+from qsrr.describing.side_by_side import side_by_side
+from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
 from qsrr.method.description import Method
-from qsrr.notes import note
+from qsrr.notes import note, progress
 from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.learned.splits import assign_folds
 from qsrr.sources.learned.study import Study
 from qsrr.sources.learned.training import Settings, fit_model, with_probes
 from qsrr.sources.learned.validation import (
-    cross_validate,
+    fold_jobs,
     held_out_table,
     inner_table,
     scrambled_q2,
@@ -34,27 +42,36 @@ class Training:
         return with_probes(replace(self.study.fit.model, method=self.prepared.method), resources)
 
 
-def run_study(
-    prepared: Prepared,
-    spec: str,
-    settings: Settings,
-    folds: Ints | None,
-    test: Prepared | None = None,
-    scramble: int = 0,
-) -> Study:
-    data, features, matrix = prepared.data, prepared.features[spec], prepared.matrices[spec]
-    note(
-        f"Training {settings.learner} on {spec}: {len(data)} compounds, {len(data.values)} values."
-    )
-    fit = fit_model(data, features, matrix, settings)
-    tables = {"inner": inner_table(fit, data)}
-    if folds is not None:
-        tables["cv"] = cross_validate(data, features, matrix, settings, folds)
-    if test is not None:
-        estimates = fit.estimate(test.matrices[spec])
-        tables["test"] = held_out_table(estimates, test.data, float(data.values.mean()))
-    scrambled = scrambled_q2(data, features, matrix, settings, scramble)
-    return Study(data, spec, settings, fit, tables=tables, scrambled=scrambled)
+def run_studies(
+    prepared: Prepared, pairs: list[tuple[str, Settings]], folds: Ints | None, resources: Resources
+) -> list[Study]:
+    """One for each descriptor set and learner. All their fits and folds run side by side."""
+    data, each = prepared.data, []
+    for spec, settings in pairs:
+        note(
+            f"Training {settings.learner} on {spec}: {len(data)} compounds, {len(data.values)}"
+            " values."
+        )
+        given = data, prepared.features[spec], prepared.matrices[spec], settings
+        jobs: list[Callable[[], Any]] = [partial(fit_model, *given)]
+        each.append(jobs + ([] if folds is None else [*fold_jobs(*given, folds)]))
+    results = iter(run_fits(list(chain(*each)), len(data), resources))
+    studies = []
+    for (spec, settings), jobs in zip(pairs, each, strict=True):
+        fit, *held_out = islice(results, len(jobs))
+        tables = {"inner": inner_table(fit, data)}
+        tables |= {"cv": pd.concat(held_out, ignore_index=True)} if held_out else {}
+        studies.append(Study(data, spec, settings, fit, tables=tables))
+    return studies
+
+
+def run_fits(jobs: list[Callable[[], Any]], compounds: int, resources: Resources) -> list[Any]:
+    """A large table keeps every core busy by itself, and fills the memory."""
+    if len(jobs) == 1:
+        return [jobs[0]()]
+    if compounds > MOST_FOR_GAUSSIAN_PROCESS:
+        return [job() for job in progress(jobs, "Training and validation", unit="fits")]
+    return side_by_side(jobs, resources.worker_count, "Training and validation")
 
 
 def train_on(
@@ -73,4 +90,11 @@ def train_on(
         tested = prepare(test, [descriptors], given, resources, prepared)
         held_out = new_compounds(tested, prepared.data)
     folds = assign_folds(prepared.data.compounds.smiles, cv, split, settings.seed) if cv else None
-    return Training(run_study(prepared, descriptors, settings, folds, held_out, scramble), prepared)
+    (study,) = run_studies(prepared, [(descriptors, settings)], folds, resources)
+    data, tables = prepared.data, dict(study.tables)
+    if held_out is not None:
+        estimates = study.fit.estimate(held_out.matrices[descriptors])
+        tables["test"] = held_out_table(estimates, held_out.data, float(data.values.mean()))
+    features, matrix = prepared.features[descriptors], prepared.matrices[descriptors]
+    scrambled = scrambled_q2(data, features, matrix, settings, scramble)
+    return Training(replace(study, tables=tables, scrambled=scrambled), prepared)

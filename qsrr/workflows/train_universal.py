@@ -1,6 +1,9 @@
 """Train with the universal model as the starting point."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +13,7 @@ from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.notes import note, progress, warn
+from qsrr.notes import note, warn
 from qsrr.prediction.runs import held_out_runs
 from qsrr.sources.dataset import Dataset, group_by_compound, refused_rows
 from qsrr.sources.learned.splits import assign_folds
@@ -25,6 +28,7 @@ from qsrr.sources.universal.standards import Described, read_standards
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 from qsrr.workflows.preparation import FEWEST_COMPOUNDS, unseen_rows
+from qsrr.workflows.train import run_fits
 
 # Beside a learner, further values would cost much time and add little.
 _MOST_VALUES, _MOST_BESIDE_LEARNER = 2000, 800
@@ -83,15 +87,14 @@ def train_from(
     if len(runs) > _MOST_VALUES and material.data is None:
         warn(f"{table.source}: a random {_MOST_VALUES:,} of the {len(runs):,} values are learned.")
     note(f"Training from rp: {len(set(runs.structures))} compounds, {len(runs)} values.")
-    trained = _train(base, material, every, settings)
-    tables = {"inner": trained.inner}
+    jobs: list[Callable[[], Any]] = [partial(_train, base, material, every, settings)]
     if cv and twin_groups(runs.structures).max() > 0:
-        folds, parts = assign_folds(runs.structures, cv, split, settings.seed), []
-        for fold in progress(np.unique(folds), "Validation", unit="folds"):
-            model = _train(base, material, every[folds != fold], settings).model
-            part = held_out_runs(model, described, every[folds == fold], every[folds != fold])
-            parts.append(part.drop(columns="run").assign(fold=fold))
-        tables["cv"] = pd.concat(parts, ignore_index=True)
+        folds = assign_folds(runs.structures, cv, split, settings.seed)
+        jobs += [partial(_held_out, base, material, settings, folds, n) for n in np.unique(folds)]
+    trained, *parts = run_fits(jobs, len(set(runs.structures)), resources)
+    tables = {"inner": trained.inner} | (
+        {"cv": pd.concat(parts, ignore_index=True)} if parts else {}
+    )
     model = with_learned_method(trained.model, described.stated)
     if test is not None:
         tested = read_standards(model, test, given, None, resources, features)
@@ -110,6 +113,16 @@ def train_from(
         learned_of(model, runs),
         refused,
         material.replicates,
+    )
+
+
+def _held_out(
+    base: UniversalModel, material: Material, settings: Settings, folds: Ints, fold: int
+) -> pd.DataFrame:
+    known, out = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+    model = _train(base, material, known, settings).model
+    return (
+        held_out_runs(model, material.described, out, known).drop(columns="run").assign(fold=fold)
     )
 
 

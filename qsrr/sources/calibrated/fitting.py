@@ -55,9 +55,14 @@ class Calibration:
     far_off: Bools
 
 
+def view_of(base: Knowledge, compounds: Compounds, resources: Resources) -> BaseView:
+    return BaseView.of(base, _encoded_like(base), compounds, resources)
+
+
 def calibrate_model(
-    base: Knowledge, standards: Standards, method: Method, resources: Resources
+    base: Knowledge, standards: Standards, method: Method, view: BaseView
 ) -> Calibration:
+    """`view` has a row for each of the standards' compounds."""
     data = standards.data
     count = len(set(data.compounds.smiles))
     if count < FEWEST_STANDARDS or len(data.values) > _MOST_VALUES:
@@ -66,12 +71,6 @@ def calibrate_model(
             f" and {count} standards are usable; `qsrr train` suits large tables"
         )
     features = _encoded_like(base)
-    view = BaseView.of(base, features, data.compounds, resources)
-    for row in np.flatnonzero(~view.estimates.sound)[:1]:
-        where = data.compounds.table.where(int(data.compounds.rows[row]))
-        raise QsrrError(
-            f"{where}: the model cannot use this standard: {view.estimates.faults[row]}"
-        )
     if np.ptp(view.retention) == 0 or np.ptp(data.values) == 0:
         raise QsrrError("the standards all have the same retention; choose ones that span the run")
     model, left_out = fit_and_leave_out(base, features, method, standards, view)
@@ -183,7 +182,7 @@ def choose_standards(
     """The positions of the most informative candidates, best first; and each one's fault."""
     if len(candidates) > _MOST_CANDIDATES:
         raise QsrrError(f"give at most {_MOST_CANDIDATES:,} candidates, not {len(candidates):,}")
-    view = BaseView.of(base, _encoded_like(base), candidates, resources)
+    view = view_of(base, candidates, resources)
     sound = np.flatnonzero(view.estimates.sound)
     rows = np.sort(sound[np.unique(np.array(candidates.smiles)[sound], return_index=True)[1]])
     if not 1 <= count <= len(rows):

@@ -45,10 +45,7 @@ class BaseView:
     def of(
         cls, base: Knowledge, features: Features, compounds: Compounds, resources: Resources
     ) -> "BaseView":
-        estimates, matrix = (
-            base.estimate(compounds, resources),
-            features.compute(compounds, resources),
-        )
+        estimates, matrix = base.estimate_with(features, compounds, resources)
         estimates.faults = [a or b for a, b in zip(estimates.faults, matrix.faults, strict=True)]
         ln_k = np.full((len(compounds), _KNOTS), np.nan)
         retention = estimates.values.values if estimates.values else np.full(len(compounds), np.nan)
@@ -68,12 +65,8 @@ class BaseView:
         return cls(estimates, retention, ln_k, outputs, hidden)
 
     def take(self, rows: Ints) -> "BaseView":
-        """Without the base's own laws and values, which a correction does not need."""
-        faults, doubts = (
-            [said[row] for row in rows] for said in (self.estimates.faults, self.estimates.doubts)
-        )
         arrays = self.retention, self.ln_k, self.outputs, self.hidden
-        return BaseView(Estimates(faults, doubts), *(values[rows] for values in arrays))
+        return BaseView(self.estimates.take(rows), *(values[rows] for values in arrays))
 
     def blocks(
         self, rows: Ints, scale: list[float], trends: tuple[Floats, ...] = ()

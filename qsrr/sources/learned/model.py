@@ -82,6 +82,12 @@ class RetentionModel(Knowledge):
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         return self.estimate_from(self.features.compute(compounds, resources))
 
+    def estimate_with(
+        self, features: Features, compounds: Compounds, resources: Resources
+    ) -> tuple[Estimates, FeatureMatrix]:
+        own, other = self.features.compute_with(features, compounds, resources)
+        return self.estimate_from(own), other
+
     def estimate_from(self, matrix: FeatureMatrix) -> Estimates:
         count = len(matrix.faults)
         estimates = Estimates(list(matrix.faults), [""] * count)

@@ -73,6 +73,12 @@ class Fit:
 
 
 def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:
+    # Small matrices gain nothing from threads, and on one the result is the same everywhere.
+    with threadpool_limits(1 if len(data) <= MOST_FOR_GAUSSIAN_PROCESS else None):
+        return _fit(data, features, matrix, settings)
+
+
+def _fit(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:
     if np.ptp(data.values) == 0:
         raise QsrrError("every compound has the same retention, so there is nothing to learn")
     twins = twin_groups(data.compounds.smiles)
@@ -101,10 +107,8 @@ def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings
     )
     if curve is not None and curve.form != MONOTONE:
         learner = EachOutput(learner, settings.seed)
-    # Small matrices gain nothing from threads, and on one the result is the same everywhere.
-    with threadpool_limits(1 if len(data) <= MOST_FOR_GAUSSIAN_PROCESS else None):
-        predictor = learner.fit(scaled, targets, twins).predictor_
-        left_out = learner.out_of_fold(scaled, targets)
+    predictor = learner.fit(scaled, targets, twins).predictor_
+    left_out = learner.out_of_fold(scaled, targets)
     parts = Parts(candidates, scaler, predictor, curve)
     model, used, inner = assemble(parts, data, matrix, scaled, left_out, twins=twins)
     return Fit(model, learner, candidates, scaled, usable[used], inner, encoder_ratio)

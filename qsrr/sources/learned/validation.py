@@ -1,6 +1,8 @@
 """Judge the whole training procedure on compounds that it has not seen."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -45,25 +47,31 @@ def measurement_table(data: Dataset, predicted: Floats, training_mean: float) ->
     return frame if data.axis else frame.drop(columns="strength")
 
 
-def cross_validate(
+def fold_jobs(
     data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings, folds: Ints
+) -> list[Callable[[], pd.DataFrame]]:
+    """Each gives one fold's held-out table."""
+    if (fewest := len(folds) - np.unique(folds, return_counts=True)[1].max()) < _FEWEST_TO_TRAIN_ON:
+        raise QsrrError(
+            f"a fold leaves only {fewest} compounds to train on; use more folds or --split random"
+        )
+    given = data, features, matrix, settings, folds
+    return [partial(_held_out, *given, fold) for fold in np.unique(folds)]
+
+
+def _held_out(
+    data: Dataset,
+    features: Features,
+    matrix: FeatureMatrix,
+    settings: Settings,
+    folds: Ints,
+    fold: int,
 ) -> pd.DataFrame:
     """Filters, scaling, selection, blending and intervals are all redone inside each fold."""
-    tables = []
-    for fold in progress(np.unique(folds), "Validation", unit="folds"):
-        train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        if len(train) < _FEWEST_TO_TRAIN_ON:
-            raise QsrrError(
-                f"a fold leaves only {len(train)} compounds to train on; "
-                "use more folds or --split random"
-            )
-        known = data.take(train)
-        estimates = fit_model(known, features, matrix.take(train), settings).estimate(
-            matrix.take(test)
-        )
-        table = held_out_table(estimates, data.take(test), float(known.values.mean()))
-        tables.append(table.assign(fold=fold))
-    return pd.concat(tables, ignore_index=True)
+    train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+    known = data.take(train)
+    estimates = fit_model(known, features, matrix.take(train), settings).estimate(matrix.take(test))
+    return held_out_table(estimates, data.take(test), float(known.values.mean())).assign(fold=fold)
 
 
 def inner_table(fit: Fit, data: Dataset) -> pd.DataFrame:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
 
 from qsrr.arrays import Floats, Ints
 from qsrr.sources.scouted.prior import LawPrior, Seen
@@ -85,7 +84,7 @@ class Belief:
         self._duals = (self._inverse @ misses[..., None])[..., 0]
         misfits = (self._duals * misses).sum(axis=1) + np.linalg.slogdet(covariance)[1]
         self.log_weights = prior.log_weights[self.components] - misfits / 2
-        self.weights = softmax(self.log_weights)
+        self.weights = _softmax(self.log_weights)
 
     @property
     def log_evidence(self) -> float:
@@ -131,8 +130,8 @@ class Belief:
         """
         variances = 1 / np.diagonal(self._inverse, axis1=1, axis2=2)
         misses, trusted = self._duals * variances, np.maximum(variances - slack, 1e-10)
-        weights = softmax(
-            self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2, axis=0
+        weights = _softmax(
+            self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2
         )
         mean = (weights * misses).sum(axis=0)
         # Student's t with four degrees of freedom, as the model is never quite right.
@@ -142,3 +141,9 @@ class Belief:
             (weights * (trusted + (misses - mean) ** 2)).sum(axis=0),
             (weights * densities).sum(axis=0),
         )
+
+
+def _softmax(logarithms: Floats) -> Floats:
+    """Along the first axis. SciPy's would add a sixth of a second to each prediction's start."""
+    weights = np.exp(logarithms - logarithms.max(axis=0))
+    return weights / weights.sum(axis=0)

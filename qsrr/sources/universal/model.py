@@ -116,6 +116,12 @@ class UniversalModel(Knowledge):
     ) -> Estimates:
         return self.estimate_from(self.all_features.compute(compounds, resources), methods, of_row)
 
+    def estimate_with(
+        self, features: Features, compounds: Compounds, resources: Resources
+    ) -> tuple[Estimates, FeatureMatrix]:
+        own, other = self.all_features.compute_with(features, compounds, resources)
+        return self.estimate_from(own, [self.method], np.zeros(len(compounds), int)), other
+
     def estimate_from(
         self, matrix: FeatureMatrix, methods: Sequence[Method], of_row: Ints
     ) -> Estimates:

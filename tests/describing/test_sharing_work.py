@@ -1,0 +1,80 @@
+"""What runs where, and that nothing runs twice."""
+
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import misbehaving
+import pandas as pd
+import pytest
+import synthetic
+
+import qsrr
+from qsrr.describing import features
+from qsrr.describing.side_by_side import side_by_side
+from qsrr.structures.parse import is_small_smiles
+
+LIGHT = """
+import sys
+from qsrr.cli.main import execute
+from qsrr.describing import pool
+for model in ("rp", "rp-c18"):
+    assert execute(["predict", model, "CC(=O)Nc1ccc(O)cc1", "--at", "0.3"]) == 0
+assert not pool._idle
+assert execute(["predict", "smrt", "CC(=O)[O-].[Na+]"]) == 0
+assert pool._idle
+assert not {"torch", "sklearn", "scipy", "matplotlib", "mlflow"} & set(sys.modules)
+"""
+
+
+def test_one_plain_structure_needs_no_worker_and_no_heavy_library():
+    subprocess.run([sys.executable, "-c", LIGHT], check=True, capture_output=True)
+
+
+def test_what_could_stall_is_left_to_a_worker():
+    cage = "C12C3C4C1C5C6C2C7C3C8C4C5C9C6C7C89"
+    assert is_small_smiles("CN1C=NC2=C1C(=O)N(C(=O)N2C)C")
+    assert not any(
+        map(is_small_smiles, [cage, "C" * 151, "InChI=1S/CH4/h1H4", "[Fe]", "C%10CC%10"])
+    )
+
+
+def test_jobs_are_shared_and_one_that_kills_its_worker_is_done_again():
+    here, flag = os.getpid(), Path("taken").absolute()
+    jobs = [partial(misbehaving.wait_for, flag), partial(misbehaving.touch, flag), os.getpid]
+    first, second, third = side_by_side(jobs, 2, "")
+    assert first == here != second == third
+    flag.unlink()
+    jobs[1] = partial(misbehaving.touch, flag, dies_unless=here)
+    assert side_by_side(jobs[:2], 2, "") == [here, here]
+    with pytest.raises(ZeroDivisionError):
+        side_by_side([partial(time.sleep, 0.7), partial(divmod, 1, 0)], 2, "")
+
+
+def test_folds_give_the_same_on_any_number_of_workers():
+    rankings = [
+        qsrr.compare(
+            synthetic.fixed_method(),
+            descriptors="rdkit",
+            models=["networks", "mlr"][::order],
+            cv=2,
+            out=str(workers),
+            experiment=None,
+            resources=qsrr.Resources(workers),
+        )
+        for workers, order in ((1, 1), (2, -1))
+    ]
+    pd.testing.assert_frame_equal(*rankings)
+    assert Path("1/cv_predictions.csv").read_bytes() == Path("2/cv_predictions.csv").read_bytes()
+
+
+def test_a_calibration_and_its_predictions_encode_each_compound_once(monkeypatch):
+    counts, encode, base = [], features.encode, qsrr.load("rp-c18")
+    monkeypatch.setattr(features, "_MOST_REMEMBERED", 0)
+    monkeypatch.setattr(features, "encode", lambda e, g: counts.append(len(g)) or encode(e, g))
+    table = synthetic.fixed_method()
+    qsrr.calibrate(base, table.iloc[::10], experiment=None).predict(table.head(4))
+    assert counts == [6, 4]
