@@ -1,5 +1,6 @@
 """Start-up and whole libraries, as multiples of what RDKit alone takes."""
 
+import compileall
 import filecmp
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import pandas as pd
 from common import arguments, run_cold, show
 from rdkit import Chem
 
+import qsrr
 from qsrr.method.file import TEMPLATE
 
 LIBRARY, REPEATS = 20_000, 7
@@ -110,6 +112,7 @@ def libraries(structures: pd.Series, folder: Path, largest: int) -> None:
 
 if __name__ == "__main__":
     options = arguments(__doc__, largest={"type": int, "default": 10 * LIBRARY})
+    compileall.compile_dir(Path(qsrr.__file__).parent, quiet=1)  # as installing it does
     start_up()
     with tempfile.TemporaryDirectory() as scratch:
         smrt = pd.read_csv(options.data / "smrt/train.csv.gz")["smiles"]

@@ -1,5 +1,6 @@
 """The ``qsrr`` command."""
 
+import gc
 import logging
 import os
 import signal
@@ -18,6 +19,7 @@ ERROR_PREFIX = "qsrr: error: "
 _UNUSABLE_INPUT = 2
 _SAVED_ELSEWHERE = 3
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting is a tenth of the start
 
 
 @contextmanager
@@ -65,6 +67,7 @@ def _exit_code(arguments: Sequence[str]) -> int:
 
 
 def main() -> int:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):  # Windows would use a code page that lacks most names
             stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]

@@ -14,7 +14,7 @@ from qsrr.describing.sets.base import Calculator, Molecule
 from qsrr.encoder.graphs import Graph, molecular_graph
 from qsrr.encoder.stereo import stereo_graph
 from qsrr.errors import RowError
-from qsrr.structures.parse import is_small_smiles
+from qsrr.structures.parse import is_small_smiles, read_smiles_quickly
 from qsrr.structures.reconcile import Reconciled, reconcile
 from qsrr.structures.standardise import quickly_standardised
 
@@ -70,7 +70,7 @@ class Describe:
 
     def __call__(self, item: str) -> Described:
         molecule = Molecule(item)
-        mol = molecule.mol
+        mol = molecule.mol if self.wanted else read_smiles_quickly(item)
         if mol is None:
             raise RowError("the structure did not survive standardisation")
         rows = {}

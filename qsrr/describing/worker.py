@@ -1,14 +1,17 @@
 """The loop inside a worker process: ``python -m qsrr.describing.worker``."""
 
 import faulthandler
+import math
 import os
 import pickle
 import signal
 import sys
+import time
 
 from qsrr.errors import RowError
 
 STARTED = "started"
+_SLACK = 0.01
 
 
 def serve() -> None:
@@ -25,17 +28,23 @@ def serve() -> None:
         task, items, time_limit = pickle.load(sys.stdin.buffer)
         task.prepare()
         send(STARTED)
+        wound_at = -math.inf
         for item in items:
             # This watchdog runs without the GIL, so it also ends a stall in native code.
-            faulthandler.dump_traceback_later(time_limit, exit=True)
+            # Winding it starts a thread, so quick items share one.
+            if time.monotonic() - wound_at > _SLACK * time_limit:
+                wound_at = time.monotonic()
+                faulthandler.dump_traceback_later((1 + _SLACK) * time_limit, exit=True)
             try:
                 result = task(item)
             except RowError as error:
                 result = error
             except Exception as error:
                 result = RowError(f"the calculation failed ({type(error).__name__}: {error})"[:200])
-            faulthandler.cancel_dump_traceback_later()
+            if time.monotonic() - wound_at > _SLACK * time_limit:  # sending has its own time
+                faulthandler.cancel_dump_traceback_later()
             send(result)
+        faulthandler.cancel_dump_traceback_later()
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from qsrr.arrays import Floats, Ints
 from qsrr.encoder.graphs import TYPICAL_ATOMS, Graph
 from qsrr.encoder.weights import Encoder
 
-_ATOMS_AT_ONCE = 300  # small enough for the processor's cache
+_ATOMS_AT_ONCE = 450  # small enough for the processor's cache
 _EPSILON = 1e-5  # of PyTorch's LayerNorm
 
 

@@ -5,7 +5,7 @@ Shipped weights depend on this coding: a change needs a new coding beside it, no
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,15 @@ _FIELD_SIZES = np.array([13, 6, 5, 3, 7, 2, 7, 8, 4])
 _FIELD_STARTS = np.cumsum(_FIELD_SIZES) - _FIELD_SIZES
 ATOM_CODES = int(_FIELD_SIZES.sum())
 TYPICAL_ATOMS = 25.0
+_QUESTIONS = (
+    Chem.Atom.GetAtomicNum,
+    Chem.Atom.GetDegree,
+    Chem.Atom.GetTotalNumHs,
+    Chem.Atom.GetFormalCharge,
+    Chem.Atom.GetHybridization,
+    Chem.Atom.GetIsAromatic,
+    Chem.Atom.GetTotalValence,
+)
 
 
 class Graph(NamedTuple):
@@ -25,6 +34,15 @@ class Graph(NamedTuple):
     codes: NDArray[np.uint8]
     degrees: NDArray[np.int16]
     neighbours: NDArray[np.int16]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Bytes cross from a worker many times sooner than three arrays."""
+        return _from_bytes, tuple(part.tobytes() for part in self)
+
+
+def _from_bytes(codes: bytes, degrees: bytes, neighbours: bytes) -> Graph:
+    counts, listed = np.frombuffer(degrees, np.int16), np.frombuffer(neighbours, np.int16)
+    return Graph(np.frombuffer(codes, np.uint8).reshape(len(counts), -1), counts, listed)
 
 
 class GraphBatch(NamedTuple):
@@ -37,32 +55,22 @@ class GraphBatch(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _coded(fields: tuple[int, ...]) -> bytes:
+def _coded(answers: tuple[int, ...]) -> bytes:
+    element, degree, hydrogens, charge, *rest = map(int, answers)
+    fields = [_ELEMENTS.get(element, 0), degree, hydrogens, charge + 1, *rest]
     return bytes((np.clip(fields, 0, _FIELD_SIZES - 1) + _FIELD_STARTS).tolist())
 
 
 def molecular_graph(mol: Chem.Mol) -> Graph:
     """Code a molecule's heavy atoms and bonds. `stereo_graph` adds stereochemistry."""
-    atoms = [mol.GetAtomWithIdx(index) for index in range(mol.GetNumAtoms())]
+    atoms = list(map(mol.GetAtomWithIdx, range(mol.GetNumAtoms())))
     smallest_ring, ring_count = [0] * len(atoms), [0] * len(atoms)
     for ring in sorted(mol.GetRingInfo().AtomRings(), key=len, reverse=True):
         for index in ring:
             smallest_ring[index] = len(ring) - 2
             ring_count[index] += 1
-    rows = [
-        (
-            _ELEMENTS.get(atom.GetAtomicNum(), 0),
-            atom.GetDegree(),
-            atom.GetTotalNumHs(),
-            atom.GetFormalCharge() + 1,
-            int(atom.GetHybridization()),
-            atom.GetIsAromatic(),
-            atom.GetTotalValence(),
-            size,
-            count,
-        )
-        for atom, size, count in zip(atoms, smallest_ring, ring_count, strict=True)
-    ]
+    columns = (map(ask, atoms) for ask in _QUESTIONS)
+    rows = list(zip(*columns, smallest_ring, ring_count, strict=True))
     adjacency = Chem.GetAdjacencyMatrix(mol)
     return Graph(
         np.frombuffer(b"".join(map(_coded, rows)), np.uint8).reshape(len(rows), -1),

@@ -8,23 +8,22 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 from rdkit import Chem
-from rdkit.Chem import rdqueries
 
 from qsrr.encoder.graphs import ATOM_CODES, Graph, molecular_graph
-from qsrr.structures.faces import CIS, HEMIACETAL, TRANS, TURN, chain_pairs, face_of
+from qsrr.structures.faces import CIS, HEMIACETAL, TRANS, TURN, chain_pairs, face_of, tagged_atoms
 
 # Each field adds +1 for a partner on the same side, and −1 for one on the other.
 _DOUBLE_BOND, _CHAIN, _DISTANT, _RING_12, _RING_13, _ACROSS_RING = _FIELDS = range(6)
 _MOST = 2
 _UNMARKED = ATOM_CODES + _MOST + (2 * _MOST + 1) * np.arange(len(_FIELDS))
 STEREO_ATOM_CODES = int(_UNMARKED[-1]) + _MOST + 1
-_DOUBLE, _TAGGED = Chem.MolFromSmarts("*=*"), rdqueries.HasChiralTagQueryAtom()
+_DOUBLE = Chem.MolFromSmarts("*=*")
 _HANDS = {"R": 1, "S": -1}
 
 
 def stereo_graph(mol: Chem.Mol) -> Graph:
     graph = molecular_graph(mol)
-    marks = _UNMARKED + _relations(mol).clip(-_MOST, _MOST)
+    marks = _UNMARKED + np.minimum(np.maximum(_relations(mol), -_MOST), _MOST)  # clip is slow
     return graph._replace(codes=np.hstack([graph.codes, marks.astype(np.uint8)]))
 
 
@@ -42,10 +41,7 @@ def _relations(mol: Chem.Mol) -> NDArray[np.int64]:
         if (mark := bond.GetStereo()) in CIS + TRANS:
             ends = [bond.GetBeginAtomIdx(), bond.GetEndAtomIdx()]
             sums[ends, _DOUBLE_BOND] = 1 if mark in CIS else -1
-    tagged = (
-        atom.GetIdx() for atom in mol.GetAtomsMatchingQuery(_TAGGED) if atom.GetChiralTag() in TURN
-    )
-    centres = set(tagged)
+    centres = {atom.GetIdx() for atom in tagged_atoms(mol) if atom.GetChiralTag() in TURN}
     if len(centres) < 2:
         return sums
     centres -= {match[0] for match in mol.GetSubstructMatches(HEMIACETAL)}  # they epimerise

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from statistics import NormalDist
 
 import numpy as np
@@ -178,7 +178,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     rows, group = rows[kept], group.take(kept)
     own = Programs.of(each).take(kept)
     tops = (
-        Programs.of([one.to_its_top() for one in each]).take(kept)
+        Programs.of(list(map(cache(Program.to_its_top), each))).take(kept)
         if plan.setup.knows_any_chemistry
         else None
     )

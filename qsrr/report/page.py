@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-import jinja2
 import pandas as pd
 
 from qsrr.report.remarks import Remark
@@ -79,6 +78,8 @@ class Page:
 
     def html(self, is_embedded: bool = False) -> str:
         """Embedded, it is one element for another page, whose styles it leaves alone."""
+        import jinja2  # a prediction has no page, and should not wait for this
+
         template = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
         environment = jinja2.Environment(autoescape=True, trim_blocks=True)
         return environment.from_string(template).render(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from rdkit import Chem
+from rdkit.Chem import rdqueries
 
 TURN = {Chem.ChiralType.CHI_TETRAHEDRAL_CW: 1, Chem.ChiralType.CHI_TETRAHEDRAL_CCW: -1}
 CIS = (Chem.BondStereo.STEREOZ, Chem.BondStereo.STEREOCIS)
@@ -11,6 +12,13 @@ TRANS = (Chem.BondStereo.STEREOE, Chem.BondStereo.STEREOTRANS)
 HEMIACETAL = Chem.MolFromSmarts("[CX4;R]([OX2H1])@[OX2,NX3]")
 _CHAIN_LINK = Chem.MolFromSmarts("[CX4;!R]-[CX4;!R]")
 _BETWEEN_CENTRES = Chem.MolFromSmarts("[CX4H1;!R]([CX4H1;!R])[CX4H1;!R]")
+_TAGGED = rdqueries.HasChiralTagQueryAtom()
+
+
+def tagged_atoms(mol: Chem.Mol) -> list[Chem.Atom]:
+    """Those with a stated configuration. RDKit's own iteration over them is slow."""
+    found = mol.GetAtomsMatchingQuery(_TAGGED)
+    return [found[place] for place in range(len(found))]
 
 
 def face_of(atom: Chem.Atom, before: int, after: int) -> tuple[int, Chem.Atom] | None:

@@ -8,7 +8,7 @@ from rdkit.Chem import rdinchi
 from qsrr.errors import RowError
 from qsrr.structures.generic import POLYMER, generic_part
 
-__all__ = ["generic_part", "is_small_smiles", "parse_structure"]
+__all__ = ["generic_part", "is_small_smiles", "parse_structure", "read_smiles_quickly"]
 
 MAX_CHARACTERS = 10_000
 MAX_HEAVY_ATOMS = 500
@@ -19,6 +19,7 @@ _PROBLEMS = {
     "AtomKekulizeException": "an atom outside a ring is marked aromatic",
 }
 _SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos\d=#@()\[\]/\\+-]{1,150}"), 8
+_NEEDS_EVERY_PASS = re.compile(r"[@/\\]|\[\d*H")
 _REPEAT = re.compile(r"[|,](Sg|LN):")
 _WILDCARD = Chem.MolFromSmarts("[#0]")
 _SMILES_OPTIONS = Chem.SmilesParserParams()
@@ -28,6 +29,14 @@ _SMILES_OPTIONS.parseName = False
 def is_small_smiles(text: str) -> bool:
     """Whether it is so short, with so few rings and such usual atoms, that RDKit cannot stall."""
     return bool(_SMALL.fullmatch(text)) and sum(map(str.isdigit, text)) <= 2 * _MOST_RINGS_IF_SMALL
+
+
+def read_smiles_quickly(smiles: str) -> Chem.Mol | None:
+    """Without RDKit's passes for hydrogen atoms and stereochemistry, where it shows none."""
+    if _NEEDS_EVERY_PASS.search(smiles):
+        return Chem.MolFromSmiles(smiles)
+    mol = Chem.MolFromSmiles(smiles, sanitize=False)
+    return None if mol is None or Chem.SanitizeMol(mol, catchErrors=True) else mol
 
 
 def parse_structure(text: str) -> Chem.Mol:

@@ -7,9 +7,10 @@ checks that. In doubt a structure is not plain, which only costs time.
 import re
 
 from rdkit import Chem
-from rdkit.Chem import rdqueries
+from rdkit.Chem import rdfiltercatalog
 
 from qsrr.structures.charges import CHARGED
+from qsrr.structures.faces import tagged_atoms
 from qsrr.structures.tautomers import SHIFT_PATTERNS, with_amides
 
 _SPELLING = re.compile(r"(?:[CNOSPFIcnos\d=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
@@ -24,7 +25,7 @@ _SETTLED_DONORS = [
         "[nX3;$(n1cccc1);!$(n:a:n);!$(n:a:a:n);!$(n:a:a:a:n);!$(n:a:a:a:a:n);!$(n:a=*);!$(n:a:a:a=*)]",
     )
 ]
-_UNSETTLED = [
+_UNSETTLED_PATTERNS = [
     *SHIFT_PATTERNS,
     *map(
         Chem.MolFromSmarts,
@@ -41,7 +42,11 @@ _UNSETTLED = [
         ),
     ),
 ]
-_TAGGED = rdqueries.HasChiralTagQueryAtom()
+_UNSETTLED = rdfiltercatalog.FilterCatalog()  # one call tries them all
+for _pattern in _UNSETTLED_PATTERNS:
+    _UNSETTLED.AddEntry(
+        rdfiltercatalog.FilterCatalogEntry("", rdfiltercatalog.SmartsMatcher(_pattern))
+    )
 _EVERY = 1000
 
 
@@ -57,7 +62,7 @@ def plain_form(mol: Chem.Mol, text: str) -> Chem.Mol | None:
         if len(charged) != 2 * len(nitro):
             return None
     plain = with_amides(mol)
-    if any(map(plain.HasSubstructMatch, _UNSETTLED)):
+    if _UNSETTLED.HasMatch(plain):
         return None
     donors = set(plain.GetSubstructMatches(_DONOR, maxMatches=_EVERY))
     for pattern in _SETTLED_DONORS:
@@ -67,8 +72,7 @@ def plain_form(mol: Chem.Mol, text: str) -> Chem.Mol | None:
         return None
     if plain is not mol and any(mark in text for mark in "@/\\"):
         Chem.AssignStereochemistry(plain, cleanIt=True, force=True)
-    if centres := text.count("[C@"):  # InChI may respell one that is neither R nor S
-        tagged = plain.GetAtomsMatchingQuery(_TAGGED)
-        if sum(tagged[n].HasProp("_CIPCode") for n in range(len(tagged))) != centres:
-            return None
+    centres = text.count("[C@")  # InChI may respell one that is neither R nor S
+    if centres and sum(atom.HasProp("_CIPCode") for atom in tagged_atoms(plain)) != centres:
+        return None
     return plain

@@ -7,7 +7,7 @@ from rdkit.Chem.MolStandardize import rdMolStandardize
 
 from qsrr.structures.charges import CHARGED, uncharge
 from qsrr.structures.dipoles import redraw_dipoles
-from qsrr.structures.parse import MAX_HEAVY_ATOMS, parse_structure
+from qsrr.structures.parse import MAX_HEAVY_ATOMS, parse_structure, read_smiles_quickly
 from qsrr.structures.plain import is_plainly_spelt, plain_form
 from qsrr.structures.salts import split_analyte
 from qsrr.structures.tautomers import canonical_tautomer
@@ -15,8 +15,6 @@ from qsrr.structures.tautomers import canonical_tautomer
 _COVALENT_SALT = Chem.MolFromSmarts("[Li,Na,K,Rb,Cs,Mg,Ca,Sr,Ba,Zn,Ag]~[O,S,Cl,Br,I,NX3]")
 _MOST_RESPELLINGS = 6
 _RESPELT = "tautomer respelt"
-_NO_HYDROGENS_TO_REMOVE = Chem.SmilesParserParams()
-_NO_HYDROGENS_TO_REMOVE.removeHs = False
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ def quickly_standardised(text: str) -> Structure | None:
     if len(text) > MAX_HEAVY_ATOMS or not is_plainly_spelt(text):
         return None
     with rdBase.BlockLogs():
-        mol = Chem.MolFromSmiles(text, _NO_HYDROGENS_TO_REMOVE)
+        mol = read_smiles_quickly(text)
         if mol is None or (plain := plain_form(mol, text)) is None:
             return None
         return Structure(Chem.MolToSmiles(plain), () if plain is mol else (_RESPELT,))

@@ -1,6 +1,7 @@
 """Quick tests of whether a cell is a structure; the full check comes with standardisation."""
 
 import re
+from functools import lru_cache
 
 from rdkit import Chem, rdBase
 
@@ -16,6 +17,7 @@ _ENDS_INCHI = re.compile(r"(.*(\dH\d*|\d[+?-]|\)|/[a-z].*)|[+-]\d)")
 _ENDS_ISOTOPES = re.compile(r"\d+([+-]\d+|[DT]\d*)")
 
 
+@lru_cache(maxsize=2048)  # every chunk judges its columns on the same cells
 def is_structure(text: str) -> bool:
     if text.startswith("InChI="):
         return _INCHI.fullmatch(text) is not None

@@ -16,7 +16,10 @@ class Molecule:
 
     def __init__(self, smiles: str) -> None:
         self.smiles = smiles
-        self.mol = Chem.MolFromSmiles(smiles)
+
+    @cached_property
+    def mol(self) -> Chem.Mol:
+        return Chem.MolFromSmiles(self.smiles)
 
     @cached_property
     def conformer(self) -> Chem.Mol:
