@@ -65,7 +65,7 @@ class _Worker:
         )
 
     def run(self, task: Task, items: Sequence[str], time_limit: float) -> list[Any]:
-        """Results in order; if the process dies they end with the item that it died on."""
+        """Results in order; if the process dies they end early, unless it had only one item."""
         assert self.process.stdin and self.process.stdout
         try:
             pickle.dump((task, list(items), time_limit), self.process.stdin)
@@ -75,15 +75,17 @@ class _Worker:
             self.stop()
             raise ChildProcessError("a descriptor worker did not start; reinstall qsrr") from error
         results: list[Any] = []
-        for _ in items:
+        while len(results) < len(items):
             started = time.monotonic()
             try:
-                results.append(pickle.load(self.process.stdout))
+                results += pickle.load(self.process.stdout)
             except (EOFError, pickle.UnpicklingError):
                 self.stop()
+                if len(items) > 1:
+                    break
                 if time.monotonic() - started < 0.9 * time_limit:
-                    return [*results, RowError("the calculation crashed on this structure")]
-                return [*results, RowError(f"took over the time limit of {time_limit:g} s")]
+                    return [RowError("the calculation crashed on this structure")]
+                return [RowError(f"took over the time limit of {time_limit:g} s")]
         return results
 
     def stop(self) -> None:
@@ -142,10 +144,13 @@ class Helper:
 
 
 def _run_job(task: Task, items: Sequence[str], time_limit: float, busy: set[_Worker]) -> list[Any]:
+    """After a worker's death the items go one at a time, which shows the one to blame."""
     results: list[Any] = []
+    size = len(items)
     while len(results) < len(items):
         busy.add(worker := _idle_or_new())
-        results += worker.run(task, items[len(results) :], time_limit)
+        results += worker.run(task, items[len(results) :][:size], time_limit)
+        size = 1
         if worker not in busy:  # the caller gave up
             break
         busy.discard(worker)
