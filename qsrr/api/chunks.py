@@ -78,11 +78,11 @@ def spool_for(
 @contextmanager
 def _local(job: Job, resources: Resources) -> Iterator[tuple[_Submit, int]]:
     # Several chunks at once, so that the workers have molecules while this process predicts.
-    count = max(2, resources.worker_count)
+    count = resources.worker_count + 1
     threads = ThreadPoolExecutor(count)
     try:
         with threadpool_limits(1):  # the cores are taken
-            yield (lambda chunk: threads.submit(job, chunk, resources=resources)), count + 2
+            yield (lambda chunk: threads.submit(job, chunk, resources=resources)), count + 1
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 

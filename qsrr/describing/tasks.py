@@ -12,7 +12,7 @@ from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
 from qsrr.describing.sets.base import Calculator, Molecule
 from qsrr.encoder.graphs import Graph, molecular_graph
-from qsrr.encoder.stereo import stereo_graph
+from qsrr.encoder.stereo import shows_relations, stereo_graph
 from qsrr.errors import RowError
 from qsrr.structures.parse import is_small_smiles, read_smiles_quickly
 from qsrr.structures.reconcile import Reconciled, reconcile
@@ -70,7 +70,8 @@ class Describe:
 
     def __call__(self, item: str) -> Described:
         molecule = Molecule(item)
-        mol = molecule.mol if self.wanted else read_smiles_quickly(item)
+        needs_stereo = self.with_stereo and shows_relations(item)
+        mol = molecule.mol if self.wanted else read_smiles_quickly(item, needs_stereo)
         if mol is None:
             raise RowError("the structure did not survive standardisation")
         rows = {}

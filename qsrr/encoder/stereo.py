@@ -27,6 +27,11 @@ def stereo_graph(mol: Chem.Mol) -> Graph:
     return graph._replace(codes=np.hstack([graph.codes, marks.astype(np.uint8)]))
 
 
+def shows_relations(smiles: str) -> bool:
+    """A lone centre has no partner, and so no mark."""
+    return smiles.replace("@@", "@").count("@") > 1 or "/" in smiles or "\\" in smiles
+
+
 def without_stereo(graph: Graph) -> Graph:
     """The same molecule, drawn flat."""
     codes = graph.codes.copy()

@@ -42,7 +42,7 @@ def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
 
 def with_amides(mol: Chem.Mol) -> Chem.Mol:
     """`mol` itself, if it has no imidic acid."""
-    return _shift_all(mol, _IMIDIC_ACID)
+    return _shift_all(mol, _IMIDIC_ACID, is_quick=True)
 
 
 def _through_inchi(mol: Chem.Mol) -> Chem.Mol:
@@ -68,19 +68,19 @@ def _oddities(mol: Chem.Mol) -> tuple[int, int, int]:
     return abs(Chem.GetFormalCharge(mol)), len(mol.GetSubstructMatches(CHARGED)), unpaired
 
 
-def _shift_all(mol: Chem.Mol, pattern: Chem.Mol) -> Chem.Mol:
+def _shift_all(mol: Chem.Mol, pattern: Chem.Mol, is_quick: bool = False) -> Chem.Mol:
     moved: set[int] = set()
     for path in mol.GetSubstructMatches(pattern):
         if path[0] in moved or path[-1] in moved:
             continue
-        shifted = _shift_hydrogen(mol, path)
+        shifted = _shift_hydrogen(mol, path, is_quick)
         if shifted is not None:
             mol = shifted
             moved.update((path[0], path[-1]))
     return mol
 
 
-def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...]) -> Chem.Mol | None:
+def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...], is_quick: bool) -> Chem.Mol | None:
     edited = Chem.Mol(mol)
     for index, change in ((path[0], -1), (path[-1], 1)):
         atom = edited.GetAtomWithIdx(index)
@@ -91,5 +91,8 @@ def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...]) -> Chem.Mol | None:
         if bond.GetBondType() in _FLIPPED:  # aromatic bonds are settled by sanitising
             bond.SetBondType(_FLIPPED[bond.GetBondType()])
             bond.SetStereo(Chem.BondStereo.STEREONONE)
+    if is_quick and not edited.GetAtomWithIdx(path[1]).IsInRing():  # no aromaticity can change
+        edited.UpdatePropertyCache(strict=False)
+        return edited
     failed = Chem.SanitizeMol(edited, catchErrors=True)
     return None if failed else edited

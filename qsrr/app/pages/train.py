@@ -34,5 +34,5 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         return learning.with_table(state, MEASURED, ["train"], own, out)
 
     runner = learning.learning_server(state, MEASURED, plan)
-    advice = "Press Train. The example takes about half a minute, and you can go on working."
+    advice = "Press Train. It runs in the background, so you can go on working."
     model_view_server("view", state, learning.folder_of(runner), advice)
