@@ -196,7 +196,7 @@ class Features:
             wanted = _positions(self.encoder.feature_names, self.by_set[PRETRAINED])
             rows = [row for smiles in graphs for row in rows_of[smiles]]
             each = encoded[:, wanted].repeat([len(rows_of[smiles]) for smiles in graphs], axis=0)
-            matrix.values[np.ix_(rows, columns[PRETRAINED])] = each
+            matrix.values[np.ix_(np.array(rows), columns[PRETRAINED])] = each
 
     def _described(
         self, structures: list[str], resources: Resources, fill_cache: bool

@@ -34,8 +34,9 @@ def serve() -> None:
         while left:
             # This watchdog runs without the GIL, so it also ends a stall in native code.
             faulthandler.dump_traceback_later(time_limit + _SECONDS_A_MESSAGE, exit=True)
-            due, results = time.monotonic() + _SECONDS_A_MESSAGE, []
-            while left and (not results or time.monotonic() < due):
+            due = time.monotonic() + _SECONDS_A_MESSAGE
+            results = [_result(task, left.popleft())]
+            while left and time.monotonic() < due:
                 results.append(_result(task, left.popleft()))
             faulthandler.cancel_dump_traceback_later()
             send(results)
