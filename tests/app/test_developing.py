@@ -84,7 +84,11 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     expected = repeat("--out", "../again", "--no-tracking").table
     pd.testing.assert_frame_equal(table, expected)
     assert len(set(app.tile("Critical Rs").all_inner_texts())) == 1
-    expect(app["best-job-status"]).not_to_contain_text("inputs have changed")
+    expect(app.find(".warning:text('inputs have changed')")).to_have_count(0)
+    app.type("temperature_c", "51")
+    expect(app["best-dated"]).to_contain_text("inputs have changed")
+    app.press("Show the best method")
+    expect(app["temperature_c"]).to_have_value("50")
     app.press("Keep as the method")
     app.open("method")
     expect(app["temperature_c"]).to_have_value("50")

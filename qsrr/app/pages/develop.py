@@ -102,7 +102,7 @@ def _changes(typed: dict[str, Any]) -> dict[str, Any]:
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     model_server("model", state)
-    mistyped, resets = reactive.Value(""), reactive.Value(0)
+    mistyped, tries = reactive.Value(""), reactive.Value(0)
     touched: set[str] = set()
     is_mixture = reactive.calc(lambda: attempt(lambda: refuse_library(mixture_table(state))))
 
@@ -123,14 +123,14 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             method = replace(
                 method, a=replace(method.a, solvents=a), b=replace(method.b, solvents=b)
             )
-        state.save_trial(adjusted(method, _changes(typed), state.method()))
-        touched.update(typed)
+        try_out(adjusted(method, _changes(typed), state.method()))
+        touched.update(typed)  # what is under the user's fingers is not filled in
 
     on(input.form)(lambda: update(mistyped, attempt(change).error))
 
     @reactive.effect(priority=-1)
     async def _show_controls() -> None:
-        req(state.page() == "develop", resets() + 1)
+        req(state.page() == "develop", tries() + 1)
         method = attempt(state.trial).required()
         followed = attempt(lambda: state.model().knowledge.under(method).followed).value or {}
         values = {name: as_text(settings_of(method).get(name)) for name in (LENGTH, *FACTORS)}
@@ -143,7 +143,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
 
     def try_out(method: Method) -> None:
         state.save_trial(method)
-        resets.set(resets() + 1)
+        tries.set(tries() + 1)
 
     on(input.reset)(lambda: try_out(state.method()))
     on(input.own)(lambda: try_out(own_method(state.model().knowledge)))

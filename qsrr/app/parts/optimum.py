@@ -1,7 +1,6 @@
 """Search for the best method, and say which run to make next."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
@@ -13,8 +12,9 @@ from qsrr.app.commands import Command, flags
 from qsrr.app.jobs import Finished
 from qsrr.app.links import mlflow_link
 from qsrr.app.mixture import mixture_arguments
+from qsrr.app.outcomes import attempt
 from qsrr.app.parts.fields import Remembered, check, number, select, text
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.job import OUT_OF_DATE, job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import (
     actions,
     button,
@@ -26,14 +26,14 @@ from qsrr.app.parts.layout import (
     small_table,
     tiles,
 )
-from qsrr.app.parts.messages import on
+from qsrr.app.parts.messages import on, warning_box
 from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.next_run import SEPARATES
 
-_START = f"{project.OWN}/optimum-start.toml"
+_START = f"{project.OWN}/optimum-start.toml"  # the trial itself moves on while the search runs
 _OBJECTIVES = {
     "robust": "A robust method",
     "resolution": "The highest Rs",
@@ -52,7 +52,7 @@ def optimum_ui(kept: Remembered) -> Tag:
         check(kept, "modifier", "Try acetonitrile and methanol"),
         job_buttons("job", "Optimise"),
     )
-    shown = tags.div(job_status("job"), ui.output_ui("result"))
+    shown = tags.div(job_status("job"), ui.output_ui("dated"), ui.output_ui("result"))
     return tags.div(tags.div(controls, shown, class_="beside"), job_footer("job"))
 
 
@@ -85,19 +85,16 @@ def optimum_server(
     state: State,
     try_out: Callable[[Method], None],
 ) -> None:
-    def start_file() -> str:
-        """Trying the result out must not outdate it, nor change what its command reads."""
-        result, trial = state.jobs.finished(session.ns("job")), state.trial()
-        methods = (
-            (one["method"] for one in (result.summary, result.summary["next_run"]))
-            if result
-            else ()
-        )
-        if not (Path(_START).is_file() and trial in [Method(**one) for one in methods if one]):
-            is_taken = (job := state.jobs.latest.get(session.ns("job"))) and job.is_running
-            if not is_taken:
-                trial.save(_START)
-        return _START
+    def is_from_this_trial(result: Finished) -> bool:
+        """Trying the result out does not outdate it."""
+        found = (one["method"] for one in (result.summary, result.summary["next_run"]))
+        return state.trial() in [Method.read(_START), *(Method(**one) for one in found if one)]
+
+    @render.ui
+    def dated() -> Tag | None:
+        result = runner.required()
+        is_current = attempt(lambda: is_from_this_trial(result)).value
+        return None if is_current or not runner.matches(result) else warning_box(OUT_OF_DATE)
 
     def plan() -> Command:
         varied = _range("pH", input.ph_from(), input.ph_to())
@@ -109,11 +106,12 @@ def optimum_server(
             max_time=number(input.longest(), "Longest"),
             vary=varied or "none",
         )
-        arguments, files = mixture_arguments(state, start_file())
+        state.trial()
+        arguments, files = mixture_arguments(state, _START)
         outputs = flags(out=f"{project.OWN}/optimum")
         return Command(["optimize", *arguments, *own], [*files, _START], outputs)
 
-    runner = job_server("job", state, plan)
+    runner = job_server("job", state, plan, before=lambda: state.trial().save(_START))
     on(input.show)(lambda: try_out(_method_in(runner.required(), is_next=False)))
     on(input.following)(lambda: try_out(_method_in(runner.required(), is_next=True)))
 
