@@ -18,7 +18,7 @@ _PROBLEMS = {
     "KekulizeException": "an aromatic ring has no Kekule form (is an [nH] missing?)",
     "AtomKekulizeException": "an atom outside a ring is marked aromatic",
 }
-_SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos\d=#@()\[\]/\\+-]{1,150}"), 8
+_SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos0-9=#@()\[\]/\\+-]{1,150}"), 8
 _HYDROGEN_ATOM, _STEREO_MARK = re.compile(r"\[\d*H"), re.compile(r"[@/\\]")
 _REPEAT = re.compile(r"[|,](Sg|LN):")
 _WILDCARD = Chem.MolFromSmarts("[#0]")

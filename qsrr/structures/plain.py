@@ -13,7 +13,7 @@ from qsrr.structures.charges import CHARGED
 from qsrr.structures.faces import tagged_atoms
 from qsrr.structures.tautomers import SHIFT_PATTERNS, with_amides
 
-_SPELLING = re.compile(r"(?:[CNOSPFIcnos\d=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
+_SPELLING = re.compile(r"(?:[CNOSPFIcnos0-9=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
 _NITRO = Chem.MolFromSmarts("[#6][N+X3](=O)[O-X1]")
 _DONOR = Chem.MolFromSmarts("[#7,#8,#16;!H0]")
 # The first atom has hydrogens that stay where they are, or come back there.
@@ -34,7 +34,10 @@ _UNSETTLED_PATTERNS = [
             "[#15,#16,#17,#35,#53;!X1;!$([#16X2]);!$([S;X3,X4;H0]=O);!$([PX4;H0]=O)]",
             "*=@*-@*=@*-@*=@*",  # its double bonds can move round the ring
             "*=@*-@[r4]=@*",
+            "*=@*=@*",
             "[a;!r5;!r6]",
+            # InChI may take an amine's hydrogen on to the next ring, and no shift reaches that far.
+            "[N;!H0;$(N-a)].[nX2]:[aR2;$(*(:[nX2]):[nX2]),$(*:a:[nX2]),$(*:a:a:[nX2])]",
             "[NH1]-@c:[nX2]",  # no shift would bring its hydrogen back
             "[NH1]-@c:a:a:[nX2]",
             "[!#6;!H0]-a:a=[#7,#8,#16]",

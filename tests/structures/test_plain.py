@@ -16,6 +16,7 @@ def test_the_quick_way_gives_what_the_whole_one_does():
     "text",
     [
         *("CC(=O)[O-]", "C[N+](C)(C)C", "CCO.O", "[13CH4]", "[CH3:1]O", "C[C@](C)C", "CCO ethanol"),
+        *("Nc1ncnc2nn(C)cc12", "Nc1cc(N)n2nnnc2n1", "C1=C=C=CC=C1", "CCO２"),
         *("Oc1ccccn1", "Cc1c[nH]cn1", "CN=C(N)N", "CC(O)=CC", "C1CC", "c1cccc1", "C" * 501, ""),
     ],
 )
