@@ -11,6 +11,7 @@ from qsrr.elution.response import Weights
 from qsrr.errors import QsrrError
 from qsrr.method.choice import choose_method
 from qsrr.prediction.samples import MOST_COMPOUNDS, Sample
+from qsrr.report.interactive import Figure, chromatogram_figure
 from qsrr.report.simulation import report_simulation
 from qsrr.sources.fitted.model import ScoutingModel
 from qsrr.tables.table import TableOptions
@@ -46,10 +47,15 @@ def sample_maker(state: State) -> Callable[[], Sample]:
     return lambda: Sample(model, table.source if table else None, given, options, Resources(), True)
 
 
-def simulated(state: State) -> Simulation:
-    if state.trial().program is None:
+def trial_sample(state: State) -> tuple[Sample, Figure]:
+    """With its chromatogram, which is drawn before the slower chance of a separation is known."""
+    if (program := state.trial().program) is None:
         raise QsrrError("the method has no program yet; give one on the Method page")
     sample = sample_maker(state)()
+    return sample, chromatogram_figure(sample, chosen_program(sample, None, None), program)
+
+
+def simulated(sample: Sample) -> Simulation:
     run = simulate_run(sample, chosen_program(sample, None, None), Weights())
     tell(report_simulation(run).remarks)
     return run

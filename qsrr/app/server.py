@@ -12,6 +12,7 @@ import uvicorn
 from shiny import App
 from starlette.applications import Starlette
 from starlette.routing import Mount
+from threadpoolctl import threadpool_limits
 
 from qsrr.app import project
 from qsrr.app.guard import LOOPBACK, Guard
@@ -74,7 +75,8 @@ def _serve_here(listener: socket.socket, opens_browser: bool) -> None:
     if opens_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     try:
-        with notes_on_pages():
+        # Idle threads of the linear algebra spin, on the cores that the browser needs.
+        with notes_on_pages(), threadpool_limits(1):
             uvicorn.Server(config).run([listener])
     finally:
         jobs.stop()

@@ -33,6 +33,11 @@ def _opened(source: str, stamp: str) -> Outcome[Model]:
     return attempt(partial(load, source))
 
 
+@lru_cache(maxsize=4)
+def _method_in(source: str, stamp: str) -> Method:
+    return Method.read(source)
+
+
 class State:
     """`page` gives the name of the page that is open, and `open_page` goes to another."""
 
@@ -84,8 +89,7 @@ class State:
     def method(self) -> Method:
         if fault := self.method_fault():
             raise QsrrError(f"the Method page has an error: {fault}")
-        self.stamp(project.METHOD)
-        return Method.read(project.METHOD)
+        return _method_in(project.METHOD, self.stamp(project.METHOD))
 
     def trial_file(self) -> str:
         """The method as the Develop page has changed it. A new method starts a new trial."""
@@ -94,7 +98,7 @@ class State:
         return project.TRIAL if is_current else project.METHOD
 
     def trial(self) -> Method:
-        return Method.read(self.trial_file())
+        return _method_in(source := self.trial_file(), self.stamp(source))
 
     def save_method(self, method: Method) -> None:
         method.save(project.METHOD)

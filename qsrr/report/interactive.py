@@ -12,16 +12,18 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.elution.peaks import NEVER, Peaks
 from qsrr.elution.programs import Program
+from qsrr.elution.response import Weights
+from qsrr.prediction.samples import Sample
 from qsrr.report.drawing import BLUE, GREY, ORANGE
 from qsrr.report.optimum import MAP_LABELS
 from qsrr.report.separation import label_places, relative_signal
 from qsrr.workflows.maps import END, START, ResolutionMap
-from qsrr.workflows.simulate import Simulation
 
 Figure: TypeAlias = dict[str, Any]
 FACTOR_LABELS = MAP_LABELS | {START: "starting %B", END: "final %B"}
 _INK, _GRID = "#1d2430", "#edf0f4"
 _MOST_LABELS, _LONGEST_LABEL, _LABEL_HEIGHT = 40, 17, 1.13
+_BASELINE = 1e-4
 _LATEST_SHOWN = 3.0  # times the program's length
 
 
@@ -31,14 +33,14 @@ def _text(text: str, longest: int = 60) -> str:
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
-    style = {"gridcolor": _GRID, "linecolor": GREY, "zeroline": False, "automargin": True}
+    style = {"gridcolor": _GRID, "linecolor": GREY, "zeroline": False}
     return {"title": {"text": _text(title), "standoff": 6}, **style, **more}
 
 
 def _figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     usual = {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": _INK},
-        "margin": {"l": 52, "r": 14, "t": 10, "b": 40},
+        "margin": {"l": 56, "r": 14, "t": 10, "b": 44},
         "showlegend": False,
         "hovermode": "closest",
     }
@@ -74,24 +76,25 @@ def program_figure(program: Program) -> Figure:
     )
 
 
-def chromatogram_figure(run: Simulation, program: Program) -> Figure:
-    """The peaks, under the `program` in %B as the pump runs it."""
-    sample, system = run.sample, run.sample.system
-    every, length = sample.peaks(run.program, system), program.times[-1]
+def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figure:
+    """The peaks of a `run` in the model's strength, under the same `program` in %B."""
+    system, table = sample.system, sample.peak_table(run)
+    every, length = sample.peaks(run, system), program.times[-1]
     latest = max(_LATEST_SHOWN * length, every.times.min()) if length else NEVER / 2
     seen = np.flatnonzero(every.times <= latest)
     peaks = Peaks(*(values[seen] for values in vars(every).values()))
     grid, signal = relative_signal(peaks, sample.amounts[seen], system.tail_ratio)
     end = max(float(grid[-1]), 1.03 * length)
-    listed = run.peaks[run.peaks["pred_rt_min"] <= grid[-1]]
+    listed = table[table["pred_rt_min"] <= grid[-1]]
     times = listed["pred_rt_min"].to_numpy()
     tops = np.interp(times, grid, signal)
-    is_close = (listed["resolution"] < (run.critical.goal if run.critical else 0)).to_numpy()
+    is_close = (listed["resolution"] < Weights().r_goal).to_numpy()
     colours = np.where(is_close | np.roll(is_close, -1), ORANGE, BLUE).tolist()
+    is_near_peak = np.convolve(signal, np.ones(3), "same") > _BASELINE
     traces = [
         _points(
-            [*grid, end],
-            [*signal, 0],
+            [0, *grid[is_near_peak], end],
+            [signal[0], *signal[is_near_peak], 0],
             mode="lines",
             line={"color": BLUE, "width": 1.3},
             fill="tozeroy",
@@ -222,5 +225,5 @@ def ranking_figure(ranking: pd.DataFrame) -> Figure:
     return _figure(
         [points],
         xaxis=_axis("RMSEP above the best, with its 95 % interval", zeroline=True),
-        yaxis=_axis("", range=[len(rows) + 0.6, 0.4], **ticks),
+        yaxis=_axis("", range=[len(rows) + 0.6, 0.4], automargin=True, **ticks),
     )

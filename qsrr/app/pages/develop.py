@@ -9,7 +9,13 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from qsrr.app import project
 from qsrr.app.conditions import add_run, is_example_method
-from qsrr.app.mixture import mixture_arguments, mixture_table, refuse_library, simulated
+from qsrr.app.mixture import (
+    mixture_arguments,
+    mixture_table,
+    refuse_library,
+    simulated,
+    trial_sample,
+)
 from qsrr.app.outcomes import Outcome, attempt
 from qsrr.app.parts.downloads import offer_table
 from qsrr.app.parts.fields import Remembered, as_text, choice, fill_form, live_form, number, slider
@@ -27,14 +33,15 @@ from qsrr.app.parts.layout import (
 from qsrr.app.parts.messages import announce, error_box, on, remarks_ui
 from qsrr.app.parts.optimum import optimum_server, optimum_ui
 from qsrr.app.parts.pickers import model_picker, model_server
-from qsrr.app.parts.plots import figure, plot
+from qsrr.app.parts.plots import plot
 from qsrr.app.parts.program import points_of, program_editor, rows_of
 from qsrr.app.parts.resolution_map import map_server, map_ui
 from qsrr.app.state import State, update
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import FACTORS, MODIFIER, PH, TEMPERATURE
-from qsrr.report.interactive import FACTOR_LABELS, Figure, chromatogram_figure
+from qsrr.prediction.samples import Sample
+from qsrr.report.interactive import FACTOR_LABELS, Figure
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.maps import LENGTH
 from qsrr.workflows.simulate import Simulation
@@ -107,12 +114,23 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     is_mixture = reactive.calc(lambda: attempt(lambda: refuse_library(mixture_table(state))))
 
     @reactive.calc
+    def drawn() -> Outcome[tuple[Sample, Figure]]:
+        error = is_mixture().error
+        return Outcome(None, [], error) if error else attempt(lambda: trial_sample(state))
+
+    @reactive.effect(priority=1)
+    async def _draw() -> None:
+        """Outputs would wait for one another."""
+        req(state.page() == "develop")
+        figure = found[1] if (found := drawn().value) else None
+        await session.send_custom_message("draw", {"id": session.ns("trace"), "figure": figure})
+
+    @reactive.calc
     def run() -> Outcome[Simulation]:
-        return (
-            Outcome(None, [], error)
-            if (error := is_mixture().error)
-            else attempt(lambda: simulated(state))
-        )
+        if (first := drawn()).value is None:
+            return Outcome(None, first.remarks, first.error)
+        second = attempt(lambda: simulated(first.required()[0]))
+        return replace(second, remarks=first.remarks + second.remarks)
 
     def change() -> None:
         typed, method = input.form(), state.trial()
@@ -171,11 +189,6 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         if mistyped():
             return error_box(f"{mistyped()}. The chromatogram is from before this change")
         return error_box(run().error) if run().error else None
-
-    @output(priority=1)
-    @figure
-    def trace() -> Figure:
-        return chromatogram_figure(run().required(), state.trial().program)
 
     @render.ui
     def verdict() -> Tag:

@@ -109,5 +109,9 @@
       Plotly.purge(plot);
     }
   }
-  Shiny.outputBindings.register(new PlotBinding(), "qsrr.plot");
+  const binding = new PlotBinding();
+  Shiny.outputBindings.register(binding, "qsrr.plot");
+  Shiny.addCustomMessageHandler("draw", ({ id, figure }) =>
+    binding.renderValue(document.getElementById(id), figure),
+  );
 })();
