@@ -16,7 +16,8 @@ demo: $(READY)
 	$(BIN)/qsrr demo
 
 test: $(READY)
-	$(BIN)/pytest -q --numprocesses 2 -rs
+	$(BIN)/python -m compileall -q qsrr
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal -rsfE
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from browsing import Window, launched, served  # noqa: E402
 
-MIXTURE, LIBRARY, CHANGES = 20, 10_000, 30
+MIXTURE, LIBRARY, CHANGES = 20, 10_000, 20
 # From the event in the browser until the frame after the one that shows the new figure.
 FOLLOW = """async ([selector, value]) => {
     const [plot, field] = ['#develop-trace', selector].map(one => document.querySelector(one));
@@ -45,7 +45,7 @@ def follow(app: Window, mixture: Path) -> None:
     for name, (selector, values) in CONTROLS.items():
         seconds = []
         for value in values.tolist():
-            app.page.wait_for_timeout(150)
+            app.page.wait_for_timeout(500)  # each change starts from rest
             seconds.append(app.page.evaluate(FOLLOW, [selector, f"{value:g}"]))
         rows[name] = dict(
             zip(("median", "90 %", "slowest"), np.quantile(seconds, [0.5, 0.9, 1]), strict=True)

@@ -6,11 +6,12 @@ from qsrr.api.result import tell
 from qsrr.app.commands import flags
 from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, ChosenTable, chosen_table
+from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
 from qsrr.elution.response import Weights
 from qsrr.errors import QsrrError
 from qsrr.method.choice import choose_method
-from qsrr.prediction.samples import MOST_COMPOUNDS, Sample
+from qsrr.prediction.samples import MOST_COMPOUNDS, Sample, read_mixture
 from qsrr.report.interactive import Figure, chromatogram_figure
 from qsrr.report.simulation import report_simulation
 from qsrr.sources.fitted.model import ScoutingModel
@@ -26,10 +27,14 @@ def mixture_table(state: State) -> ChosenTable | None:
     return None if is_fitted else chosen_table(state, COMPOUNDS)
 
 
-def refuse_library(table: ChosenTable | None) -> None:
-    """Before the time is spent on its structures."""
-    if table and (rows := len(table.read())) > _MOST_ROWS:
+def mixture_of(state: State) -> Compounds:
+    """A library is refused before the time is spent on its structures."""
+    model, table = state.model().knowledge, mixture_table(state)
+    if table is None:
+        return read_mixture(model, None, TableOptions(), Resources())
+    if (rows := len(table.read())) > _MOST_ROWS:
         raise QsrrError(f"a mixture has at most {MOST_COMPOUNDS} compounds, not {rows:,} rows")
+    return read_mixture(model, table.source, table.options, Resources())
 
 
 def mixture_arguments(state: State, method_file: str) -> tuple[list[str], list[str]]:
@@ -39,19 +44,17 @@ def mixture_arguments(state: State, method_file: str) -> tuple[list[str], list[s
     return [*named, *flags(method=method_file), *(table.flags if table else [])], named
 
 
-def sample_maker(state: State) -> Callable[[], Sample]:
+def sample_maker(state: State, compounds: Compounds) -> Callable[[], Sample]:
     """The reactive values are read now, so that the rest can run on another thread."""
-    model, table = state.model().knowledge, mixture_table(state)
-    given = choose_method(state.trial_file())
-    options = table.options if table else TableOptions()
-    return lambda: Sample(model, table.source if table else None, given, options, Resources(), True)
+    model, given = state.model().knowledge, choose_method(state.trial_file())
+    return lambda: Sample(model, compounds, given, TableOptions(), Resources(), True)
 
 
-def trial_sample(state: State) -> tuple[Sample, Figure]:
+def trial_sample(state: State, compounds: Compounds) -> tuple[Sample, Figure]:
     """With its chromatogram, which is drawn before the slower chance of a separation is known."""
     if (program := state.trial().program) is None:
         raise QsrrError("the method has no program yet; give one on the Method page")
-    sample = sample_maker(state)()
+    sample = sample_maker(state, compounds)()
     return sample, chromatogram_figure(sample, chosen_program(sample, None, None), program)
 
 

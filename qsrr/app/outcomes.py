@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, TypeVar
 
 from shiny import reactive
@@ -19,6 +20,7 @@ from qsrr.notes import logger
 from qsrr.report.remarks import Remark
 
 _Value = TypeVar("_Value")
+_Next = TypeVar("_Next")
 _HEARD: ContextVar[list[Remark] | None] = ContextVar("heard", default=None)
 _SECONDS_BETWEEN_LOOKS = 0.1
 _timers: set[asyncio.Task[None]] = set()
@@ -34,6 +36,13 @@ class Outcome(Generic[_Value]):
 
     def required(self) -> _Value:
         return given(self.value)
+
+    def then(self, work: Callable[[_Value], _Next]) -> "Outcome[_Next]":
+        """The next step, unless this one gave nothing; with the remarks of both."""
+        if self.value is None:
+            return Outcome(None, self.remarks, self.error)
+        following = attempt(partial(work, self.value))
+        return replace(following, remarks=self.remarks + following.remarks)
 
 
 def given(value: _Value | None) -> _Value:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Floats, Ints
-from qsrr.describing.compounds import read_compounds
+from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.elution.mixtures import Mixture
 from qsrr.elution.peaks import NEVER, Peaks, System
@@ -49,7 +49,7 @@ class Sample:
     def __init__(
         self,
         model: Knowledge,
-        source: "Source | None",
+        source: "Source | Compounds | None",
         given: Method,
         options: TableOptions,
         resources: Resources,
@@ -64,21 +64,12 @@ class Sample:
         self.axis: Axis = model.axis
         self.keeps_program = keeps_program
         self.is_measured = isinstance(model, ScoutingModel)
-        table = read_table(_own_compounds(model) if source is None else source, options)
-        self.setup = under_own_columns(model, given, table)
+        if not isinstance(source, Compounds):
+            source = read_mixture(model, source, options, resources)
+        self.compounds: Compounds = source
+        self.setup = under_own_columns(model, given, self.compounds.table)
         if not keeps_program:
             self.setup = self.setup.for_other_programs()
-        if model.needs_structures:
-            note(f"{table.source}: structure from '{require_column(table, STRUCTURE).header}'.")
-        every = read_compounds(table, resources, model.needs_structures)
-        repeated = pd.DataFrame({"label": every.labels, "smiles": every.smiles}).duplicated()
-        if repeated.any():
-            note(f"{repeated.sum()} rows repeat a compound; each compound is taken once.")
-        self.compounds = every.take(np.flatnonzero(~repeated))
-        if len(self.compounds) > MOST_COMPOUNDS:
-            raise QsrrError(
-                f"a mixture has at most {MOST_COMPOUNDS} compounds, not {len(self.compounds)}"
-            )
         for_all = [self.setup.method], np.zeros(len(self.compounds), dtype=int)
         self.estimates = model.estimate_under(self.compounds, resources, *for_all)
         amounts = self._read_amounts()
@@ -199,6 +190,22 @@ class Sample:
         if not (table["status"] == OK).any():
             raise QsrrError(f"no compound has a time: {table['status'].iloc[0]}")
         return table.sort_values("pred_rt_min", kind="stable").reset_index(drop=True)
+
+
+def read_mixture(
+    model: Knowledge, source: "Source | None", options: TableOptions, resources: Resources
+) -> Compounds:
+    """Each distinct compound once. None stands for a fitted model's own."""
+    table = read_table(_own_compounds(model) if source is None else source, options)
+    if model.needs_structures:
+        note(f"{table.source}: structure from '{require_column(table, STRUCTURE).header}'.")
+    every = read_compounds(table, resources, model.needs_structures)
+    repeated = pd.DataFrame({"label": every.labels, "smiles": every.smiles}).duplicated()
+    if repeated.any():
+        note(f"{repeated.sum()} rows repeat a compound; each compound is taken once.")
+    if (count := int((~repeated).sum())) > MOST_COMPOUNDS:
+        raise QsrrError(f"a mixture has at most {MOST_COMPOUNDS} compounds, not {count}")
+    return every.take(np.flatnonzero(~repeated))
 
 
 def under_own_columns(model: Knowledge, given: Method, table: Table) -> Setup:

@@ -11,12 +11,12 @@ from qsrr.app import project
 from qsrr.app.conditions import add_run, is_example_method
 from qsrr.app.mixture import (
     mixture_arguments,
+    mixture_of,
     mixture_table,
-    refuse_library,
     simulated,
     trial_sample,
 )
-from qsrr.app.outcomes import Outcome, attempt
+from qsrr.app.outcomes import attempt
 from qsrr.app.parts.downloads import offer_table
 from qsrr.app.parts.fields import Remembered, as_text, choice, fill_form, live_form, number, slider
 from qsrr.app.parts.layout import (
@@ -40,8 +40,7 @@ from qsrr.app.state import State, update
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import FACTORS, MODIFIER, PH, TEMPERATURE
-from qsrr.prediction.samples import Sample
-from qsrr.report.interactive import FACTOR_LABELS, Figure
+from qsrr.report.interactive import FACTOR_LABELS
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.maps import LENGTH
 from qsrr.workflows.simulate import Simulation
@@ -111,12 +110,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     model_server("model", state)
     mistyped, tries = reactive.Value(""), reactive.Value(0)
     touched: set[str] = set()
-    is_mixture = reactive.calc(lambda: attempt(lambda: refuse_library(mixture_table(state))))
-
-    @reactive.calc
-    def drawn() -> Outcome[tuple[Sample, Figure]]:
-        error = is_mixture().error
-        return Outcome(None, [], error) if error else attempt(lambda: trial_sample(state))
+    mixture = reactive.calc(lambda: attempt(lambda: mixture_of(state)))
+    drawn = reactive.calc(lambda: mixture().then(lambda found: trial_sample(state, found)))
+    run = reactive.calc(lambda: drawn().then(lambda found: simulated(found[0])))
 
     @reactive.effect(priority=1)
     async def _draw() -> None:
@@ -124,13 +120,6 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         req(state.page() == "develop")
         figure = found[1] if (found := drawn().value) else None
         await session.send_custom_message("draw", {"id": session.ns("trace"), "figure": figure})
-
-    @reactive.calc
-    def run() -> Outcome[Simulation]:
-        if (first := drawn()).value is None:
-            return Outcome(None, first.remarks, first.error)
-        second = attempt(lambda: simulated(first.required()[0]))
-        return replace(second, remarks=first.remarks + second.remarks)
 
     def change() -> None:
         typed, method = input.form(), state.trial()

@@ -64,7 +64,7 @@ def map_server(
             Goal(max_time=number(input.longest(), "Longest run") or 40),
         )
         with reactive.isolate():  # it takes a second, so it does not follow each change
-            make, around = sample_maker(state), state.trial()
+            make, around = sample_maker(state, run().required().sample.compounds), state.trial()
         return lambda: (map_around(make(), pair, goal), around)
 
     drawn = in_background(prepare)

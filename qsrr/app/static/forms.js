@@ -25,10 +25,10 @@
   }
   $(document).on("shiny:idle", release);
 
-  window.qsrrSend = (id, values) => {
+  function enqueue(id, values) {
     pending.set(id, { ...pending.get(id), ...values });
     flush();
-  };
+  }
 
   const rowsOf = (form) =>
     [...form.querySelectorAll(".program tbody tr")].map((row) =>
@@ -74,7 +74,7 @@
     const fields = isWhole ? [...form.querySelectorAll("[name]")] : field?.name ? [field] : [];
     const values = Object.fromEntries(fields.map((one) => [one.name, one.value]));
     if (isWhole || !field?.name) values.program = rowsOf(form);
-    qsrrSend(form.id, values);
+    enqueue(form.id, values);
   }
 
   window.qsrrProgram = {

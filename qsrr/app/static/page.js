@@ -55,7 +55,8 @@
   });
 
   $(document).on("shiny:inputchanged", ({ el, name, value }) => {
-    if (el?.closest(".remembered")) qsrrSend("remember", { [name]: value ?? [] });
+    if (!el?.closest(".remembered") || !Shiny.shinyapp?.isConnected()) return;
+    Shiny.setInputValue("remember", { [name]: value ?? [] }, { priority: "event" });
   });
 
   // A part that is drawn anew keeps the keyboard's focus, and the notes that were unfolded.
