@@ -110,11 +110,9 @@ def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figur
         ),
         _program_trace(program, yaxis="y2"),
     ]
-    labels = []
     if 0 < len(times) <= _MOST_LABELS:
         places = label_places(times, end)
-        traces.insert(0, _leaders(times, tops, places))
-        labels = list(map(_label, listed["name"], places.tolist()))
+        traces[:0] = _leaders(times, tops, places), _labels(listed["name"].tolist(), places)
     return _figure(
         traces,
         xaxis=_axis("time (min)", range=[0, end], showgrid=False),
@@ -122,7 +120,6 @@ def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figur
             "signal", range=[0, 2.05], domain=[0, 0.77], tickvals=[0, 0.5, 1], fixedrange=True
         ),
         yaxis2=_axis("%B", range=[0, 100], domain=[0.8, 1], tickvals=[0, 50, 100], fixedrange=True),
-        annotations=labels,
         uirevision="zoom",
     )
 
@@ -142,9 +139,11 @@ def _leaders(times: Floats, tops: Floats, places: Floats) -> dict[str, Any]:
     return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
-def _label(name: str, place: float) -> dict[str, Any]:
-    style = {"showarrow": False, "textangle": -90, "yanchor": "bottom", "font": {"size": 10}}
-    return {"text": _text(name, _LONGEST_LABEL), "x": place, "y": _LABEL_HEIGHT, **style}
+def _labels(names: list[str], places: Floats) -> dict[str, Any]:
+    """The page's style turns them upright; Plotly's annotations would double the drawing time."""
+    texts, heights = [_text(one, _LONGEST_LABEL) for one in names], [_LABEL_HEIGHT] * len(names)
+    style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10}}
+    return _points(places, heights, text=texts, **style)
 
 
 def map_figure(grid: ResolutionMap, goal: float) -> Figure:
