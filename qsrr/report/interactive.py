@@ -143,7 +143,7 @@ def _labels(names: list[str], places: Floats) -> dict[str, Any]:
     """The page's style turns them upright; Plotly's annotations would double the drawing time."""
     texts, heights = [_text(one, _LONGEST_LABEL) for one in names], [_LABEL_HEIGHT] * len(names)
     style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10}}
-    return _points(places, heights, text=texts, **style)
+    return _points(places, heights, text=texts) | style
 
 
 def map_figure(grid: ResolutionMap, goal: float) -> Figure:
