@@ -39,7 +39,7 @@ def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
     before = {one: one.read_bytes() for one in (app.folder / "measured-model").iterdir()}
     app["model"].select_option("ga-ann")
     app.press("Train")
-    expect(app.find(".running")).to_contain_text("structure from")
+    expect(app.find(".running")).to_contain_text("Training ga-ann")
     app.press("Cancel")
     expect(app["job-status"]).to_contain_text("Cancelled")
     (app.folder / "few.csv").write_text("smiles,rt_min\nCCO,1\nCCCO,2\n")
