@@ -1,7 +1,8 @@
 """Run an encoder on NumPy. `network.py` is the same network in PyTorch, for training.
 
 Molecules of like size go together as one array of (molecules, atoms, width), so that the sum over
-an atom's neighbours is a product with a small adjacency matrix.
+an atom's neighbours is a product with a small adjacency matrix. Atoms that the network cannot tell
+apart are computed once.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ import numpy as np
 import safetensors.numpy
 
 from qsrr.arrays import Floats, Ints
+from qsrr.encoder.folding import Folded, folded
 from qsrr.encoder.graphs import TYPICAL_ATOMS, Graph
 from qsrr.encoder.weights import Encoder
 
@@ -30,7 +32,6 @@ class _Network(NamedTuple):
     """Each matrix takes rows; `last` has the readout's two layers and the heads, with biases."""
 
     embed: Floats
-    embed_bias: Floats
     rounds: list[_Round]
     last: list[tuple[Floats, Floats]]
 
@@ -60,13 +61,17 @@ def _networks(encoder: Encoder) -> list[_Network]:
         ]
         layers = ("readout.1", "readout.4", "heads")
         last = [(read(f"{one}.weight"), read(f"{one}.bias")) for one in layers]
-        return _Network(_centred(read("embed.weight")), _centred(read("embed.bias")), rounds, last)
+        embed = _centred(np.vstack([read("embed.weight"), read("embed.bias")]))
+        # The first round reads the atoms' codes, which are fewer than the states' units.
+        halves = np.vsplit(rounds[0].local, 2)
+        rounds[0] = rounds[0]._replace(local=np.vstack([embed @ half for half in halves]))
+        return _Network(embed, rounds, last)
 
     return [network(member) for member in range(about["members"])]
 
 
-def _silu_of_twice(half: Floats) -> Floats:
-    result = np.tanh(half)
+def _silu_of_twice(half: Floats, out: Floats | None = None) -> Floats:
+    result = np.tanh(half, out=out)
     result += 1
     result *= half
     return result
@@ -76,35 +81,45 @@ def _norm_factors(states: Floats) -> Floats:
     return 1 / np.sqrt(np.vecdot(states, states) / states.shape[1] + _EPSILON)
 
 
-def _atom_sums(network: _Network, marks: Floats, links: Floats, is_atom: Floats) -> Floats:
-    """`links` gives for each atom a row that picks itself, and one that picks its neighbours."""
-    molecules, atoms = is_atom.shape
-    states = marks @ network.embed + network.embed_bias
-    by_molecule = states.reshape(molecules, atoms, -1)
+def _atom_sums(
+    network: _Network, marks: Floats, links: Floats, copies: Floats, room: Floats
+) -> Floats:
+    """`links` gives for each atom a row that picks itself, and one that counts its neighbours.
+
+    The large arrays lie in `room`: fresh ones can cost more in page faults than in arithmetic.
+    """
+    states, half, active = room[:3, : len(marks)]
+    by_molecule = np.matmul(marks, network.embed, out=states).reshape(*copies.shape, -1)
 
     def normed_sum() -> tuple[Floats, Floats]:
-        factors = (_norm_factors(states).reshape(is_atom.shape) * is_atom)[:, None]
-        return factors, (factors @ by_molecule)[:, 0]
+        factors = _norm_factors(states).reshape(len(copies), 1, -1)
+        return factors, ((factors * copies[:, None]) @ by_molecule)[:, 0]
 
+    sources = marks.reshape(*copies.shape, -1)
     for one in network.rounds:
         factors, total = normed_sum()
-        half = ((links * factors) @ by_molecule).reshape(len(states), -1) @ one.local
+        heard = room[3:].reshape(-1)[: 2 * sources.size].reshape(*links.shape[:2], -1)
+        np.matmul(links * factors, sources, out=heard)
+        np.matmul(heard.reshape(len(states), -1), one.local, out=half)
         half.reshape(by_molecule.shape)[:] += (total @ one.whole + one.whole_bias)[:, None]
-        states += _silu_of_twice(half) @ one.update
+        states += np.matmul(_silu_of_twice(half, active), one.update, out=half)
+        sources = by_molecule
     return normed_sum()[1]
 
 
-def _padded(graphs: Sequence[Graph], atom_codes: int) -> tuple[Floats, Floats, Floats]:
+def _padded(graphs: Sequence[Folded], atom_codes: int) -> tuple[Floats, Floats, Floats]:
     counts = np.array([len(graph.codes) for graph in graphs])
     is_atom = np.arange(counts.max()) < counts[:, None]
     molecules, atoms = is_atom.nonzero()
-    codes, degrees, neighbours = map(np.concatenate, zip(*graphs, strict=True))
-    marks = np.zeros((is_atom.size, atom_codes), np.float32)
-    marks[np.flatnonzero(is_atom)[:, None], codes] = 1
+    codes, degrees, neighbours, each = map(np.concatenate, zip(*graphs, strict=True))
+    marks = np.zeros((is_atom.size, atom_codes + 1), np.float32)
+    marks[np.flatnonzero(is_atom)[:, None], codes] = marks[:, -1] = 1  # the last is for the bias
     links = np.zeros((len(graphs), 2 * counts.max(), counts.max()), np.float32)
     links[molecules, 2 * atoms, atoms] = 1
-    links[molecules.repeat(degrees), 2 * atoms.repeat(degrees) + 1, neighbours] = 1
-    return marks, links, is_atom.astype(np.float32)
+    np.add.at(links, (molecules.repeat(degrees), 2 * atoms.repeat(degrees) + 1, neighbours), 1)
+    copies = np.zeros(is_atom.shape, np.float32)
+    copies[is_atom] = each
+    return marks, links, copies
 
 
 def _batches(counts: Ints) -> Iterator[Ints]:
@@ -118,10 +133,13 @@ def _batches(counts: Ints) -> Iterator[Ints]:
 def encode(encoder: Encoder, graphs: Sequence[Graph]) -> Floats:
     """A row of `encoder.feature_names` for each graph."""
     networks, counts = _networks(encoder), np.array([len(graph.codes) for graph in graphs], int)
-    totals = np.empty((len(networks), len(graphs), len(networks[0].embed_bias)), np.float32)
-    for rows in _batches(counts):
-        batch = _padded([graphs[row] for row in rows], encoder.atom_codes)
-        totals[:, rows] = [_atom_sums(network, *batch) for network in networks]
+    marks, width = networks[0].embed.shape
+    totals = np.empty((len(networks), len(graphs), width), np.float32)
+    room = np.empty((5 + 2 * marks // width, max(_ATOMS_AT_ONCE, *counts), width), np.float32)
+    smaller = folded(graphs, len(networks[0].rounds))
+    for rows in _batches(np.array([len(graph.codes) for graph in smaller])):
+        batch = _padded([smaller[row] for row in rows], encoder.atom_codes)
+        totals[:, rows] = [_atom_sums(network, *batch, room) for network in networks]
     pooled, hidden, outputs = totals / TYPICAL_ATOMS, [], []
     means = totals / counts[:, None].astype(np.float32)
     for network, values in zip(networks, np.concatenate([pooled, means], axis=2), strict=True):
