@@ -68,6 +68,7 @@ def integrate(
     pairs, position = np.arange(len(needed)), np.zeros(len(needed))
     left = needed / segments.duration
     width = np.full(len(needed), 0.5)
+    last_panels = []
     for _ in range(_MOST_STEPS):
         if len(pairs) == 0:
             break
@@ -82,8 +83,7 @@ def integrate(
         leaves = good & (gain >= left)
         stays = good & ~leaves
         found = np.flatnonzero(leaves)
-        inside = _reach(speed[:, found], left[found] / width[found])
-        eluted_at[pairs[found]] = position[found] + width[found] * inside
+        last_panels.append([each[..., found] for each in (pairs, position, width, left, speed)])
         position = position + width * stays
         left = left - np.where(stays, gain, 0.0)
         done = leaves | (position >= 1 - 1e-14) | np.isnan(gain)
@@ -93,6 +93,9 @@ def integrate(
         pairs, position, width, left = pairs[going], position[going], width[going], left[going]
         law, segments, sensitivity = law.take(going), segments.take(going), sensitivity[going]
     total[pairs] = np.nan
+    if last_panels:
+        pairs, position, width, left, speed = map(np.hstack, zip(*last_panels, strict=True))
+        eluted_at[pairs] = position + width * _reach(speed, left / width)
     return needed - total, eluted_at
 
 

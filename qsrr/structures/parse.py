@@ -19,7 +19,7 @@ _PROBLEMS = {
     "AtomKekulizeException": "an atom outside a ring is marked aromatic",
 }
 _SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos0-9=#@()\[\]/\\+-]{1,150}"), 8
-_HYDROGEN_ATOM, _STEREO_MARK = re.compile(r"\[\d*H"), re.compile(r"[@/\\]")
+_HYDROGEN_ATOM, STEREO_MARK = re.compile(r"\[\d*H"), re.compile(r"[@/\\]")
 _REPEAT = re.compile(r"[|,](Sg|LN):")
 _WILDCARD = Chem.MolFromSmarts("[#0]")
 _SMILES_OPTIONS = Chem.SmilesParserParams()
@@ -33,7 +33,7 @@ def is_small_smiles(text: str) -> bool:
 
 def read_smiles_quickly(smiles: str, needs_stereo: bool = True) -> Chem.Mol | None:
     """Without RDKit's passes for hydrogen atoms and stereochemistry, where they are idle."""
-    if _HYDROGEN_ATOM.search(smiles) or (needs_stereo and _STEREO_MARK.search(smiles)):
+    if _HYDROGEN_ATOM.search(smiles) or (needs_stereo and STEREO_MARK.search(smiles)):
         return Chem.MolFromSmiles(smiles)
     mol = Chem.MolFromSmiles(smiles, sanitize=False)
     return None if mol is None or Chem.SanitizeMol(mol, catchErrors=True) else mol

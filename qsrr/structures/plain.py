@@ -11,6 +11,7 @@ from rdkit.Chem import rdfiltercatalog
 
 from qsrr.structures.charges import CHARGED
 from qsrr.structures.faces import tagged_atoms
+from qsrr.structures.parse import STEREO_MARK
 from qsrr.structures.tautomers import SHIFT_PATTERNS, with_amides
 
 _SPELLING = re.compile(r"(?:[CNOSPFIcnos0-9=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
@@ -37,7 +38,9 @@ _UNSETTLED_PATTERNS = [
             "*=@*=@*",
             "[a;!r5;!r6]",
             # InChI may take an amine's hydrogen on to the next ring, and no shift reaches that far.
-            "[N;!H0;$(N-a)].[nX2]:[aR2;$(*(:[nX2]):[nX2]),$(*:a:[nX2]),$(*:a:a:[nX2])]",
+            # A lone benzene ring leads to none.
+            "[N;!H0;$(N-[a;!$(c1[cR1][cR1][cR1][cR1][cR1]1)])]"
+            ".[nX2]:[aR2;$(*(:[nX2]):[nX2]),$(*:a:[nX2]),$(*:a:a:[nX2])]",
             "[NH1]-@c:[nX2]",  # no shift would bring its hydrogen back
             "[NH1]-@c:a:a:[nX2]",
             "[!#6;!H0]-a:a=[#7,#8,#16]",
@@ -73,7 +76,7 @@ def plain_form(mol: Chem.Mol, text: str) -> Chem.Mol | None:
             donors -= set(plain.GetSubstructMatches(pattern, maxMatches=_EVERY))
     if donors:
         return None
-    if plain is not mol and any(mark in text for mark in "@/\\"):
+    if plain is not mol and STEREO_MARK.search(text):
         Chem.AssignStereochemistry(plain, cleanIt=True, force=True)
     centres = text.count("[C@")  # InChI may respell one that is neither R nor S
     if centres and sum(atom.HasProp("_CIPCode") for atom in tagged_atoms(plain)) != centres:

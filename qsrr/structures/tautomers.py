@@ -5,6 +5,8 @@ canonical, and many times faster than enumerating tautomers. It spells amides as
 though, so a few hydrogen shifts then restore the forms that chemists draw.
 """
 
+from functools import lru_cache
+
 from rdkit import Chem
 from rdkit.Chem import rdinchi
 
@@ -50,7 +52,7 @@ def _through_inchi(mol: Chem.Mol) -> Chem.Mol:
         return mol
     try:
         inchi = rdinchi.MolToInchi(mol, "-AuxNone")[0]
-        restored: Chem.Mol | None = rdinchi.InchiToMol(inchi)[0] if inchi else None
+        restored = _from_inchi(inchi) if inchi else None
     except ValueError:
         return mol
     if restored is None or restored.GetNumAtoms() != mol.GetNumAtoms():
@@ -60,6 +62,11 @@ def _through_inchi(mol: Chem.Mol) -> Chem.Mol:
     # InChI does not record where a dipole's charges and hydrogens are, and may guess badly.
     pairs = zip(_oddities(uncharge(restored)), _oddities(mol), strict=True)
     return mol if any(after > before for after, before in pairs) else redraw_dipoles(restored)
+
+
+@lru_cache(maxsize=1)  # the pass that confirms a spelling asks for the same again
+def _from_inchi(inchi: str) -> Chem.Mol | None:
+    return rdinchi.InchiToMol(inchi)[0]
 
 
 def _oddities(mol: Chem.Mol) -> tuple[int, int, int]:
