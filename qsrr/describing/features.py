@@ -4,7 +4,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,10 @@ class Features:
     names: list[str]
     encoder: Encoder | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What it remembers does not travel to a worker."""
+        return Features, (self.names, self.encoder)
+
     @classmethod
     def parse(cls, spec: str, encoder: Encoder | None = None) -> "Features":
         """Read sets joined by ``+``; ``columns:A,B`` names columns of the user's own table."""
@@ -95,9 +99,8 @@ class Features:
     def joined(self, other: "Features") -> "Features":
         """These, and then the other's further ones. Both must have one encoder, if any."""
         assert None in (self.encoder, other.encoder) or self.encoder == other.encoder
-        return Features(
-            list(dict.fromkeys(self.names + other.names)), self.encoder or other.encoder
-        )
+        names = dict.fromkeys(self.names + other.names)
+        return _shared(tuple(names), self.encoder or other.encoder)
 
     def columns_of(self, names: Sequence[str]) -> Ints:
         return np.array(_positions(self.names, names), dtype=int)
@@ -226,6 +229,11 @@ class Features:
         for name, rows in fresh.items():
             if rows and wanted[name] == tuple(SETS[name].meanings):
                 store_rows(_cache_version(name), rows)
+
+
+@lru_cache(maxsize=4)  # so that a join remembers its latest matrix, too
+def _shared(names: tuple[str, ...], encoder: Encoder | None) -> Features:
+    return Features(list(names), encoder)
 
 
 def _positions(every: Sequence[str], wanted: Sequence[str] | dict[str, int]) -> list[int]:

@@ -11,11 +11,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from qsrr.errors import QsrrError, RowError
 
@@ -32,6 +32,12 @@ class Task(Protocol):
         """Import and set up whatever should not count against a molecule's time."""
 
     def __call__(self, item: Any, /) -> Any: ...
+
+
+@runtime_checkable
+class QuickTask(Task, Protocol):
+    def at_once(self, item: str, /) -> Any:
+        """The result, if it can be had with no risk of a stall or a crash; or else None."""
 
 
 @dataclass(frozen=True)
@@ -177,17 +183,30 @@ if sys.platform != "win32":
     os.register_at_fork(after_in_child=_start_afresh)
 
 
+def awaited(future: Future[Any]) -> Any:
+    while not future.done():  # on Windows, Ctrl+C cannot end a wait that has no limit
+        wait([future], _SECONDS_BETWEEN_LOOKS)
+    return future.result()
+
+
 def run_tasks(task: Task, items: Sequence[str], workers: int, time_limit: float) -> Iterator[Any]:
     """Yield `task(item)`, or its `RowError`, for each item in order.
 
-    A handful is done here, if the task's `at_once` can do each one without any risk.
+    Of a handful, those that need no worker are done here.
     """
-    if len(items) <= _HANDFUL and (at_once := getattr(task, "at_once", None)):
-        done = [at_once(item) for item in items]
+    if len(items) <= _HANDFUL and isinstance(task, QuickTask):
+        done = [_tried_here(task, item) for item in items]
         left = [item for item, result in zip(items, done, strict=True) if result is None]
         rest = _in_workers(task, left, workers, time_limit)
         return (next(rest) if result is None else result for result in done)
     return _in_workers(task, items, workers, time_limit)
+
+
+def _tried_here(task: QuickTask, item: str) -> Any:
+    try:
+        return task.at_once(item)
+    except Exception:  # a worker then makes it that row's error
+        return None
 
 
 def _in_workers(task: Task, items: Sequence[str], workers: int, time_limit: float) -> Iterator[Any]:
@@ -197,9 +216,7 @@ def _in_workers(task: Task, items: Sequence[str], workers: int, time_limit: floa
     futures = [_threads(workers).submit(_run_job, task, job, time_limit, busy) for job in jobs]
     try:
         for future in futures:
-            while not future.done():  # on Windows, Ctrl+C cannot end a wait that has no limit
-                wait([future], _SECONDS_BETWEEN_LOOKS)
-            yield from future.result()
+            yield from awaited(future)
     finally:
         for future in futures:
             future.cancel()

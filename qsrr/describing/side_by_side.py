@@ -3,21 +3,20 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from qsrr.describing.pool import Helper
+from qsrr.describing.pool import Helper, awaited
 from qsrr.errors import RowError
 from qsrr.notes import progress, silence
 
 _MOST_AT_ONCE = 4  # each holds PyTorch, and a copy of the table
 _LEFT_TO_DO = RowError()
 _SECONDS_ALONE = 0.5
-_SECONDS_BETWEEN_LOOKS = 0.25
 
 
 class _Call:
@@ -57,9 +56,7 @@ def side_by_side(jobs: Sequence[Callable[[], Any]], workers: int, label: str) ->
         with suppress(ValueError):  # unless a worker has taken it
             waiting.remove(place)
             return _LEFT_TO_DO
-        while not futures[place].done():  # on Windows, Ctrl+C cannot end a wait with no limit
-            wait([futures[place]], _SECONDS_BETWEEN_LOOKS)
-        return futures[place].result()
+        return awaited(futures[place])
 
     for helper in helpers:
         threading.Thread(target=help_with, args=(helper,), daemon=True).start()

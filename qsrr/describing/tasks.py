@@ -6,12 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from rdkit import Chem
 
 from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
 from qsrr.describing.sets.base import Calculator, Molecule
-from qsrr.encoder.graphs import Graph, molecular_graph
+from qsrr.encoder.graphs import Graph, elements_of, molecular_graph
 from qsrr.encoder.stereo import shows_relations, stereo_graph
 from qsrr.errors import RowError
 from qsrr.structures.parse import is_small_smiles, read_smiles_quickly
@@ -63,10 +62,7 @@ class Describe:
         if self.wanted or not is_small_smiles(item):
             return None
         self.prepare()
-        try:
-            return self(item)
-        except RowError:
-            return None
+        return self(item)
 
     def __call__(self, item: str) -> Described:
         molecule = Molecule(item)
@@ -78,12 +74,9 @@ class Describe:
         for name, calculate in self._calculators.items():
             row = np.asarray(calculate(molecule), dtype=float)
             rows[name] = np.where(np.abs(row) < _LARGEST_VALUE, row, np.nan).astype(np.float32)
-        elements = frozenset(
-            map(Chem.Atom.GetAtomicNum, map(mol.GetAtomWithIdx, range(mol.GetNumAtoms())))
-        )
-        graph = (
-            (stereo_graph if self.with_stereo else molecular_graph)(mol)
-            if self.with_graph
-            else None
-        )
+        graph = elements = None
+        if self.with_graph:
+            graph = (stereo_graph if self.with_stereo else molecular_graph)(mol)
+            elements = elements_of(graph)
+        elements = elements or frozenset(atom.GetAtomicNum() for atom in mol.GetAtoms())
         return Described(rows, graph, elements, mol.GetNumHeavyAtoms())

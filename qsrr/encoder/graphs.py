@@ -79,6 +79,12 @@ def molecular_graph(mol: Chem.Mol) -> Graph:
     )
 
 
+def elements_of(graph: Graph) -> frozenset[int] | None:
+    """Its atomic numbers; None if it has one that the coding does not tell apart."""
+    codes = set(graph.codes[:, 0].tobytes())
+    return None if 0 in codes else frozenset(z for z, code in _ELEMENTS.items() if code in codes)
+
+
 def batch_graphs(graphs: Sequence[Graph]) -> GraphBatch:
     atom_counts = np.array([len(graph.codes) for graph in graphs], dtype=np.int64)
     first_atoms = np.cumsum(atom_counts) - atom_counts

@@ -13,7 +13,7 @@ import pytest
 import synthetic
 
 import qsrr
-from qsrr.describing import features
+from qsrr.describing import features, tasks
 from qsrr.describing.side_by_side import side_by_side
 from qsrr.structures.parse import is_small_smiles
 
@@ -78,3 +78,18 @@ def test_a_calibration_and_its_predictions_encode_each_compound_once(monkeypatch
     table = synthetic.fixed_method()
     qsrr.calibrate(base, table.iloc[::10], experiment=None).predict(table.head(4))
     assert counts == [6, 4]
+
+
+def test_a_calibrated_model_encodes_a_mixture_once_for_all_methods(monkeypatch):
+    standards = synthetic.fixed_method().iloc[::10]
+    model = qsrr.calibrate("rp-c18", standards, gradient="0:0.05,10:0.95", t0=0.5, experiment=None)
+    counts, encode = [], features.encode
+    monkeypatch.setattr(features, "encode", lambda e, g: counts.append(len(g)) or encode(e, g))
+    for strength in (0.3, 0.5):
+        model.predict(["CCCCOc1ccccc1F", "CCCCOc1ccccc1Cl"], at=strength)
+    assert counts == [2]
+
+
+def test_an_unforeseen_failure_in_the_caller_stops_no_batch(monkeypatch):
+    monkeypatch.setattr(tasks, "quickly_standardised", lambda _: 1 / 0)
+    assert qsrr.descriptors(["CCO", "CCN"])["status"].tolist() == ["ok", "ok"]
