@@ -18,7 +18,7 @@ from rdkit import Chem
 import qsrr
 from qsrr.method.file import TEMPLATE
 
-LIBRARY, REPEATS = 20_000, 7
+LIBRARY, REPEATS, ROUNDS = 20_000, 7, 3
 MODELS = {
     "rp-c18": ["--gradient", "0:0.05,20:0.95", "--t0", 1.2],
     "rp": ["--method", TEMPLATE],
@@ -91,23 +91,28 @@ def libraries(structures: pd.Series, folder: Path, largest: int) -> None:
                 "predict", model, folder / f"{size}.csv", *flags, "-o", folder / output, *more
             )
 
-        peer, local = canonical_seconds(structures[:LIBRARY]), predict(LIBRARY, "local.csv")
-        with two_dask_workers(folder) as address:
-            spread = predict(LIBRARY, "dask.csv", "--scheduler", address)
-        assert filecmp.cmp(folder / "local.csv", folder / "dask.csv", shallow=False)
-        large = predict(largest, "large.csv") if largest > LIBRARY else local
-        rows.append(
-            {
-                "model": model,
-                "CanonSmiles, s": peer,
-                **local._asdict(),
-                "over CanonSmiles": local.seconds / peer,
-                "Dask over local": spread.seconds / local.seconds,
-                f"{largest:,}: time": large.seconds / local.seconds,
-                "and memory": large.peak_megabytes / local.peak_megabytes,
-            }
-        )
-        show(f"{LIBRARY:,} molecules", rows, 2)
+        rounds = []
+        for _ in range(ROUNDS):  # a machine's speed drifts, so each ratio is of neighbouring runs
+            peer, local = canonical_seconds(structures[:LIBRARY]), predict(LIBRARY, "local.csv")
+            with two_dask_workers(folder) as address:
+                spread = predict(LIBRARY, "dask.csv", "--scheduler", address)
+            assert filecmp.cmp(folder / "local.csv", folder / "dask.csv", shallow=False)
+            rounds.append(
+                {
+                    "CanonSmiles, s": peer,
+                    **local._asdict(),
+                    "over CanonSmiles": local.seconds / peer,
+                    "Dask over local": spread.seconds / local.seconds,
+                }
+            )
+        show(f"{model}: each round", rounds, 2)
+        row = {"model": model, **pd.DataFrame(rounds).median()}
+        if largest > LIBRARY:
+            large = predict(largest, "large.csv")
+            row[f"{largest:,}: time"] = large.seconds / row["seconds"]
+            row["and memory"] = large.peak_megabytes / row["peak_megabytes"]
+        rows.append(row)
+    show(f"{LIBRARY:,} molecules, medians", rows, 2)
 
 
 if __name__ == "__main__":
