@@ -6,8 +6,8 @@ import pandas as pd
 from common import arguments, geometric_mean, in_parallel, show
 
 import qsrr
+from qsrr.describing.features import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS
 from qsrr.pretraining.corpus import HELD_OUT_SYSTEMS
-from qsrr.workflows.train import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS
 
 
 def relative_error(data: Path, system: str, descriptors: str, model: str) -> dict[str, object]:

@@ -12,7 +12,9 @@ import synthetic
 
 import qsrr
 import qsrr.tracking  # sets MLflow's environment before any test imports it
-from qsrr.cli.main import execute
+from qsrr.cli.main import collect_seldom, execute
+
+collect_seldom()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -13,6 +13,7 @@ from qsrr.api.destinations import model_destination, report_folder
 from qsrr.api.loading import bundled_rp
 from qsrr.api.result import tell
 from qsrr.api.saving import publish, record_with, report_files, write_files
+from qsrr.describing.features import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.choice import MethodSource, choose_method
@@ -34,7 +35,7 @@ from qsrr.tables.table import Table, TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.compare import compare_on
-from qsrr.workflows.train import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS, Training, train_on
+from qsrr.workflows.train import Training, train_on
 from qsrr.workflows.train_universal import train_from
 
 _TABLES = (

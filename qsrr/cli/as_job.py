@@ -15,7 +15,7 @@ import threading
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
 
-from qsrr.cli.main import ERROR_PREFIX, execute
+from qsrr.cli.main import ERROR_PREFIX, collect_seldom, execute
 from qsrr.errors import one_line
 from qsrr.notes import logger, progress_listeners
 
@@ -46,6 +46,7 @@ def _outcome(arguments: list[str]) -> dict[str, Any]:
 
 
 def main() -> None:
+    collect_seldom()
     events = os.fdopen(_taken_over(sys.stdout.fileno()), "wb", buffering=0)
 
     def send(**event: Any) -> None:

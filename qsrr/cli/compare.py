@@ -31,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from qsrr.api.training import compare
-    from qsrr.workflows.train import DEFAULT_DESCRIPTORS
+    from qsrr.describing.features import DEFAULT_DESCRIPTORS
 
     ranking = compare(
         options.data,

@@ -66,8 +66,12 @@ def _exit_code(arguments: Sequence[str]) -> int:
         return _UNUSABLE_INPUT
 
 
-def main() -> int:
+def collect_seldom() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def main() -> int:
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):  # Windows would use a code page that lacks most names
             stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]

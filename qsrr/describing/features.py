@@ -23,6 +23,9 @@ from qsrr.version import __version__
 
 PRETRAINED = "pretrained"
 OWN_COLUMNS = "columns"
+DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
+READABLE_DESCRIPTORS = "rdkit+morgan+stereo"
+"""The default of the models whose point is a short list of descriptors that can be read."""
 _COMPOUNDS_AT_ONCE = 2000
 _TIME_FOR_3D = 6
 _MOST_REMEMBERED = 300

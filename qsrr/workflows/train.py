@@ -27,10 +27,6 @@ from qsrr.sources.learned.validation import (
 from qsrr.tables.table import Table
 from qsrr.workflows.preparation import Prepared, new_compounds, prepare
 
-DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
-READABLE_DESCRIPTORS = "rdkit+morgan+stereo"
-"""The default of the models whose point is a short list of descriptors that can be read."""
-
 
 @dataclass(frozen=True)
 class Training:

@@ -19,9 +19,9 @@ from qsrr.app.parts.model_view import read_result
 from qsrr.app.parts.plots import figure, grid, plot, selected_rows
 from qsrr.app.state import State
 from qsrr.app.tables import MEASURED
+from qsrr.describing.features import DEFAULT_DESCRIPTORS
 from qsrr.errors import QsrrError
 from qsrr.report.interactive import Figure, agreement_figure, ranking_figure
-from qsrr.workflows.train import DEFAULT_DESCRIPTORS
 
 _SETS = {DEFAULT_DESCRIPTORS: "The usual four together", **learning.SETS}
 
