@@ -123,7 +123,7 @@ def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
 
 def _usual_laws(result: Scouted) -> Law:
     model = result.knowledge
-    usual = conditions_in(model.method)[None]
+    usual = model.in_own_buffers(conditions_in(model.method))[None]
     each = [model.shapes_of(number, usual)[0] for number in range(len(model.compounds))]
     return model.group_of(np.arange(len(each)), each).law
 
@@ -220,6 +220,7 @@ def _ph_chart(result: Scouted) -> Axes:
     model, measured = result.knowledge, result.knowledge.measured["ph"]
     conditions = np.tile(conditions_in(model.method), (60, 1))
     conditions[:, PH] = np.linspace(min(measured), max(measured), 60)
+    conditions = model.in_own_buffers(conditions)
     numbers = range(min(len(model.compounds), _MOST_CURVES))
     ln_k = np.array([[one.centre[0] for one in model.shapes_of(n, conditions)] for n in numbers])
     axes = _curves(result, "pH", conditions[:, PH], ln_k / LN10)

@@ -17,7 +17,7 @@ from qsrr.sources.fitted.checks import list_replicates
 from qsrr.sources.fitted.fitting import runs_of
 from qsrr.sources.fitted.model import FittedCompound, ramp_slopes
 from qsrr.sources.scouted.belief import NOTHING, Belief, Observations
-from qsrr.sources.scouted.conditions import conditions_in
+from qsrr.sources.scouted.conditions import conditions_in, volatile_share
 from qsrr.sources.scouted.from_structure import expected_of
 from qsrr.sources.scouted.groups import Spread
 from qsrr.sources.scouted.model import ScoutedModel
@@ -108,6 +108,7 @@ def fit_across(scouting: ScoutingRuns, rp: UniversalModel | None, resources: Res
         measured=factors,
         to_phi=list(scouting.to_phi),
         spread=Spread(errors, scatter, _widening(found, errors), float(prior.shared[0]), _DRIFT),
+        volatile=[volatile_share(scouting.used_methods, ph) for ph in factors.get("ph", ())],
     )
     return Scouted(
         model,

@@ -220,3 +220,11 @@ def test_a_factor_that_the_runs_did_not_state_is_named_when_it_is_asked_for(capl
     own.predict(asked)
     qsrr.optimize(own, candidates=asked)
     assert "cannot follow 'ph'" in caplog.text and "does not know its own ph" in caplog.text
+
+
+def test_runs_in_phosphate_and_in_volatile_buffers_are_each_given_back(caplog):
+    table = scouting.runs()
+    table["buffer"] = np.where(table["ph"] < 3, "phosphate", "ammonium bicarbonate")
+    fit(table).save("m")
+    assert errors(qsrr.load("m"), table).max() < 0.015
+    assert "its own runs' buffers, whatever 'buffer' says" in caplog.text

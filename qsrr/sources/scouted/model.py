@@ -1,7 +1,7 @@
 """`ScoutedModel`: each fitted compound's laws under any pH, modifier and temperature."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,8 @@ _CONDITIONS_AT_ONCE = 64
 @dataclass(frozen=True, kw_only=True)
 class ScoutedModel(ScoutingModel):
     """It keeps its prior, and for each of its compounds what was `observed` and its likely
-    `components`. `to_phi` has the offset and the factor from its strength to φ."""
+    `components`. `to_phi` has the offset and the factor from its strength to φ. `volatile` has
+    for each measured pH the share of its runs whose buffer was volatile."""
 
     prior: priors.LawPrior
     observed: list[Observations]
@@ -40,6 +41,7 @@ class ScoutedModel(ScoutingModel):
     measured: Factors
     to_phi: list[float]
     spread: Spread
+    volatile: list[float] = field(default_factory=list)
 
     @property
     def direction(self) -> int:
@@ -100,5 +102,13 @@ class ScoutedModel(ScoutingModel):
         for name, columns in _COLUMNS.items():
             if name not in self.measured or (name == PH and method.ph is None):
                 own[columns] = usual[columns]
-        own[priors.VOLATILE] = usual[priors.VOLATILE]
-        return own
+        return self.in_own_buffers(own)
+
+    def in_own_buffers(self, conditions: Floats) -> Floats:
+        """With the kind of buffer that the runs had at that pH, or around it."""
+        conditions[..., priors.VOLATILE] = (
+            np.interp(conditions[..., priors.PH], self.measured[PH], self.volatile)
+            if self.volatile
+            else conditions_in(self.method)[priors.VOLATILE]
+        )
+        return conditions
