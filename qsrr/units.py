@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsrr.arrays import Bools, Floats
+from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
 
 FRACTION = "fraction"
@@ -40,10 +40,6 @@ class Axis:
     @property
     def ceiling(self) -> float:
         return ceiling_of(self.unit)
-
-    def covers(self, x: Floats) -> Bools:
-        slack = 1e-6 * self.high
-        return (x >= self.low - slack) & (x <= self.high + slack)
 
     def check(self, x: Floats, what: str, unit: str = UNKNOWN) -> None:
         """Refuse strengths that state another unit, or that only make sense in one."""

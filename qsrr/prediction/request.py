@@ -16,6 +16,7 @@ from qsrr.method.programs import (
     read_strengths,
 )
 from qsrr.method.rows import (
+    buffer_column,
     known_method_columns,
     unheeded_columns,
     warn_of_contradictions,
@@ -76,7 +77,10 @@ def make_plan(
     known = known_method_columns(setup, table)
     warn_of_contradictions(table, known, given)
     of_first = known_method_columns(setup, table, with_fallback=False)
-    varied = _varied_conditions(table, columns, of_first.values())
+    buffers = list(buffer_column(table).values()) if setup.is_fitted_across else []
+    for header in buffers:
+        warn(f"{table.source}: a fit predicts for its own runs' buffers, whatever '{header}' says.")
+    varied = _varied_conditions(table, columns, [*of_first.values(), *buffers])
     warn_of_unheeded(table, [one for one in unheeded_columns(setup, table) if one not in varied])
     plan = replace(plan, setup=setup, method_columns=known, varied_conditions=varied)
     if plan.has_gradients and not plan.knows_hold_up_time:
@@ -191,6 +195,7 @@ def _settle_own_columns(
     axis, line = scale.axis, None
     if gradient := columns[GRADIENT]:
         names = set(table.text(gradient.header))
+        is_typed = any(map(looks_like_program, programs))
         if not (names & set(programs) or any(map(looks_like_program, names))):
             is_one_method = len(names) == 1 and len(programs) == 1
             if not (is_one_method or (not programs and (strengths or columns[STRENGTH]))):
@@ -199,7 +204,7 @@ def _settle_own_columns(
                     f"'{max(names)}'; give their programs with --gradient FILE"
                 )
             columns[GRADIENT] = None
-        elif programs and not names & set(programs):
+        elif programs and (not names & set(programs) or (is_typed and names != set(programs))):
             warn(f"The column '{gradient.header}' applies row by row, so no other program is used.")
     strength = columns[STRENGTH]
     if strength and strength.is_guess and strengths:

@@ -214,3 +214,12 @@ def test_start_up_imports_only_what_it_needs(law_model):
     modules, printed = imported_by("predict", law_model, "-", "--at", 0.4, stdin="CCc1ccccc1\n")
     assert not modules & {"mlflow", "sklearn", "matplotlib"}
     assert ",ok," in printed
+
+
+def test_a_typed_program_that_a_column_overrules_in_part_is_named(run, law_model):
+    first, second = "0:0.2,9:0.8", "0:0.2,30:0.8"
+    for programs, is_said in (([first], False), ([first, second], True)):
+        pd.DataFrame({"smiles": "CCc1ccccc1", "gradient": programs}).to_csv("in.csv", index=False)
+        result = run("predict", law_model, "in.csv", "--gradient", first)
+        assert result.table["gradient"].tolist() == programs
+        assert ("applies row by row" in result.err) == is_said
