@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -96,6 +97,13 @@ class Window:
         target = self.folder.parent / "downloads" / started.value.suggested_filename
         started.value.save_as(target)
         return target
+
+    def expect_value(self, read, expected):
+        """A form is filled before the results beside it are drawn."""
+        deadline = time.monotonic() + 30
+        while (found := read()) != expected and time.monotonic() < deadline:
+            self.page.wait_for_timeout(100)
+        assert found == expected
 
     def tile(self, label):
         return self.find(f".tiles > div:has(dt:text-is('{label}')) dd")

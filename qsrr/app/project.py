@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_file, unused_path, write_text
-from qsrr.locations import EXAMPLE_PREFIX
+from qsrr.locations import EXAMPLE_PREFIX, TABLE_ENDING
 from qsrr.storage.folder import MANIFEST
 
 OWN, DATA = Path("qsrr-app"), Path("data")
@@ -18,9 +18,7 @@ OWN, DATA = Path("qsrr-app"), Path("data")
 METHOD, TRIAL = (f"{OWN}/{name}.toml" for name in ("method", "trial"))
 MOST_UPLOAD_MB, MOST_PASTE_MB = 200, 5
 
-_TABLE = re.compile(
-    r"\.(csv|tsv|tab|txt|dat|xlsx?|xlsm|sdf?|mol|smi|smiles|parquet|msp|mgf|mb)(\.gz)?$", re.I
-)
+_TABLE = re.compile(rf"{TABLE_ENDING}(\.gz)?$", re.I)
 _OTHER_INPUT = re.compile(r"\.(cdf|arw|toml)$", re.I)
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
 _LONGEST_NAME, _BYTES_HASHED = 60, 65_536

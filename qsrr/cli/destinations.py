@@ -7,10 +7,9 @@ from itertools import count
 from pathlib import Path
 
 from qsrr.cli.options import table_options
+from qsrr.locations import TABLE_ENDING
 
-_ENDINGS = re.compile(
-    r"(\.(csv|tsv|tab|txt|dat|xlsx?|xlsm|sdf?|mol|smi|smiles|parquet|msp|mgf|mb))?(\.gz)?$", re.I
-)
+_ENDINGS = re.compile(rf"({TABLE_ENDING})?(\.gz)?$", re.I)
 
 
 def model_folder(options: Namespace, source: str) -> Path:

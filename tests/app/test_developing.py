@@ -43,7 +43,8 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     assert trial().program.times[1] < 11
     expected = repeat("--out", "../again").table
     pd.testing.assert_frame_equal(downloaded, expected, check_dtype=False)
-    assert shown_times(app) == pytest.approx(expected["pred_rt_min"].tolist(), abs=0.0051)
+    times = pytest.approx(expected["pred_rt_min"].tolist(), abs=0.0051)
+    app.expect_value(lambda: shown_times(app), times)
     assert app.tile("Critical Rs").inner_text() == f"{expected['resolution'].min():.2f}"
 
     before = app.tile("Last peak").inner_text()
@@ -71,7 +72,8 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     app.page.mouse.up()
     expect(app["ph"]).to_have_value(f"{ph:g}")
     assert trial().program.times[1] == minutes
-    assert float(app.tile("Critical Rs").inner_text()) == pytest.approx(resolution, abs=0.06)
+    shown = app.tile("Critical Rs")
+    app.expect_value(lambda: float(shown.inner_text()), pytest.approx(resolution, abs=0.06))
     expect(app["map-said"]).to_be_empty()
     app.find("[type=range][name=temperature_c]").fill("50")
     expect(app["map-said"]).to_contain_text("around an earlier run")
@@ -83,7 +85,7 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     table = pd.read_csv(app.download("Instrument table", "link"))
     expected = repeat("--out", "../again", "--no-tracking").table
     pd.testing.assert_frame_equal(table, expected)
-    assert len(set(app.tile("Critical Rs").all_inner_texts())) == 1
+    app.expect_value(lambda: len(set(shown.all_inner_texts())), 1)
     expect(app.find(".warning:text('inputs have changed')")).to_have_count(0)
     app.type("temperature_c", "51")
     expect(app["best-dated"]).to_contain_text("inputs have changed")
@@ -125,7 +127,7 @@ def test_from_instrument_files_to_corrected_matches_and_the_next_run(app, repeat
     app.press("Fit")
     expect(app.tile("Model")).to_have_text("matches-laws")
     expected = repeat("--out", "../again", "--no-tracking").table
-    assert app.find(".listing td:nth-child(5)").all_inner_texts() == expected["parameters"].tolist()
+    expect(app.find(".listing td:nth-child(5)")).to_have_text(expected["parameters"].tolist())
 
     app.press("Develop with these laws")
     app.arrive("develop")
@@ -133,7 +135,7 @@ def test_from_instrument_files_to_corrected_matches_and_the_next_run(app, repeat
     app.type("gradient_time", "40")
     expect(program_cell(app, 1, 0)).to_have_value("40")
     truth = sorted(scouting.true_time(name, 40, end=0.95) for name in names)
-    assert shown_times(app) == pytest.approx(truth, rel=0.03)
+    app.expect_value(lambda: shown_times(app), pytest.approx(truth, rel=0.03))
     app.press("Add this run to the scouting runs")
     app.arrive("runs")
     expect(app.page.locator(".shiny-notification").last).to_contain_text("Type this run's times")
