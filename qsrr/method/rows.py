@@ -126,6 +126,7 @@ def row_methods(table: Table, columns: dict[str, str], base: Method) -> RowMetho
 def _unread(columns: dict[str, str], cells: tuple[str, ...]) -> str:
     return "; ".join(
         f"{header} is '{cell[:30]}', which is no {kind} that qsrr knows"
+        + " without its pH" * (kind == ELUENT)
         for (kind, header), cell in zip(columns.items(), cells, strict=True)
         if not is_placeholder(cell) and _value(kind, header, cell) is None
         if kind != ELUENT or PH not in columns  # any buffer will do, where its pH is given
@@ -217,12 +218,20 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
         heeded = known_method_columns(setup, table, with_fallback=False)
         found += [header for kind, header in known.items() if kind not in (*heeded, FLOW)]
     pooled = {table.find(name) for name in table.options.pool or ()}
-    for header in table.columns if setup.knows_any_chemistry else ():
+    matter = _CHEMISTRY if setup.knows_any_chemistry else _described_parts(setup)
+    buffers = buffer_column(table).values() if setup.knows_any_chemistry else ()
+    for header in table.columns:
         kind = condition.kind if (condition := condition_of(header)) else ""
-        is_used = header in (*known.values(), *pooled, *buffer_column(table).values())
-        is_filled = not all(map(is_placeholder, table.survey.text(header)))
-        found += [header] * (kind in _CHEMISTRY and is_filled and not is_used)
+        is_used = header in (*known.values(), *pooled, *buffers)
+        if kind in matter and not is_used:
+            found += [header] * (not all(map(is_placeholder, table.survey.text(header))))
     return found
+
+
+def _described_parts(setup: Setup) -> tuple[str, ...]:
+    """Those of the model's method that no cell is compared with; a fit names its buffers itself."""
+    knows_eluent = setup.saved.ph is not None and not setup.is_fitted_across
+    return (COLUMN,) * bool(setup.saved.column.name) + (ELUENT,) * knows_eluent
 
 
 def warn_of_unheeded(table: Table, headers: list[str]) -> None:
@@ -230,7 +239,7 @@ def warn_of_unheeded(table: Table, headers: list[str]) -> None:
         listed = ", ".join(f"'{header}'" for header in headers)
         warn(
             f"{table.source}: the model cannot follow {listed}, so the times are wrong if that"
-            " differs from its method. Describe the whole method with --method."
+            " differs from its method. Only --method can describe that."
         )
 
 

@@ -121,6 +121,9 @@ def _warn_of_unused_runs(model: Knowledge, table: Table, given: Method) -> None:
         unused += [
             flag for flag, time in (("--t0", given.t0_min), ("--dwell", given.dwell_min)) if time
         ]
+    if getattr(model, "quantity", "") == "rt_min":
+        own = with_role(table, HOLD_UP, DWELL).items()
+        unused += [f"the column '{header}'" for header, one in own if not one.is_guess]
     if unused:
         ignored = " and ".join(unused)
         warn(f"This model predicts for its one fixed method, whatever {ignored} may say.")

@@ -1,7 +1,7 @@
 """From a model and a table to a table of predictions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from statistics import NormalDist
 
@@ -19,6 +19,7 @@ from qsrr.prediction.candidates import fit_to_observed
 from qsrr.prediction.plan import Cases, Plan
 from qsrr.sources.estimates import Estimates, Interval, LawGroup
 from qsrr.sources.knowledge import Knowledge
+from qsrr.tables.columns import is_placeholder
 from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP, RETENTION, STRENGTH
 from qsrr.tables.numbers import read_numbers
 from qsrr.tables.table import Table
@@ -64,6 +65,7 @@ def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resourc
             else read_numbers(table, column.header, column.kind)
         )
         observed = values[0][cases.rows]
+        compounds = _with_unread_times(compounds, table.text(column.header), values[1])
     assert cases.methods is not None
     estimates = model.estimate_under(
         compounds, resources, cases.methods.methods, cases.methods.of_row
@@ -74,6 +76,13 @@ def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resourc
     if plan.axis and plan.strengths:
         added.insert(0, plan.axis.name, cases.strengths)
     return beside_input(table.frame.iloc[cases.rows], added)
+
+
+def _with_unread_times(compounds: Compounds, cells: list[str], faults: list[str]) -> Compounds:
+    """Such a row keeps its prediction, and says why it has no score."""
+    unread = (fault * (not is_placeholder(cell)) for cell, fault in zip(cells, faults, strict=True))
+    pairs = zip(compounds.doubts, unread, strict=True)
+    return replace(compounds, doubts=["; ".join(filter(None, pair)) for pair in pairs])
 
 
 def tabulate(

@@ -223,3 +223,14 @@ def test_a_typed_program_that_a_column_overrules_in_part_is_named(run, law_model
         result = run("predict", law_model, "in.csv", "--gradient", first)
         assert result.table["gradient"].tolist() == programs
         assert ("applies row by row" in result.err) == is_said
+
+
+def test_cells_that_a_model_cannot_use_are_named(run, time_model):
+    rows = {"smiles": ["CCc1ccccc1", "CCCc1ccccc1", "Cc1ccccc1"], "rt_min": ["4", "n.d.", ""]}
+    pd.DataFrame(rows | {"dwell_min": 3}).to_csv("in.csv", index=False)
+    result = run("predict", time_model, "in.csv")
+    assert "whatever the column 'dwell_min' may say" in result.err
+    assert result.table["status"].tolist() == ["ok"] * 3
+    assert result.table["warning"].str.contains("rt_min is", na=False).tolist() == [0, 1, 0]
+    Path("in.csv").write_text("smiles,buffer,column\nCCO,ammonium bicarbonate,BEH HILIC\n")
+    assert "cannot follow 'buffer', 'column'" in run("predict", "rp-c18", "in.csv", "--at", 0.4).err
