@@ -73,8 +73,9 @@ class _Worker:
     def run(self, task: Task, items: Sequence[str], time_limit: float) -> list[Any]:
         """Results in order; if the process dies they end early, unless it had only one item."""
         assert self.process.stdin and self.process.stdout
+        job = pickle.dumps((task, list(items), time_limit))  # half of one would stall the worker
         try:
-            pickle.dump((task, list(items), time_limit), self.process.stdin)
+            self.process.stdin.write(job)
             self.process.stdin.flush()
             pickle.load(self.process.stdout)
         except (EOFError, OSError, ValueError) as error:

@@ -44,7 +44,9 @@ def side_by_side(jobs: Sequence[Callable[[], Any]], workers: int, label: str) ->
             while True:
                 place, result = waiting.pop(), _LEFT_TO_DO
                 try:
-                    result = run(jobs[place])
+                    # The running fit may fill a cache in shared data while that is being packed.
+                    with suppress(RuntimeError):
+                        result = run(jobs[place])
                 finally:
                     futures[place].set_result(result)
 

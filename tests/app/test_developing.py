@@ -132,6 +132,7 @@ def test_from_instrument_files_to_corrected_matches_and_the_next_run(app, repeat
     app.press("Develop with these laws")
     app.arrive("develop")
     expect(app["trace"]).to_contain_text("first")
+    expect(app.find(".listing")).to_contain_text("first")  # by now the form is filled in too
     app.type("gradient_time", "40")
     expect(program_cell(app, 1, 0)).to_have_value("40")
     truth = sorted(scouting.true_time(name, 40, end=0.95) for name in names)

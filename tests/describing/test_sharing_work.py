@@ -54,6 +54,17 @@ def test_jobs_are_shared_and_one_that_kills_its_worker_is_done_again():
         side_by_side([partial(time.sleep, 0.7), partial(divmod, 1, 0)], 2, "")
 
 
+def test_a_job_that_cannot_be_packed_is_done_here_and_spoils_no_worker():
+    class Changing(partial):
+        def __reduce__(self):
+            raise RuntimeError("dictionary changed size during iteration")
+
+    here, flag = os.getpid(), Path("taken").absolute()
+    jobs = [partial(misbehaving.wait_for, flag), partial(misbehaving.touch, flag)]
+    first, second, third = side_by_side([*jobs, Changing(os.getpid)], 2, "")
+    assert first == third == here != second
+
+
 def test_folds_give_the_same_on_any_number_of_workers():
     rankings = [
         qsrr.compare(

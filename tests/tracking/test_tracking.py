@@ -90,7 +90,7 @@ def fetch_when_up(address):
 
 def test_two_trainings_share_a_new_store_and_cache(tmp_path):
     synthetic.fixed_method().to_csv("in.csv", index=False)
-    command = [sys.executable, "-m", "qsrr", "train", "in.csv", *FLAGS, "--out"]
+    command = [sys.executable, "-m", "qsrr", "train", "in.csv", *FLAGS, "--workers=1", "--out"]
     environment = {**os.environ, "QSRR_CACHE_DIR": str(tmp_path / "cache")}
     trainings = [subprocess.Popen([*command, out], env=environment) for out in "ab"]
     assert [training.wait() for training in trainings] == [0, 0]
