@@ -5,16 +5,26 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from common import arguments, in_parallel, show
+from rdkit import Chem
 
-from qsrr.structures.standardise import fully_standardised, quickly_standardised
+from qsrr.describing.tasks import graph_in_passing
+from qsrr.encoder.graphs import molecular_graph
+from qsrr.structures.standardise import Structure, fully_standardised, quickly_standardised
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from decorated import decorated  # noqa: E402
 
 FILES = {"SMRT": "smrt/*.csv.gz", "RepoRT": "report/retention.csv.gz", "PredRet": "predret/*.csv"}
 AT_ONCE, MADE_UP = 2500, 20_000
+
+
+def has_another_graph(found: Structure) -> bool:
+    """Than the one that its standardised SMILES gives."""
+    graph, expected = graph_in_passing(found), molecular_graph(Chem.MolFromSmiles(found.smiles))
+    return graph is not None and not all(map(np.array_equal, graph, expected))
 
 
 def compare(name: str, structures: list[str] | int) -> Counter[tuple[str, str]]:
@@ -27,6 +37,7 @@ def compare(name: str, structures: list[str] | int) -> Counter[tuple[str, str]]:
         results = list(map(standardise, quick))
         seconds.append(time.process_time() - started)
     unlike = [text for text, whole in zip(quick, results, strict=True) if quick[text] != whole]
+    unlike += [text for text, found in quick.items() if has_another_graph(found)]
     for text in unlike:
         print("differs:", text)
     counts = {"structures": len(texts), "plain": len(quick), "differ": len(unlike)}

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.pool import Resources, run_tasks
 from qsrr.describing.tasks import Standardise
+from qsrr.encoder.graphs import Graph
 from qsrr.errors import RowError
 from qsrr.notes import progress, some_of, warn
 from qsrr.tables.columns import is_placeholder, names_of
@@ -33,6 +34,8 @@ class Compounds:
     faults: list[str]
     doubts: list[str]
     """Where a row's structure columns disagree."""
+    graphs: dict[str, Graph] = field(default_factory=dict)
+    """By SMILES, those that standardising gave in passing."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,9 +64,16 @@ class Compounds:
 
 
 def read_compounds(
-    table: Table, resources: Resources, needs_structures: bool = True, quietly: bool = False
+    table: Table,
+    resources: Resources,
+    needs_structures: bool = True,
+    quietly: bool = False,
+    with_graphs: bool = False,
 ) -> Compounds:
-    """`quietly` is for a caller that reports the doubts row by row."""
+    """`quietly` is for a caller that reports the doubts row by row.
+
+    `with_graphs` saves time if an encoder is to follow, and changes no result.
+    """
     headers = (require_structure_columns if needs_structures else structure_columns)(table)
     columns = {header: table.text(header) for header in headers}
     rows = [
@@ -72,7 +82,9 @@ def read_compounds(
     ]
     texts = [json.dumps(cells) if cells else "" for cells in rows]
     typed = list(dict.fromkeys(text for text in texts if text))
-    results = run_tasks(Standardise(), typed, resources.worker_count, resources.time_limit)
+    results = run_tasks(
+        Standardise(with_graphs), typed, resources.worker_count, resources.time_limit
+    )
     found = dict(zip(typed, progress(results, "Structures", len(typed), "molecules"), strict=True))
     compounds = Compounds(table, np.arange(len(table)), names_of(table), [], [], [], [])
     for text, cells, fault in zip(texts, rows, table.faults, strict=True):
@@ -84,6 +96,8 @@ def read_compounds(
         compounds.changes.append("" if failed else "; ".join(result.changes))
         compounds.faults.append(str(result) if failed else "")
         compounds.doubts.append("" if failed else result.doubt)
+        if not failed and result.graph:
+            compounds.graphs[result.smiles] = result.graph
     doubts = [
         f"row {row}: {one}" for row, one in zip(table.rows, compounds.doubts, strict=True) if one
     ]

@@ -1,8 +1,7 @@
 """A named list of descriptors, such as ``rdkit+morgan``, and its matrix for some compounds."""
 
-import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -10,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
-from qsrr.describing.cache import cached_rows, store_rows
 from qsrr.describing.compounds import Compounds
-from qsrr.describing.pool import Resources, run_tasks
+from qsrr.describing.gathering import Gathering
+from qsrr.describing.pool import Resources
 from qsrr.describing.sets import SETS
 from qsrr.describing.tasks import Describe
 from qsrr.encoder.features import encode
+from qsrr.encoder.graphs import Graph
 from qsrr.encoder.weights import Encoder, bundled_encoder
 from qsrr.errors import QsrrError, RowError
 from qsrr.notes import progress
-from qsrr.version import __version__
 
 PRETRAINED = "pretrained"
 OWN_COLUMNS = "columns"
@@ -27,7 +26,6 @@ DEFAULT_DESCRIPTORS = "pretrained+rdkit+morgan+stereo"
 READABLE_DESCRIPTORS = "rdkit+morgan+stereo"
 """The default of the models whose point is a short list of descriptors that can be read."""
 _COMPOUNDS_AT_ONCE = 2000
-_TIME_FOR_3D = 6
 _MOST_REMEMBERED = 300
 _ENCODER_LAYERS = {
     "output": "the encoder's standardised prediction for this system or property",
@@ -124,7 +122,7 @@ class Features:
     def compute(
         self, compounds: Compounds, resources: Resources, fill_cache: bool = False
     ) -> FeatureMatrix:
-        matrix = self.of_structures(compounds.smiles, resources, fill_cache)
+        matrix = self.of_structures(compounds.smiles, resources, fill_cache, compounds.graphs)
         faults = [old or new for old, new in zip(compounds.faults, matrix.faults, strict=True)]
         for header, column in self.by_set.get(OWN_COLUMNS, {}).items():
             matrix.values[:, column], reasons = compounds.numbers(header)
@@ -142,14 +140,22 @@ class Features:
         return matrix.only(both.columns_of(self.names)), matrix.only(both.columns_of(other.names))
 
     def of_structures(
-        self, structures: Sequence[str], resources: Resources, fill_cache: bool = False
+        self,
+        structures: Sequence[str],
+        resources: Resources,
+        fill_cache: bool = False,
+        graphs: Mapping[str, Graph] | None = None,
     ) -> FeatureMatrix:
         """Everything but the user's own columns, for standardised SMILES."""
+        wanted = {name: tuple(found) for name, found in self.by_set.items() if name in SETS}
+        with_stereo = self.encoder is not None and self.encoder.sees_stereo
+        task = Describe(wanted, self.encoder is not None, with_stereo)
+        gathering = Gathering(task, resources, fill_cache, graphs or {})
         distinct = tuple(dict.fromkeys(structures))
         if fill_cache or len(distinct) > _MOST_REMEMBERED:
-            return self._computed(structures, resources, fill_cache)
+            return self._computed(structures, gathering)
         if (matrix := self._latest.get(distinct)) is None:
-            matrix = self._computed(distinct, resources, fill_cache)
+            matrix = self._computed(distinct, gathering)
             if not any(matrix.faults):  # one may come from a time limit
                 self._latest.clear()
                 self._latest[distinct] = matrix
@@ -160,9 +166,7 @@ class Features:
         """A mixture is asked for again under each method that is tried."""
         return {}
 
-    def _computed(
-        self, structures: Sequence[str], resources: Resources, fill_cache: bool
-    ) -> FeatureMatrix:
+    def _computed(self, structures: Sequence[str], gathering: Gathering) -> FeatureMatrix:
         rows_of: dict[str, list[int]] = defaultdict(list)
         for row, smiles in enumerate(structures):
             if smiles:
@@ -174,20 +178,15 @@ class Features:
         with progress(None, "Descriptors", len(distinct), "molecules") as bar:
             for first in range(0, len(distinct), _COMPOUNDS_AT_ONCE):
                 some = {s: rows_of[s] for s in distinct[first : first + _COMPOUNDS_AT_ONCE]}
-                self._fill(matrix, some, resources, fill_cache, bar)
+                self._fill(matrix, some, gathering, bar)
         return matrix
 
     def _fill(
-        self,
-        matrix: FeatureMatrix,
-        rows_of: dict[str, list[int]],
-        resources: Resources,
-        fill_cache: bool,
-        bar: Any,
+        self, matrix: FeatureMatrix, rows_of: dict[str, list[int]], gathering: Gathering, bar: Any
     ) -> None:
         columns = {name: np.array(list(found.values())) for name, found in self.by_set.items()}
         graphs = {}
-        for smiles, result in self._described(list(rows_of), resources, fill_cache):
+        for smiles, result in gathering.described(list(rows_of)):
             bar.update()
             for row in rows_of[smiles]:
                 if isinstance(result, RowError):
@@ -204,35 +203,6 @@ class Features:
             each = encoded[:, wanted].repeat([len(rows_of[smiles]) for smiles in graphs], axis=0)
             matrix.values[np.ix_(np.array(rows), columns[PRETRAINED])] = each
 
-    def _described(
-        self, structures: list[str], resources: Resources, fill_cache: bool
-    ) -> Iterator[tuple[str, Any]]:
-        """Take whole sets from the cache, and have the workers compute the rest."""
-        wanted = {name: tuple(found) for name, found in self.by_set.items() if name in SETS}
-        # Worth a look-up only where a set is computed whole, or needs a conformer.
-        usable = [n for n in wanted if SETS[n].is_cached and (fill_cache or SETS[n].is_3d)]
-        known = {n: _from_cache(n, wanted[n], structures) for n in usable if resources.use_cache}
-        by_need = defaultdict(list)
-        for smiles in structures:
-            by_need[tuple(n for n in wanted if smiles not in known.get(n, ()))].append(smiles)
-        fresh: dict[str, dict[str, Floats]] = {name: {} for name in known if fill_cache}
-        for needed, group in by_need.items():
-            with_stereo = self.encoder is not None and self.encoder.sees_stereo
-            task = Describe({n: wanted[n] for n in needed}, self.encoder is not None, with_stereo)
-            limit = resources.time_limit * (
-                _TIME_FOR_3D if any(SETS[n].is_3d for n in needed) else 1
-            )
-            results = run_tasks(task, group, resources.worker_count, limit)
-            for smiles, result in zip(group, results, strict=True):
-                if not isinstance(result, RowError):
-                    for name in fresh.keys() & needed:
-                        fresh[name][smiles] = result.rows[name]
-                    result.rows.update({n: known[n][smiles] for n in known if n not in needed})
-                yield smiles, result
-        for name, rows in fresh.items():
-            if rows and wanted[name] == tuple(SETS[name].meanings):
-                store_rows(_cache_version(name), rows)
-
 
 @lru_cache(maxsize=4)  # so that a join remembers its latest matrix, too
 def _shared(names: tuple[str, ...], encoder: Encoder | None) -> Features:
@@ -242,20 +212,6 @@ def _shared(names: tuple[str, ...], encoder: Encoder | None) -> Features:
 def _positions(every: Sequence[str], wanted: Sequence[str] | dict[str, int]) -> list[int]:
     position = {name: index for index, name in enumerate(every)}
     return [position[name] for name in wanted]
-
-
-def _cache_version(set_name: str) -> str:
-    layout = zlib.crc32(" ".join(SETS[set_name].meanings).encode())
-    return f"{set_name} {layout:x}, qsrr {__version__}, {SETS[set_name].version()}"
-
-
-def _from_cache(set_name: str, names: Sequence[str], structures: list[str]) -> dict[str, Floats]:
-    every = list(SETS[set_name].meanings)
-    if not set(names) <= set(every):
-        return {}
-    columns = _positions(every, names)
-    rows = cached_rows(_cache_version(set_name), structures)
-    return {smiles: row[columns] for smiles, row in rows.items() if len(row) == len(every)}
 
 
 def meaning_of(name: str, structures: Sequence[str]) -> str:

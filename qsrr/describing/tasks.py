@@ -11,28 +11,50 @@ from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
 from qsrr.describing.sets.base import Calculator, Molecule
 from qsrr.encoder.graphs import Graph, elements_of, molecular_graph
-from qsrr.encoder.stereo import shows_relations, stereo_graph
+from qsrr.encoder.stereo import shows_relations, stereo_graph, without_stereo
 from qsrr.errors import RowError
 from qsrr.structures.parse import is_small_smiles, read_smiles_quickly
 from qsrr.structures.reconcile import Reconciled, reconcile
-from qsrr.structures.standardise import quickly_standardised
+from qsrr.structures.standardise import Structure, quickly_standardised, written_order
 
 _LARGEST_VALUE = 1e30
 
 
+class Standardised(NamedTuple):
+    smiles: str
+    changes: tuple[str, ...]
+    doubt: str
+    graph: Graph | None
+
+
+@dataclass
 class Standardise:
     """An item is a row's structure cells by header, as JSON."""
+
+    with_graph: bool = False
 
     def prepare(self) -> None:
         pass
 
-    def __call__(self, item: str) -> Reconciled:
-        return reconcile(json.loads(item))
+    def __call__(self, item: str) -> Standardised:
+        found = reconcile(json.loads(item))
+        return self._result(found, found.doubt)
 
-    def at_once(self, item: str) -> Reconciled | None:
+    def at_once(self, item: str) -> Standardised | None:
         first, *others = json.loads(item).values()
         found = None if others or not is_small_smiles(first) else quickly_standardised(first)
-        return Reconciled(found.smiles, found.changes) if found else None
+        return self._result(found) if found else None
+
+    def _result(self, found: Structure | Reconciled, doubt: str = "") -> Standardised:
+        graph = graph_in_passing(found) if self.with_graph else None
+        return Standardised(found.smiles, found.changes, doubt, graph)
+
+
+def graph_in_passing(found: Structure | Reconciled) -> Graph | None:
+    """The `molecular_graph` of its SMILES, where that needs no second parsing and is flat."""
+    if found.mol is None or shows_relations(found.smiles):
+        return None
+    return molecular_graph(found.mol, written_order(found.mol))
 
 
 class Described(NamedTuple):
@@ -76,7 +98,16 @@ class Describe:
             rows[name] = np.where(np.abs(row) < _LARGEST_VALUE, row, np.nan).astype(np.float32)
         graph = elements = None
         if self.with_graph:
-            graph = (stereo_graph if self.with_stereo else molecular_graph)(mol)
+            graph = stereo_graph(mol) if needs_stereo else self._coded(molecular_graph(mol))
             elements = elements_of(graph)
         elements = elements or frozenset(atom.GetAtomicNum() for atom in mol.GetAtoms())
         return Described(rows, graph, elements, mol.GetNumHeavyAtoms())
+
+    def from_graph(self, graph: Graph) -> Described:
+        """Of a plain and flat structure, if no descriptor is wanted."""
+        elements = elements_of(graph)
+        assert elements and not self.wanted
+        return Described({}, self._coded(graph), elements, len(graph.codes))
+
+    def _coded(self, flat: Graph) -> Graph:
+        return without_stereo(flat) if self.with_stereo else flat

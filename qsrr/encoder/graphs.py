@@ -15,11 +15,10 @@ _ELEMENTS = {z: code for code, z in enumerate((6, 7, 8, 9, 15, 16, 17, 35, 53, 5
 # Element, degree, hydrogens, charge, hybridisation, aromatic, valence, smallest ring, ring count.
 _FIELD_SIZES = np.array([13, 6, 5, 3, 7, 2, 7, 8, 4])
 _FIELD_STARTS = np.cumsum(_FIELD_SIZES) - _FIELD_SIZES
-ATOM_CODES = int(_FIELD_SIZES.sum())
+ATOM_CODES, ATOM_FIELDS = int(_FIELD_SIZES.sum()), len(_FIELD_SIZES)
 TYPICAL_ATOMS = 25.0
 _QUESTIONS = (
     Chem.Atom.GetAtomicNum,
-    Chem.Atom.GetDegree,
     Chem.Atom.GetTotalNumHs,
     Chem.Atom.GetFormalCharge,
     Chem.Atom.GetHybridization,
@@ -56,27 +55,30 @@ class GraphBatch(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _coded(answers: tuple[int, ...]) -> bytes:
-    element, degree, hydrogens, charge, *rest = map(int, answers)
-    fields = [_ELEMENTS.get(element, 0), degree, hydrogens, charge + 1, *rest]
+    degree, ring_size, rings, element, hydrogens, charge, *rest = map(int, answers)
+    fields = [_ELEMENTS.get(element, 0), degree, hydrogens, charge + 1, *rest, ring_size - 2, rings]
     return bytes((np.clip(fields, 0, _FIELD_SIZES - 1) + _FIELD_STARTS).tolist())
 
 
-def molecular_graph(mol: Chem.Mol) -> Graph:
+def molecular_graph(mol: Chem.Mol, order: Sequence[int] | None = None) -> Graph:
     """Code a molecule's heavy atoms and bonds. `stereo_graph` adds stereochemistry."""
-    atoms = list(map(mol.GetAtomWithIdx, range(mol.GetNumAtoms())))
-    smallest_ring, ring_count = [0] * len(atoms), [0] * len(atoms)
-    for ring in sorted(mol.GetRingInfo().AtomRings(), key=len, reverse=True):
-        for index in ring:
-            smallest_ring[index] = len(ring) - 2
-            ring_count[index] += 1
-    columns = (map(ask, atoms) for ask in _QUESTIONS)
-    rows = list(zip(*columns, smallest_ring, ring_count, strict=True))
-    adjacency = Chem.GetAdjacencyMatrix(mol)
-    return Graph(
-        np.frombuffer(b"".join(map(_coded, rows)), np.uint8).reshape(len(rows), -1),
-        adjacency.sum(axis=1).astype(np.int16),
-        adjacency.nonzero()[1].astype(np.int16),
+    adjacency, rings = Chem.GetAdjacencyMatrix(mol), mol.GetRingInfo()
+    if order is None:
+        order = range(len(adjacency))
+    else:
+        places = np.array(order)
+        adjacency = adjacency.take(places, 0).take(places, 1)
+    owners, neighbours = adjacency.nonzero()
+    degrees, atoms = np.bincount(owners, minlength=len(order)), list(map(mol.GetAtomWithIdx, order))
+    rows = zip(
+        degrees.tolist(),
+        map(rings.MinAtomRingSize, order),
+        map(rings.NumAtomRings, order),
+        *(map(ask, atoms) for ask in _QUESTIONS),
+        strict=True,
     )
+    codes = np.frombuffer(b"".join(map(_coded, rows)), np.uint8).reshape(len(atoms), -1)
+    return Graph(codes, degrees.astype(np.int16), neighbours.astype(np.int16))
 
 
 def elements_of(graph: Graph) -> frozenset[int] | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from rdkit import Chem
 
-from qsrr.encoder.graphs import ATOM_CODES, Graph, molecular_graph
+from qsrr.encoder.graphs import ATOM_CODES, ATOM_FIELDS, Graph, molecular_graph
 from qsrr.structures.faces import CIS, HEMIACETAL, TRANS, TURN, chain_pairs, face_of, tagged_atoms
 
 # Each field adds +1 for a partner on the same side, and −1 for one on the other.
@@ -33,9 +33,9 @@ def shows_relations(smiles: str) -> bool:
 
 
 def without_stereo(graph: Graph) -> Graph:
-    """The same molecule, drawn flat."""
-    codes = graph.codes.copy()
-    codes[:, -len(_FIELDS) :] = _UNMARKED
+    """A graph of either coding in this one, as if the molecule were drawn flat."""
+    codes = np.empty((len(graph.codes), ATOM_FIELDS + len(_FIELDS)), np.uint8)
+    codes[:, :ATOM_FIELDS], codes[:, ATOM_FIELDS:] = graph.codes[:, :ATOM_FIELDS], _UNMARKED
     return graph._replace(codes=codes)
 
 

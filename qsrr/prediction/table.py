@@ -56,7 +56,9 @@ class _Results:
 
 def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resources) -> pd.DataFrame:
     """The input's cells, then the predictions. Ranks come later, as they span chunks."""
-    compounds = read_compounds(table, resources, model.needs_structures, quietly=True)
+    compounds = read_compounds(
+        table, resources, model.needs_structures, quietly=True, with_graphs=True
+    )
     cases, column, observed = plan.cases(table), plan.columns[RETENTION], None
     if column is not None:
         values = (

@@ -5,9 +5,10 @@ checks that. In doubt a structure is not plain, which only costs time.
 """
 
 import re
+from functools import reduce
 
 from rdkit import Chem
-from rdkit.Chem import rdfiltercatalog
+from rdkit.Chem.rdfiltercatalog import FilterMatcherBase, FilterMatchOps, SmartsMatcher
 
 from qsrr.structures.charges import CHARGED
 from qsrr.structures.faces import tagged_atoms
@@ -26,33 +27,49 @@ _SETTLED_DONORS = [
         "[nX3;$(n1cccc1);!$(n:a:n);!$(n:a:a:n);!$(n:a:a:a:n);!$(n:a:a:a:a:n);!$(n:a=*);!$(n:a:a:a=*)]",
     )
 ]
-_UNSETTLED_PATTERNS = [
-    *SHIFT_PATTERNS,
-    *map(
-        Chem.MolFromSmarts,
-        (
+
+
+def _matcher(pattern: str | Chem.Mol) -> FilterMatcherBase:
+    return SmartsMatcher(Chem.MolFromSmarts(pattern) if isinstance(pattern, str) else pattern)
+
+
+def _any_of(*patterns: str | Chem.Mol) -> FilterMatcherBase:
+    return reduce(FilterMatchOps.Or, map(_matcher, patterns))
+
+
+def _given(first: str, *patterns: str | Chem.Mol) -> FilterMatcherBase:
+    """The patterns are tried only where the first is found."""
+    return FilterMatchOps.And(_matcher(first), _any_of(*patterns))
+
+
+_FROM_RINGS = [one for one in SHIFT_PATTERNS if one.GetAtomWithIdx(0).GetIsAromatic()]
+_UNSETTLED = reduce(  # one call tries them all
+    FilterMatchOps.Or,
+    (
+        _any_of(
+            *(one for one in SHIFT_PATTERNS if one not in _FROM_RINGS),
             "[#15,#16]=[#6,#7;!$([#6X3,#6X2]=[SX1])]",
             "[#15,#16,#17,#35,#53;!X1;!$([#16X2]);!$([S;X3,X4;H0]=O);!$([PX4;H0]=O)]",
-            "*=@*-@*=@*-@*=@*",  # its double bonds can move round the ring
-            "*=@*-@[r4]=@*",
-            "*=@*=@*",
             "[a;!r5;!r6]",
-            # InChI may take an amine's hydrogen on to the next ring, and no shift reaches that far.
-            # A lone benzene ring leads to none.
-            "[N;!H0;$(N-[a;!$(c1[cR1][cR1][cR1][cR1][cR1]1)])]"
-            ".[nX2]:[aR2;$(*(:[nX2]):[nX2]),$(*:a:[nX2]),$(*:a:a:[nX2])]",
+        ),
+        _given("[nH1]", *_FROM_RINGS),
+        # Their double bonds can move round the ring.
+        _given("*=@*", "*=@*-@*=@*-@*=@*", "*=@*-@[r4]=@*", "*=@*=@*"),
+        _given(
+            "[!#6;!H0]-a",
             "[NH1]-@c:[nX2]",  # no shift would bring its hydrogen back
             "[NH1]-@c:a:a:[nX2]",
             "[!#6;!H0]-a:a=[#7,#8,#16]",
             "[!#6;!H0]-a:a:a=[#7,#8,#16]",
         ),
+        # InChI may take an amine's hydrogen on to the next ring, and no shift reaches that far.
+        # A lone benzene ring leads to none.
+        _given(
+            "[N;!H0]-[a;!$(c1[cR1][cR1][cR1][cR1][cR1]1)]",
+            "[nX2]:[aR2;$(*(:[nX2]):[nX2]),$(*:a:[nX2]),$(*:a:a:[nX2])]",
+        ),
     ),
-]
-_UNSETTLED = rdfiltercatalog.FilterCatalog()  # one call tries them all
-for _pattern in _UNSETTLED_PATTERNS:
-    _UNSETTLED.AddEntry(
-        rdfiltercatalog.FilterCatalogEntry("", rdfiltercatalog.SmartsMatcher(_pattern))
-    )
+)
 _EVERY = 1000
 
 

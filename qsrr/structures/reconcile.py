@@ -15,6 +15,7 @@ class Reconciled(NamedTuple):
     smiles: str
     changes: tuple[str, ...]
     doubt: str = ""
+    mol: Chem.Mol | None = None
 
 
 def reconcile(cells: Mapping[str, str]) -> Reconciled:
@@ -50,7 +51,8 @@ def reconcile(cells: Mapping[str, str]) -> Reconciled:
                 doubt or f"'{chosen}' and '{header}' are different stereoisomers; took '{chosen}'"
             )
     source = () if chosen == next(iter(cells)) else (f"taken from '{chosen}'",)
-    return Reconciled(read[chosen].smiles, (*source, *read[chosen].changes), doubt)
+    taken = read[chosen]
+    return Reconciled(taken.smiles, (*source, *taken.changes), doubt, taken.mol)
 
 
 def _identity(structure: Structure) -> tuple[str, int]:

@@ -1,6 +1,6 @@
 """The one standardisation that training and prediction share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rdkit import Chem, rdBase
 from rdkit.Chem.MolStandardize import rdMolStandardize
@@ -23,6 +23,8 @@ class Structure:
 
     smiles: str
     changes: tuple[str, ...] = ()
+    mol: Chem.Mol | None = field(default=None, compare=False, repr=False)
+    """That of a plain structure, from which `smiles` was written."""
 
 
 def standardise(text: str) -> Structure:
@@ -42,7 +44,12 @@ def quickly_standardised(text: str) -> Structure | None:
         mol = read_smiles_quickly(text)
         if mol is None or (plain := plain_form(mol, text)) is None:
             return None
-        return Structure(Chem.MolToSmiles(plain), () if plain is mol else (_RESPELT,))
+        return Structure(Chem.MolToSmiles(plain), () if plain is mol else (_RESPELT,), plain)
+
+
+def written_order(mol: Chem.Mol) -> list[int]:
+    """Its atoms, as they come in the SMILES that was last written from it."""
+    return list(map(int, mol.GetProp("_smilesAtomOutputOrder").strip("[,]").split(",")))
 
 
 def fully_standardised(text: str) -> Structure:

@@ -5,6 +5,7 @@ canonical, and many times faster than enumerating tautomers. It spells amides as
 though, so a few hydrogen shifts then restore the forms that chemists draw.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 from rdkit import Chem
@@ -32,6 +33,7 @@ SHIFT_PATTERNS = (_ENOL, *_SHIFTS)
 _IMIDIC_ACID = Chem.MolFromSmarts("[OX2H1]-C=[NX2]")
 _METAL = Chem.MolFromSmarts("[!#1;!#5;!#6;!#7;!#8;!#9;!#14;!#15;!#16;!#17;!#33;!#34;!#35;!#53]")
 _FLIPPED = {Chem.BondType.SINGLE: Chem.BondType.DOUBLE, Chem.BondType.DOUBLE: Chem.BondType.SINGLE}
+_Path = tuple[int, ...]
 
 
 def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
@@ -44,7 +46,7 @@ def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
 
 def with_amides(mol: Chem.Mol) -> Chem.Mol:
     """`mol` itself, if it has no imidic acid."""
-    return _shift_all(mol, _IMIDIC_ACID, is_quick=True)
+    return _shift_all(mol, _IMIDIC_ACID, _settle_amide)
 
 
 def _through_inchi(mol: Chem.Mol) -> Chem.Mol:
@@ -75,19 +77,35 @@ def _oddities(mol: Chem.Mol) -> tuple[int, int, int]:
     return abs(Chem.GetFormalCharge(mol)), len(mol.GetSubstructMatches(CHARGED)), unpaired
 
 
-def _shift_all(mol: Chem.Mol, pattern: Chem.Mol, is_quick: bool = False) -> Chem.Mol:
+def _sanitise(mol: Chem.Mol, path: _Path) -> bool:
+    return not Chem.SanitizeMol(mol, catchErrors=True)
+
+
+def _settle_amide(mol: Chem.Mol, path: _Path) -> bool:
+    """Outside a ring no aromaticity can change, which spares most of sanitising."""
+    if mol.GetAtomWithIdx(path[1]).IsInRing():
+        return _sanitise(mol, path)
+    mol.UpdatePropertyCache(strict=False)
+    Chem.SetConjugation(mol)
+    Chem.SetHybridization(mol)
+    return True
+
+
+def _shift_all(
+    mol: Chem.Mol, pattern: Chem.Mol, settle: Callable[[Chem.Mol, _Path], bool] = _sanitise
+) -> Chem.Mol:
     moved: set[int] = set()
     for path in mol.GetSubstructMatches(pattern):
         if path[0] in moved or path[-1] in moved:
             continue
-        shifted = _shift_hydrogen(mol, path, is_quick)
-        if shifted is not None:
+        shifted = _shift_hydrogen(mol, path)
+        if settle(shifted, path):
             mol = shifted
             moved.update((path[0], path[-1]))
     return mol
 
 
-def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...], is_quick: bool) -> Chem.Mol | None:
+def _shift_hydrogen(mol: Chem.Mol, path: _Path) -> Chem.Mol:
     edited = Chem.Mol(mol)
     for index, change in ((path[0], -1), (path[-1], 1)):
         atom = edited.GetAtomWithIdx(index)
@@ -98,8 +116,4 @@ def _shift_hydrogen(mol: Chem.Mol, path: tuple[int, ...], is_quick: bool) -> Che
         if bond.GetBondType() in _FLIPPED:  # aromatic bonds are settled by sanitising
             bond.SetBondType(_FLIPPED[bond.GetBondType()])
             bond.SetStereo(Chem.BondStereo.STEREONONE)
-    if is_quick and not edited.GetAtomWithIdx(path[1]).IsInRing():  # no aromaticity can change
-        edited.UpdatePropertyCache(strict=False)
-        return edited
-    failed = Chem.SanitizeMol(edited, catchErrors=True)
-    return None if failed else edited
+    return edited

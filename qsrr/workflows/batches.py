@@ -136,7 +136,7 @@ def _ranked(plan: Plan, parts: Iterator[Callable[[], pd.DataFrame]]) -> Iterator
 
 
 def describe_table(features: Features, table: Table, resources: Resources) -> pd.DataFrame:
-    compounds = read_compounds(table, resources)
+    compounds = read_compounds(table, resources, with_graphs=features.encoder is not None)
     matrix = features.compute(
         compounds, resources, fill_cache=table.rows[-1] <= _ROWS_WORTH_CACHING
     )
