@@ -57,6 +57,17 @@ def show(title: str, rows: Any, digits: int = 3) -> None:
     print(f"\n{title}\n{pd.DataFrame(rows).round(digits).to_string()}", flush=True)
 
 
+def run_under(checkout: Path, *arguments: str, folder: Path | None = None) -> bytes:
+    """Run Python on one thread, with that checkout's qsrr and these scripts on its path."""
+    path = os.pathsep.join(str(one.resolve()) for one in (checkout, Path(__file__).parent))
+    environment = {**os.environ, "PYTHONPATH": path, "OMP_NUM_THREADS": "1"}
+    command = [sys.executable, "-P", *arguments]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
+    if done.returncode:
+        raise RuntimeError(done.stderr.decode())
+    return done.stdout
+
+
 class Usage(NamedTuple):
     seconds: float
     peak_megabytes: float

@@ -1,14 +1,11 @@
 """Flow programs against SciPy's solve_ivp; and the speed at constant flow against a release's."""
 
 import json
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import arguments, show
+from common import arguments, run_under, show
 from scipy.integrate import solve_ivp
 from solver import KNOTS, plain_ln_k, random_laws
 
@@ -69,12 +66,7 @@ def agreement(rng: np.random.Generator) -> dict[str, float]:
 
 
 def seconds_of(checkout: Path) -> dict[str, float]:
-    path = os.pathsep.join([str(checkout.resolve()), str(Path(__file__).parent.resolve())])
-    environment = {**os.environ, "PYTHONPATH": path, "OMP_NUM_THREADS": "1"}
-    command = [sys.executable, "-P", "-c", TIMING]
-    return json.loads(
-        subprocess.run(command, env=environment, capture_output=True, check=True).stdout
-    )
+    return json.loads(run_under(checkout, "-c", TIMING))
 
 
 if __name__ == "__main__":

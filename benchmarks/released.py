@@ -1,13 +1,11 @@
 """The bundled models' predictions against an earlier checkout's. It fails if any has moved."""
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from common import arguments, show
+from common import arguments, run_under, show
 
 TOLERANCE, EACH_SET = 1e-3, 2500
 GRADIENT = ["--gradient", "0:0.05,20:0.95", "--t0", "1.2"]
@@ -22,13 +20,7 @@ CASES = {
 
 def predicted(checkout: Path, folder: Path, model: str, *flags: str) -> pd.DataFrame:
     command = ["predict", model, "structures.csv", *flags, "--no-cache", "-o", "out.parquet"]
-    subprocess.run(
-        [sys.executable, "-P", "-m", "qsrr", *command],
-        cwd=folder,
-        env={**os.environ, "PYTHONPATH": str(checkout.resolve())},
-        stderr=subprocess.DEVNULL,
-        check=True,
-    )
+    run_under(checkout, "-m", "qsrr", *command, folder=folder)
     return pd.read_parquet(folder / "out.parquet")
 
 
@@ -63,4 +55,5 @@ if __name__ == "__main__":
                 )
     table = pd.DataFrame(rows).T
     show("Largest differences, in minutes or log k", table, 5)
-    sys.exit(int(not (table["prediction"] < TOLERANCE).all()))
+    is_still = (table[["prediction", "bounds"]] < TOLERANCE).all(axis=None)
+    sys.exit(int(not is_still or table["other status"].any()))

@@ -1,4 +1,4 @@
-"""Where the package's own files are, and how tables are named."""
+"""Where the package's own files are."""
 
 from pathlib import Path
 
@@ -11,7 +11,6 @@ _IN_CHECKOUT = _PACKAGE.parent / "models"
 BUNDLED_MODELS = _IN_CHECKOUT if not _IN_WHEEL.is_dir() else _IN_WHEEL
 EXAMPLES = _PACKAGE / "examples"
 EXAMPLE_PREFIX = "example:"
-TABLE_ENDING = r"\.(csv|tsv|tab|txt|dat|xlsx?|xlsm|sdf?|mol|smi|smiles|parquet|msp|mgf|mb)"
 
 
 def input_path(source: str | Path) -> Path:

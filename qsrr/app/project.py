@@ -10,8 +10,9 @@ from pathlib import Path, PureWindowsPath
 
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_file, unused_path, write_text
-from qsrr.locations import EXAMPLE_PREFIX, TABLE_ENDING
+from qsrr.locations import EXAMPLE_PREFIX
 from qsrr.storage.folder import MANIFEST
+from qsrr.tables.endings import TABLE_ENDING
 
 OWN, DATA = Path("qsrr-app"), Path("data")
 """The app's working files, which it replaces; and what the user brought in."""

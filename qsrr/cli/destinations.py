@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from qsrr.cli.options import table_options
-from qsrr.locations import TABLE_ENDING
+from qsrr.tables.endings import TABLE_ENDING
 
 _ENDINGS = re.compile(rf"({TABLE_ENDING})?(\.gz)?$", re.I)
 

@@ -33,7 +33,7 @@ class Compounds:
     changes: list[str]
     faults: list[str]
     doubts: list[str]
-    """Where a row's structure columns disagree."""
+    """What is odd about a row's own cells, such as structure columns that disagree."""
     graphs: dict[str, Graph] = field(default_factory=dict)
     """By SMILES, those that standardising gave in passing."""
 

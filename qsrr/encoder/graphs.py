@@ -83,7 +83,11 @@ def molecular_graph(mol: Chem.Mol, order: Sequence[int] | None = None) -> Graph:
 
 def elements_of(graph: Graph) -> frozenset[int] | None:
     """Its atomic numbers; None if it has one that the coding does not tell apart."""
-    codes = set(graph.codes[:, 0].tobytes())
+    return _elements(frozenset(graph.codes[:, 0].tobytes()))
+
+
+@lru_cache(maxsize=256)
+def _elements(codes: frozenset[int]) -> frozenset[int] | None:
     return None if 0 in codes else frozenset(z for z, code in _ELEMENTS.items() if code in codes)
 
 

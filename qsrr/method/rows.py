@@ -229,9 +229,17 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
 
 
 def _described_parts(setup: Setup) -> tuple[str, ...]:
-    """Those of the model's method that no cell is compared with; a fit names its buffers itself."""
+    """Those of the model's method that no cell is compared with, and that `--method` could be."""
     knows_eluent = setup.saved.ph is not None and not setup.is_fitted_across
     return (COLUMN,) * bool(setup.saved.column.name) + (ELUENT,) * knows_eluent
+
+
+def warn_of_other_buffers(setup: Setup, table: Table) -> list[str]:
+    """Not even a method changes a fit's buffers. Returns the columns that it has warned of."""
+    headers = list(buffer_column(table).values()) if setup.is_fitted_across else []
+    for header in headers:
+        warn(f"{table.source}: a fit predicts for its own runs' buffers, whatever '{header}' says.")
+    return headers
 
 
 def warn_of_unheeded(table: Table, headers: list[str]) -> None:

@@ -16,10 +16,10 @@ from qsrr.method.programs import (
     read_strengths,
 )
 from qsrr.method.rows import (
-    buffer_column,
     known_method_columns,
     unheeded_columns,
     warn_of_contradictions,
+    warn_of_other_buffers,
     warn_of_unheeded,
 )
 from qsrr.method.strength import Line, Scale
@@ -77,9 +77,7 @@ def make_plan(
     known = known_method_columns(setup, table)
     warn_of_contradictions(table, known, given)
     of_first = known_method_columns(setup, table, with_fallback=False)
-    buffers = list(buffer_column(table).values()) if setup.is_fitted_across else []
-    for header in buffers:
-        warn(f"{table.source}: a fit predicts for its own runs' buffers, whatever '{header}' says.")
+    buffers = warn_of_other_buffers(setup, table)
     varied = _varied_conditions(table, columns, [*of_first.values(), *buffers])
     warn_of_unheeded(table, [one for one in unheeded_columns(setup, table) if one not in varied])
     plan = replace(plan, setup=setup, method_columns=known, varied_conditions=varied)
@@ -117,11 +115,9 @@ def _warn_of_unused_runs(model: Knowledge, table: Table, given: Method) -> None:
     unused = [f"the column '{gradient.header}'"] if gradient and typed else []
     if model.method.program:
         unused += [f"the column '{header}'" for header in with_role(table, STRENGTH)]
-    if given.name is None and getattr(model, "quantity", "") == "rt_min":
-        unused += [
-            flag for flag, time in (("--t0", given.t0_min), ("--dwell", given.dwell_min)) if time
-        ]
     if getattr(model, "quantity", "") == "rt_min":
+        flags = {"--t0": given.t0_min, "--dwell": given.dwell_min}
+        unused += [flag for flag, time in flags.items() if time and given.name is None]
         own = with_role(table, HOLD_UP, DWELL).items()
         unused += [f"the column '{header}'" for header, one in own if not one.is_guess]
     if unused:

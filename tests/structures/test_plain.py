@@ -1,6 +1,10 @@
+import numpy as np
 import pytest
 from decorated import decorated
+from rdkit import Chem
 
+from qsrr.describing.tasks import graph_in_passing
+from qsrr.encoder.graphs import molecular_graph
 from qsrr.structures.standardise import fully_standardised, quickly_standardised
 
 
@@ -10,6 +14,10 @@ def test_the_quick_way_gives_what_the_whole_one_does():
     }
     assert len(quick) > 400
     assert quick == {text: fully_standardised(text) for text in quick}
+    graphs = {one.smiles: graph for one in quick.values() if (graph := graph_in_passing(one))}
+    assert len(graphs) > 300
+    for smiles, graph in graphs.items():
+        np.testing.assert_equal(graph, molecular_graph(Chem.MolFromSmiles(smiles)))
 
 
 @pytest.mark.parametrize(
