@@ -1,6 +1,8 @@
 """Work through a large table chunk by chunk: in flat memory, resumably, here or on Dask."""
 
 import hashlib
+import operator
+import pickle
 import shutil
 import tempfile
 import warnings
@@ -87,16 +89,12 @@ def _local(job: Job, resources: Resources) -> Iterator[tuple[_Submit, int]]:
         threads.shutdown(wait=False, cancel_futures=True)
 
 
-def _apply(job: Job, chunk: Table, resources: Resources) -> pd.DataFrame:
+def _apply(job: Job, resources: Resources, chunk: bytes) -> pd.DataFrame:
     """A Dask worker's chunks share one pool of processes, which is as large as it has threads."""
     from distributed import get_worker
 
     workers = resources.workers or get_worker().state.nthreads
-    return job(chunk, resources=replace(resources, workers=workers))
-
-
-def _held(jobs: list[Job]) -> Job:
-    return jobs[0]
+    return job(pickle.loads(chunk), resources=replace(resources, workers=workers))
 
 
 @contextmanager
@@ -111,10 +109,12 @@ def _cluster(job: Job, resources: Resources, address: str) -> Iterator[tuple[_Su
         raise QsrrError(f"cannot reach the Dask scheduler at {address}") from error
     with client, warnings.catch_warnings(action="ignore"):  # it remarks on the model's size
         # As a task's result, not as scattered data, the model survives the loss of a worker.
-        shared = client.submit(partial(_held, [job]), pure=False)
+        # As bytes, it and the chunks pass the scheduler without its importing qsrr.
+        packed = pickle.dumps(partial(_apply, job, resources))
+        shared = client.submit(pickle.loads, packed, pure=False)
         threads = max(1, sum(client.nthreads().values()))
-        submit = partial(client.submit, partial(_apply, resources=resources), shared, pure=False)
-        yield submit, 2 * threads + 1
+        submit = partial(client.submit, operator.call, shared, pure=False)
+        yield (lambda chunk: submit(pickle.dumps(chunk))), 2 * threads + 1
 
 
 def run_chunks(

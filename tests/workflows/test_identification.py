@@ -49,7 +49,8 @@ def values(path, key):
 
 
 @pytest.mark.filterwarnings("ignore:Could not parse RTINSECONDS")
-def test_round_trip_through_matchms(predict, expected):
+def test_round_trip_through_matchms(predict, expected, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # importing would compile for many seconds
     from matchms import exporting, importing
 
     minutes = expected["pred_rt_min"]
