@@ -1,4 +1,4 @@
-"""The quick standardisation against the whole one. It fails if they differ on a real structure."""
+"""The quick standardisation and its graphs against the long way. Fails if a real one differs."""
 
 import sys
 import time

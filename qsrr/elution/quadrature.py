@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from qsrr.arrays import Bools, Floats, Ints
+from qsrr.elution.knot_laws import KnotLaw
 from qsrr.elution.laws import Law
 
 TOLERANCE_MIN = 2e-6
@@ -68,11 +69,13 @@ def integrate(
     pairs, position = np.arange(len(needed)), np.zeros(len(needed))
     left = needed / segments.duration
     width = np.full(len(needed), 0.5)
-    last_panels = []
+    stops, last_panels = _stops(law, segments), []
     for _ in range(_MOST_STEPS):
         if len(pairs) == 0:
             break
-        width = np.minimum(width, 1 - position)
+        wanted = width
+        ahead = np.where(stops > position + _SMALLEST_PANEL, stops, 1.0).min(axis=0)
+        width = np.minimum(width, ahead - position)
         ln_k = law.ln_k(segments.strength(position + width * NODES))
         speed = np.exp(np.minimum(-ln_k, _LARGEST_EXPONENT))
         gain = width * (WEIGHTS @ speed)
@@ -88,15 +91,25 @@ def integrate(
         left = left - np.where(stays, gain, 0.0)
         done = leaves | (position >= 1 - 1e-14) | np.isnan(gain)
         total[pairs[done]] = np.where(np.isnan(gain), np.nan, left * segments.duration)[done]
-        width = width * np.clip(0.8 * (allowed / error) ** (1 / 6), 0.2, 3.0)
+        width = np.minimum(width * np.maximum(0.8 * (allowed / error) ** (1 / 6), 0.2), 3 * wanted)
         going = np.flatnonzero(~done)
         pairs, position, width, left = pairs[going], position[going], width[going], left[going]
         law, segments, sensitivity = law.take(going), segments.take(going), sensitivity[going]
+        stops = stops.take(going, axis=1)
     total[pairs] = np.nan
     if last_panels:
         pairs, position, width, left, speed = map(np.hstack, zip(*last_panels, strict=True))
         eluted_at[pairs] = position + width * _reach(speed, left / width)
     return needed - total, eluted_at
+
+
+def _stops(law: Law, segments: Segments) -> Floats:
+    """The shares at which a panel must end: one that spans a knot would have to be tiny."""
+    ends = np.ones((1, len(segments.start)))
+    if not isinstance(law, KnotLaw):
+        return ends
+    shares = (law.knots[:, None] - segments.start) / segments.rise
+    return np.where(segments.is_straight & (shares < 1), shares, ends)
 
 
 def _reach(speed: Floats, amount: Floats) -> Floats:

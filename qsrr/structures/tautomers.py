@@ -38,7 +38,11 @@ _Path = tuple[int, ...]
 
 def canonical_tautomer(mol: Chem.Mol) -> Chem.Mol:
     """Return the tautomer that stands for all spellings of `mol`, with its stereochemistry."""
-    mol = _through_inchi(_shift_all(mol, _ENOL))
+    return _as_drawn(_through_inchi(_shift_all(mol, _ENOL)))
+
+
+@lru_cache(maxsize=1)  # as with `_from_inchi`, which then returns the very same molecule
+def _as_drawn(mol: Chem.Mol) -> Chem.Mol:
     for pattern in _SHIFTS:
         mol = _shift_all(mol, pattern)
     return mol
