@@ -8,14 +8,20 @@ from functools import partial
 from pathlib import Path
 
 import misbehaving
+import numpy as np
 import pandas as pd
 import pytest
 import synthetic
 
 import qsrr
 from qsrr.describing import features, tasks
+from qsrr.describing.compounds import read_compounds
+from qsrr.describing.features import Features
+from qsrr.describing.pool import Resources
 from qsrr.describing.side_by_side import side_by_side
+from qsrr.encoder.weights import bundled_encoder
 from qsrr.structures.parse import is_small_smiles
+from qsrr.tables.table import Table, TableOptions
 
 LIGHT = """
 import sys
@@ -104,3 +110,16 @@ def test_a_calibrated_model_encodes_a_mixture_once_for_all_methods(monkeypatch):
 def test_an_unforeseen_failure_in_the_caller_stops_no_batch(monkeypatch):
     monkeypatch.setattr(tasks, "quickly_standardised", lambda _: 1 / 0)
     assert qsrr.descriptors(["CCO", "CCN"])["status"].tolist() == ["ok", "ok"]
+
+
+@pytest.mark.parametrize("name", ["encoder-1", "encoder-2"])
+def test_graphs_from_standardising_spare_a_second_parsing_and_change_nothing(name, monkeypatch):
+    plain = ["c1cc(O)ccc1N=C(O)C", "C1=CC=CC=C1[N+]([O-])=O", "O[C@H](C)CC", "C"]
+    table = Table.of_frame(pd.DataFrame({"smiles": [*plain, "C/C=C/CO", "C1C"]}), TableOptions())
+    encoded, resources = partial(Features.parse, "pretrained", bundled_encoder(name)), Resources()
+    expected = encoded().compute(read_compounds(table, resources), resources)
+    parsed, parse = [], tasks.read_smiles_quickly
+    monkeypatch.setattr(tasks, "read_smiles_quickly", lambda *a: parsed.append(a[0]) or parse(*a))
+    found = encoded().compute(read_compounds(table, resources, with_graphs=True), resources)
+    assert parsed == ["C/C=C/CO"]
+    np.testing.assert_equal(vars(found), vars(expected))
