@@ -18,7 +18,7 @@ from rdkit import Chem
 import qsrr
 from qsrr.method.file import TEMPLATE
 
-LIBRARY, REPEATS, ROUNDS = 20_000, 7, 3
+LIBRARY, REPEATS, ROUNDS = 20_000, 7, 7
 MODELS = {
     "rp-c18": ["--gradient", "0:0.05,20:0.95", "--t0", 1.2],
     "rp": ["--method", TEMPLATE],
