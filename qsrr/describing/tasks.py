@@ -6,6 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from rdkit import Chem
+from rdkit.Chem.rdMolDescriptors import CalcNumBridgeheadAtoms
 
 from qsrr.arrays import Floats
 from qsrr.describing.sets import SETS
@@ -18,6 +20,7 @@ from qsrr.structures.reconcile import Reconciled, reconcile
 from qsrr.structures.standardise import Structure, quickly_standardised, written_order
 
 _LARGEST_VALUE = 1e30
+_IN_THREE_RINGS = Chem.MolFromSmarts("[R;!R1;!R2]")
 
 
 class Standardised(NamedTuple):
@@ -53,6 +56,9 @@ class Standardise:
 def graph_in_passing(found: Structure | Reconciled) -> Graph | None:
     """The `molecular_graph` of its SMILES, where that needs no second parsing and is flat."""
     if found.mol is None or shows_relations(found.smiles):
+        return None
+    # In a cage, the rings that an older RDKit finds depend on the atoms' order.
+    if CalcNumBridgeheadAtoms(found.mol) or found.mol.HasSubstructMatch(_IN_THREE_RINGS):
         return None
     return molecular_graph(found.mol, written_order(found.mol))
 

@@ -5,15 +5,18 @@ checks that. In doubt a structure is not plain, which only costs time.
 """
 
 import re
+import warnings
 from functools import reduce
 
 from rdkit import Chem
-from rdkit.Chem.rdfiltercatalog import FilterMatcherBase, FilterMatchOps, SmartsMatcher
 
 from qsrr.structures.charges import CHARGED
 from qsrr.structures.faces import tagged_atoms
 from qsrr.structures.parse import STEREO_MARK
 from qsrr.structures.tautomers import SHIFT_PATTERNS, with_amides
+
+with warnings.catch_warnings(action="ignore"):  # an older RDKit remarks on its own converters
+    from rdkit.Chem.rdfiltercatalog import FilterMatcherBase, FilterMatchOps, SmartsMatcher
 
 _SPELLING = re.compile(r"(?:[CNOSPFIcnos0-9=#()/\\%-]|Cl|Br|\[(?:nH|C@@?H?|N\+|O-)\])+")
 _NITRO = Chem.MolFromSmarts("[#6][N+X3](=O)[O-X1]")

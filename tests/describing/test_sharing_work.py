@@ -115,11 +115,13 @@ def test_an_unforeseen_failure_in_the_caller_stops_no_batch(monkeypatch):
 @pytest.mark.parametrize("name", ["encoder-1", "encoder-2"])
 def test_graphs_from_standardising_spare_a_second_parsing_and_change_nothing(name, monkeypatch):
     plain = ["c1cc(O)ccc1N=C(O)C", "C1=CC=CC=C1[N+]([O-])=O", "O[C@H](C)CC", "C"]
-    table = Table.of_frame(pd.DataFrame({"smiles": [*plain, "C/C=C/CO", "C1C"]}), TableOptions())
+    parsed_again = ["C/C=C/CO", "C1CC2CCC1C2"]
+    frame = pd.DataFrame({"smiles": [*plain, *parsed_again, "C1C"]})
+    table = Table.of_frame(frame, TableOptions())
     encoded, resources = partial(Features.parse, "pretrained", bundled_encoder(name)), Resources()
     expected = encoded().compute(read_compounds(table, resources), resources)
     parsed, parse = [], tasks.read_smiles_quickly
     monkeypatch.setattr(tasks, "read_smiles_quickly", lambda *a: parsed.append(a[0]) or parse(*a))
     found = encoded().compute(read_compounds(table, resources, with_graphs=True), resources)
-    assert parsed == ["C/C=C/CO"]
+    assert parsed == parsed_again
     np.testing.assert_equal(vars(found), vars(expected))
