@@ -26,9 +26,10 @@ class Gathering:
     graphs: Mapping[str, Graph]
 
     def described(self, structures: list[str]) -> Iterator[tuple[str, Any]]:
-        """Each structure with its `Described` or its `RowError`, in no particular order."""
+        """Each structure with its `Described` or its `RowError`."""
         if self.task.wanted or not self.task.with_graph:
             return self._from_cache_and_workers(structures)
+        # In the given order, so that the encoder's batches do not depend on the graphs at hand.
         left = dict(self._from_cache_and_workers([s for s in structures if s not in self.graphs]))
         return ((s, left.get(s) or self.task.from_graph(self.graphs[s])) for s in structures)
 

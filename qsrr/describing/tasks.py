@@ -40,17 +40,18 @@ class Standardise:
         pass
 
     def __call__(self, item: str) -> Standardised:
-        found = reconcile(json.loads(item))
-        return self._result(found, found.doubt)
+        return self._result(reconcile(json.loads(item)))
 
     def at_once(self, item: str) -> Standardised | None:
         first, *others = json.loads(item).values()
         found = None if others or not is_small_smiles(first) else quickly_standardised(first)
-        return self._result(found) if found else None
+        if found is None:
+            return None
+        return self._result(Reconciled(found.smiles, found.changes, mol=found.mol))
 
-    def _result(self, found: Structure | Reconciled, doubt: str = "") -> Standardised:
+    def _result(self, found: Reconciled) -> Standardised:
         graph = graph_in_passing(found) if self.with_graph else None
-        return Standardised(found.smiles, found.changes, doubt, graph)
+        return Standardised(found.smiles, found.changes, found.doubt, graph)
 
 
 def graph_in_passing(found: Structure | Reconciled) -> Graph | None:

@@ -229,7 +229,7 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
 
 
 def _described_parts(setup: Setup) -> tuple[str, ...]:
-    """Those of the model's method that no cell is compared with, and that `--method` could be."""
+    """Those of the model's method that no cell is compared with; a fit names its buffers itself."""
     knows_eluent = setup.saved.ph is not None and not setup.is_fitted_across
     return (COLUMN,) * bool(setup.saved.column.name) + (ELUENT,) * knows_eluent
 
