@@ -49,8 +49,7 @@ def values(path, key):
 
 
 @pytest.mark.filterwarnings("ignore:Could not parse RTINSECONDS")
-def test_round_trip_through_matchms(predict, expected, monkeypatch):
-    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # importing would compile for many seconds
+def test_round_trip_through_matchms(predict, expected):
     from matchms import exporting, importing
 
     minutes = expected["pred_rt_min"]
