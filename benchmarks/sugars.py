@@ -1,11 +1,11 @@
 """Chemistry unlike the pretraining data: the sugar study, and gas chromatography."""
 
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from common import arguments, in_parallel, rmse, show, train
+from subsets import training_sugars, with_subsets
 
 import qsrr
 from qsrr.learn import selected
@@ -26,10 +26,10 @@ def four_levels(folder: Path) -> pd.DataFrame:
 
 
 def external(folder: Path, name: str, seed: int) -> dict[str, object]:
-    most = selected.FEWEST_SUBSETS if name == FEW else selected.MOST_SUBSETS
-    with patch.object(selected, "MOST_SUBSETS", most):
-        table = pd.read_csv(EXAMPLES / "sugars_isocratic.csv")
-        model = train(table, model=name.partition(",")[0], seed=seed)
+    if name == FEW:
+        model = with_subsets(training_sugars(), selected.FEWEST_SUBSETS, seed)
+    else:
+        model = train(training_sugars(), model=name, seed=seed)
     isocratic = model.predict(four_levels(folder).query("set == 'test'"))
     runs = pd.read_csv(folder / "gradient_retention.csv").query("set == 'test'")
     runs = model.predict(runs, gradient=folder / "gradient_programs.csv")

@@ -15,7 +15,7 @@ from qsrr.learn.scaling import informative_columns
 
 _MEMBERS_TIMES_COMPOUNDS = 40_000
 _FEWEST_MEMBERS, _MOST_MEMBERS = 60, 1000
-FEWEST_SUBSETS, MOST_SUBSETS = 20, 250
+FEWEST_SUBSETS, MOST_SUBSETS = 20, 125  # the most was chosen by benchmarks/subsets.py
 _MEMBERS_FOR_A_SUBSET, _SUBSETS_IN_A_FOLD = 4, 5
 _MOST_ROWS_TO_SELECT_ON = 2000
 _CANDIDATES = 300
