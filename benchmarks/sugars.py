@@ -13,7 +13,6 @@ from qsrr.locations import EXAMPLES
 
 LEVELS = [2, 26, 50, 98]
 MODELS, FEW = ("ga-ann", "auto"), "ga-ann, 20 subsets"
-SEEDS = 10
 
 
 def log_k(times: pd.Series, rows: pd.DataFrame) -> pd.Series:
@@ -58,13 +57,15 @@ def gas_chromatography(phase: str, name: str) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    options = arguments(__doc__, models={"nargs": "+", "default": MODELS})
+    options = arguments(
+        __doc__, models={"nargs": "+", "default": MODELS}, seeds={"type": int, "default": 10}
+    )
     folder, models = options.data / "sugars_ic", options.models
     seeds = in_parallel(
-        external, [(folder, name, seed) for name in (*models, FEW) for seed in range(SEEDS)]
+        external, [(folder, name, seed) for name in (*models, FEW) for seed in range(options.seeds)]
     )
     show(
-        f"Five test sugars, RMSEP in log k over {SEEDS} seeds",
+        f"Five test sugars, RMSEP in log k over {options.seeds} seeds",
         pd.DataFrame(seeds).groupby("model").agg(["mean", "std"]),
         4,
     )
