@@ -35,7 +35,9 @@ class Neighbourhood:
         sample = features[rows].astype(float)
         # Each family counts by the root of its size, so that 2,048 bits do not drown the rest.
         _, family, sizes = np.unique(families, return_inverse=True, return_counts=True)
-        variances = np.maximum(np.bincount(family, sample.var(axis=0)), 1e-12)
+        variances = np.bincount(family, sample.var(axis=0))
+        # One that only tells mirror images apart is constant here; it counts as if standardised.
+        variances = np.where(variances > 1e-12, variances, sizes)
         weights = np.sqrt(np.sqrt(sizes) / variances)[family]
         centred = (sample - sample.mean(axis=0)) * weights
         eigenvalues, vectors = np.linalg.eigh(centred @ centred.T)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from qsrr.learn.correction import FLAT, Correction, Prior
+from qsrr.learn.domain import Neighbourhood
 from qsrr.learn.intervals import Difficulty, ErrorQuantiles
 from qsrr.learn.levels import values_at_knots
 from qsrr.learn.metrics import error_metrics, paired_rmse_difference
@@ -68,3 +69,11 @@ def test_a_correction_with_only_trends_is_least_squares():
     assert fitted.predict([np.array([[1.0, 0.5]])])[0] == pytest.approx(
         np.polyval(np.polyfit(x, y, 1), 0.5), abs=1e-3
     )
+
+
+def test_a_family_that_never_varies_counts_as_a_standardised_one():
+    features = np.column_stack([np.random.default_rng(0).normal(size=(20, 3)), np.zeros(20)])
+    space, _ = Neighbourhood.fit(features, ["rdkit"] * 3 + ["morgan"])
+    moved = features + np.array([0, 0, 0, 1.0])
+    growth = space.distances(moved) - space.distances(features)
+    assert ((growth > 0) & (growth <= 1)).all()  # the triangle inequality
