@@ -1,5 +1,7 @@
 """Regressors made of other regressors."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.optimize import minimize
 from sklearn.base import clone
@@ -69,3 +71,11 @@ class EachOutput(Regressor):
     def out_of_fold(self, features: Floats, targets: Floats) -> Prediction:
         pairs = zip(self.learners_, targets.T, strict=True)
         return side_by_side([learner.out_of_fold(features, one[:, None]) for learner, one in pairs])
+
+
+def learners_within(learner: Regressor) -> Iterator[Regressor]:
+    yield learner
+    if isinstance(learner, BlendRegressor | EachOutput):
+        inner = learner.learners_
+        for one in inner.values() if isinstance(inner, dict) else inner:
+            yield from learners_within(one)

@@ -7,6 +7,7 @@ from sklearn.base import clone
 
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.base import Regressor
+from qsrr.learn.blending import learners_within
 from qsrr.learn.genetic import GeneticSelector
 from qsrr.learn.networks import NetworkEnsemble
 from qsrr.learn.predictors import Linear, Predictor
@@ -56,6 +57,12 @@ class SelectingRegressor(Regressor):
         return self.subsets_
 
 
+def selected_subsets(learner: Regressor) -> list[Ints]:
+    """Those of a fitted learner and of its parts."""
+    selectors = (one for one in learners_within(learner) if isinstance(one, SelectingRegressor))
+    return [subset for one in selectors for subset in one.subsets_]
+
+
 class GaAnnRegressor(SelectingRegressor):
     """Networks spread over the subsets of several selector runs, so no lucky one sways them.
 
@@ -88,9 +95,9 @@ class GaAnnRegressor(SelectingRegressor):
 
     def _for_inner_fold(self) -> Self:
         subsets = -(-self.n_subsets // 4) if self.n_subsets else _SUBSETS_IN_A_FOLD
-        return clone(self).set_params(
-            n_subsets=subsets, n_members=max(self.n_members_ // 12, 3 * subsets)
-        )
+        # Intervals are sized on the folds' spread, which a smaller final ensemble would not show.
+        members = min(max(self.n_members_ // 12, 3 * subsets), self.n_members_)
+        return clone(self).set_params(n_subsets=subsets, n_members=members)
 
 
 class MlrRegressor(SelectingRegressor):

@@ -1,6 +1,5 @@
 """The report of a training run."""
 
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -8,11 +7,10 @@ import pandas as pd
 
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import meaning_of
-from qsrr.learn.base import Regressor
-from qsrr.learn.blending import BlendRegressor, EachOutput
+from qsrr.learn.blending import BlendRegressor, learners_within
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
 from qsrr.learn.predictors import Networks
-from qsrr.learn.selected import SelectingRegressor
+from qsrr.learn.selected import SelectingRegressor, selected_subsets
 from qsrr.report.accuracy import LABELS, add_agreement, add_williams, add_worst_compounds
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
@@ -134,17 +132,9 @@ def _add_williams(page: Page, study: Study) -> None:
     )
 
 
-def _learners(learner: Regressor) -> Iterator[Regressor]:
-    yield learner
-    if isinstance(learner, BlendRegressor | EachOutput):
-        inner = learner.learners_
-        for one in inner.values() if isinstance(inner, dict) else inner:
-            yield from _learners(one)
-
-
 def _add_choice(page: Page, study: Study) -> None:
     blend = next(
-        (one for one in _learners(study.fit.learner) if isinstance(one, BlendRegressor)), None
+        (one for one in learners_within(study.fit.learner) if isinstance(one, BlendRegressor)), None
     )
     if blend is None:
         return
@@ -174,8 +164,7 @@ def _add_choice(page: Page, study: Study) -> None:
 
 def chosen_descriptors(study: Study) -> pd.DataFrame:
     """The selected descriptors, the most often chosen first; empty if nothing selects."""
-    selectors = [one for one in _learners(study.fit.learner) if isinstance(one, SelectingRegressor)]
-    subsets = [subset for one in selectors for subset in one.subsets_]
+    subsets = selected_subsets(study.fit.learner)
     columns, counts = np.unique(np.concatenate([*subsets, []]).astype(int), return_counts=True)
     names = [study.fit.candidates.names[column] for column in columns]
     frame = pd.DataFrame({"descriptor": names, "share of subsets": counts / max(len(subsets), 1)})
@@ -191,7 +180,9 @@ def _add_selection(page: Page, study: Study) -> None:
         + ", ".join(f"{count} of {name}" for name, count in used.items())
         + "."
     )
-    selectors = [one for one in _learners(study.fit.learner) if isinstance(one, SelectingRegressor)]
+    selectors = [
+        one for one in learners_within(study.fit.learner) if isinstance(one, SelectingRegressor)
+    ]
     if not selectors:
         return
     page.text("Those that the genetic algorithm chose most often:")
@@ -210,7 +201,7 @@ def _add_selection(page: Page, study: Study) -> None:
 
 
 def _add_convergence(page: Page, study: Study) -> None:
-    predictors = (one.predictor_ for one in _learners(study.fit.learner))
+    predictors = (one.predictor_ for one in learners_within(study.fit.learner))
     networks = next((one for one in predictors if isinstance(one, Networks)), None)
     if networks is None or len(networks.hidden_bias) < 3:
         return

@@ -12,12 +12,13 @@ from qsrr.arrays import Ints
 from qsrr.describing.pool import Resources
 from qsrr.describing.side_by_side import side_by_side
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
+from qsrr.learn.selected import selected_subsets
 from qsrr.method.description import Method
-from qsrr.notes import note, progress
+from qsrr.notes import note, progress, warn
 from qsrr.sources.knowledge import Knowledge
 from qsrr.sources.learned.splits import assign_folds
 from qsrr.sources.learned.study import Study
-from qsrr.sources.learned.training import Settings, fit_model, with_probes
+from qsrr.sources.learned.training import Fit, Settings, fit_model, with_probes
 from qsrr.sources.learned.validation import (
     fold_jobs,
     held_out_table,
@@ -55,10 +56,17 @@ def run_studies(
     studies = []
     for (spec, settings), jobs in zip(pairs, each, strict=True):
         fit, *held_out = islice(results, len(jobs))
+        warn_of_smaller_subsets(fit, settings.subset_size)
         tables = {"inner": inner_table(fit, data)}
         tables |= {"cv": pd.concat(held_out, ignore_index=True)} if held_out else {}
         studies.append(Study(data, spec, settings, fit, tables=tables))
     return studies
+
+
+def warn_of_smaller_subsets(fit: Fit, wanted: int | None) -> None:
+    size = max(map(len, selected_subsets(fit.learner)), default=0)
+    if wanted and 0 < size < wanted:
+        warn(f"Subsets have {size} descriptors, not {wanted}, as there are no more candidates.")
 
 
 def run_fits(jobs: list[Callable[[], Any]], compounds: int, resources: Resources) -> list[Any]:

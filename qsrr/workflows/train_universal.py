@@ -28,7 +28,7 @@ from qsrr.sources.universal.standards import Described, read_standards
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 from qsrr.workflows.preparation import FEWEST_COMPOUNDS, unseen_rows
-from qsrr.workflows.train import run_fits
+from qsrr.workflows.train import run_fits, warn_of_smaller_subsets
 
 # Beside a learner, further values would cost much time and add little.
 _MOST_VALUES, _MOST_BESIDE_LEARNER = 2000, 800
@@ -101,6 +101,7 @@ def train_from(
         tables["test"] = _test_table(model, tested, described)
     study = None
     if trained.fit and material.data and (opinion := model.second_opinion):
+        warn_of_smaller_subsets(trained.fit, settings.subset_size)
         study = Study(material.data, descriptors, settings, trained.fit, tables=tables)
         learner = with_probes(opinion.learner, resources)
         model = replace(model, second_opinion=replace(opinion, learner=learner))

@@ -90,3 +90,10 @@ def test_the_min_max_kernel():
     assert kernel_matrices(np.arcsinh(counts), np.arcsinh(counts), ["min-max"])[0] == pytest.approx(
         np.array(expected)
     )
+
+
+def test_one_network_is_not_calibrated_on_a_spread_that_it_lacks():
+    x, y = problem(30)
+    learner = make_learner("ga-ann", len(x), [""] * 12, np.zeros(12), seed=0, members=1).fit(x, y)
+    assert learner.predictor_.predict(x).spread == pytest.approx(0)
+    assert learner.out_of_fold(x, y[:, None]).spread == pytest.approx(0)

@@ -165,3 +165,17 @@ def test_compare_ranks_on_identical_folds():
     assert ranking["verdict"].tolist() == ["best", "worse", "worse"]
     alone = qsrr.train(table, descriptors="rdkit", model="pls", cv=3, experiment=None)
     assert ranking["rmsep"][0] == pytest.approx(alone.info["metrics"]["cv_rmsep"], abs=1e-4)
+
+
+def test_more_folds_than_compounds_are_announced(caplog):
+    caplog.set_level("INFO", "qsrr")
+    for count in (3, 4):
+        assign_folds(["CO", "CCO", "CCCO"], count, "random", 0)
+    assert caplog.messages == ["Validating in 3 folds, not 4: the random split has no more groups."]
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_a_subset_larger_than_the_candidates_is_announced(size, caplog):
+    table = synthetic.fixed_method().head(12).assign(a=np.arange(12), b=np.arange(12) % 3)
+    qsrr.train(table, **QUICK | {"descriptors": "columns:a,b", "model": "mlr"}, subset_size=size)
+    assert ("Subsets have 2 descriptors" in caplog.text) == (size == 3)

@@ -9,6 +9,7 @@ from sklearn.cluster import MiniBatchKMeans
 from qsrr.arrays import Ints
 from qsrr.errors import QsrrError
 from qsrr.learn.sampling import first_rows
+from qsrr.notes import note
 from qsrr.structures.mirror_images import twin_groups
 
 SPLITS = ("random", "scaffold", "cluster")
@@ -25,7 +26,10 @@ def assign_folds(structures: list[str], count: int, split: str, seed: int) -> In
     if count < 2:
         raise QsrrError(f"validation needs at least 2 folds, not {count}")
     twins = twin_groups(structures)
-    return _folds([structures[row] for row in first_rows(twins)], count, split, seed)[twins]
+    folds = _folds([structures[row] for row in first_rows(twins)], count, split, seed)
+    if (filled := len(set(folds))) < count:
+        note(f"Validating in {filled} folds, not {count}: the {split} split has no more groups.")
+    return folds[twins]
 
 
 def _folds(structures: list[str], count: int, split: str, seed: int) -> Ints:
