@@ -125,3 +125,14 @@ class Window:
         expect(markers.first).to_be_visible()
         boxes = [one.bounding_box() for one in markers.all()]
         return [(one["x"] + one["width"] / 2, one["y"] + one["height"] / 2) for one in boxes]
+
+    def tip(self, id, trace, point):
+        """Aims until the tip shows, as the plot may still move while the page settles."""
+        tip, deadline = self.page.locator(".tip"), time.monotonic() + 30
+        while time.monotonic() < deadline:
+            self.page.mouse.move(0, 0)
+            self.page.mouse.move(*self.points(id, trace)[point])
+            self.page.wait_for_timeout(300)
+            if tip.is_visible():
+                break
+        return tip

@@ -10,8 +10,7 @@ from playwright.sync_api import expect
 
 
 def is_drawn_on_hover(app, plot):
-    app.page.mouse.move(*app.points(plot, 0)[0])
-    expect(app.page.locator(".tip")).to_contain_text("measured")
+    expect(app.tip(plot, 0, 0)).to_contain_text("measured")
     return app.page.wait_for_function("() => document.querySelector('.tip img').naturalWidth > 0")
 
 

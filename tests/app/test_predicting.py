@@ -58,8 +58,7 @@ def test_from_pasted_cells_to_ranked_predictions(app, repeat):
     expect(app.find(".warning").first).to_contain_text("The inputs have changed")
     app.open("develop")
     expect(app["trace"]).to_contain_text(MARKUP[:16])
-    app.page.mouse.move(*app.points("trace", 0)[1])
-    expect(app.page.locator(".tip strong")).to_have_text(MARKUP)
+    expect(app.tip("trace", 0, 1).locator("strong")).to_have_text(MARKUP)
 
 
 def test_a_method_is_loaded_edited_and_saved(app, repeat):
