@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qsrr.arrays import Floats
+from qsrr.arrays import Bools, Floats
 from qsrr.elution.peaks import pair_thetas, resolutions
 from qsrr.elution.traces import measure_trace
 from qsrr.errors import QsrrError
@@ -16,6 +16,13 @@ from qsrr.tables.instruments.channels import FEWEST_POINTS
 from qsrr.tables.pooling import refuse_mixed_conditions
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width, has_widths
+
+_NAME_HEADERS = (
+    r"(peak|compound|component|analyte)name",
+    r"compound|component|analyte|substance",
+    r"name",
+)
+_NO_NAMES = ("n.a.", "n/a", "-", "--", "---", "?", "unknown")
 
 
 @dataclass(frozen=True)
@@ -122,6 +129,34 @@ def _from_traces(cells: Cells, prominence: float) -> Iterator[MeasuredRun]:
             )
 
 
+def peak_names(table: Table) -> list[str]:
+    """The compound in each row of a peak table; an empty string where none is named."""
+    header = next(filter(None, (header_like(table, one) for one in _NAME_HEADERS)), None)
+    cells = table.text(header) if header else [""] * len(table)
+    return ["" if cell.casefold() in _NO_NAMES else cell for cell in cells]
+
+
+def rows_of_peaks(table: Table, times: Floats) -> Bools:
+    """Reports give a compound that was not found a time of zero, a dash or none. It is named."""
+    is_summary = np.array([fault == "a summary row" for fault in table.faults])
+    is_absent = (np.isnan(times) | (times == 0)) & ~np.array(table.faults, dtype=bool)
+    if (is_summary | is_absent).all():
+        raise QsrrError(f"{table.source} lists no peak that has a retention time")
+    names = peak_names(table)
+    absent = [
+        f"{names[row]} (row {table.rows[row]})" if names[row] else f"row {table.rows[row]}"
+        for row in np.flatnonzero(is_absent)
+    ]
+    if absent:
+        verbs = (
+            "has no retention time, and is"
+            if len(absent) == 1
+            else "have no retention time, and are"
+        )
+        warn(f"{table.source}: {some_of(absent, 20)} {verbs} left out.")
+    return ~(is_summary | is_absent)
+
+
 def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
     table, plates = cells.table, reading.plates
     times, in_seconds = (
@@ -141,7 +176,14 @@ def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
     note(f"{table.source}: read as a peak table.")
     for row in np.flatnonzero(~((times > 0) & (sigmas > 0))):
         cells.faults[row] = cells.faults[row] or "a peak needs a time and a width above zero"
-    for name, rows in cells.runs(_stem(table)).items():
+    is_peak = rows_of_peaks(table, times)
+    for name, every in cells.runs(_stem(table)).items():
+        rows = every[is_peak[every]]
+        if len(rows) == 0:
+            # A row of totals may read as a run of its own.
+            if not all(table.faults[row] for row in every):
+                yield MeasuredRun(name, every[0], "no peak found")
+            continue
         if fault := cells.first_fault(rows):
             yield MeasuredRun(name, rows[0], fault)
             continue

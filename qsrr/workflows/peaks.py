@@ -15,18 +15,22 @@ from qsrr.tables.headers import RETENTION
 from qsrr.tables.instruments.reading import KNOWN_EXPORTS
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width
-from qsrr.workflows.measured_runs import is_trace, traces_of
+from qsrr.workflows.measured_runs import is_trace, peak_names, rows_of_peaks, traces_of
 
 _MOST_BARE_PEAKS = 100
 
 
 @dataclass(frozen=True)
 class FoundPeaks:
-    """`trace` has the times, the signal and its baseline; None if the file lists only peaks."""
+    """`trace` has the times, the signal and its baseline; None if the file lists only peaks.
+
+    `names` has the file's name for each row of `peaks`, or an empty string.
+    """
 
     source: str
     peaks: pd.DataFrame
     trace: tuple[Floats, Floats, Floats] | None
+    names: list[str]
 
 
 def find_peaks(table: Table, least_height: float, width_kind: str | None = None) -> FoundPeaks:
@@ -42,7 +46,7 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
             f"{table.source} holds several runs ({some_of(list(runs))}); pick one with --where"
         )
     if not is_trace(table):
-        return FoundPeaks(table.source, listed_peaks(cells, width_kind, least_height), None)
+        return _listed_peaks(cells, width_kind, least_height)
     ((_, _, times, signal),) = traces_of(cells)
     found = measure_trace(times, signal, least_height) if len(times) else None
     if found is None or len(found.times) == 0:
@@ -60,10 +64,11 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
         "height": _rounded(found.heights),
         "area": _rounded(found.areas),
     }
-    return FoundPeaks(table.source, pd.DataFrame(columns), (times, signal, found.baseline))
+    trace = times, signal, found.baseline
+    return FoundPeaks(table.source, pd.DataFrame(columns), trace, [""] * len(found.times))
 
 
-def listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> pd.DataFrame:
+def _listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> FoundPeaks:
     table, (times, in_seconds) = cells.table, cells.times()
     width = find_width(table, width_kind)
     if (
@@ -73,7 +78,7 @@ def listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> p
         raise QsrrError(f"{table.source} is neither a trace nor a peak table; {KNOWN_EXPORTS}")
     heights, areas = (cells.numbers(header_like(table, one)) for one in (HEIGHT, AREA))
     widths = 4 * cells.sigmas(width, times, in_seconds) if width else np.full(len(table), np.nan)
-    is_peak = np.array([fault != "a summary row" for fault in table.faults])
+    is_peak = rows_of_peaks(table, times)
     for row in np.flatnonzero(is_peak & (np.array(cells.faults, dtype=bool) | ~(times > 0)))[:1]:
         raise QsrrError(
             f"{table.where(int(row))}: {cells.faults[row] or 'a peak needs a time above zero'}"
@@ -85,8 +90,12 @@ def listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> p
         "height": heights,
         "area": _rounded(areas),
     }
-    return (
-        pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable").reset_index(drop=True)
+    peaks, names = (
+        pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable"),
+        peak_names(table),
+    )
+    return FoundPeaks(
+        table.source, peaks.reset_index(drop=True), None, [names[row] for row in peaks.index]
     )
 
 
