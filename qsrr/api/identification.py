@@ -18,10 +18,10 @@ from qsrr.locations import input_path
 from qsrr.notes import warn
 from qsrr.report.batches import remarks_on_ions, remarks_on_ledger, remarks_on_library
 from qsrr.structures.ions import read_adduct
-from qsrr.tables.compound_lists import ENDINGS, write_list
+from qsrr.tables.compound_lists import ENDINGS, MSP, write_list
 from qsrr.tables.formats import find_library
 from qsrr.tables.read import Source, is_file
-from qsrr.tables.spectra.rewrite import write_library
+from qsrr.tables.spectra.converting import has_peaks, write_as
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tables.write import write_table
 from qsrr.workflows.batches import Batch, Frames
@@ -51,6 +51,8 @@ def choose_target(
     resources: Resources,
 ) -> LibraryTimes | IonList | None:
     """None where the output is a plain table."""
+    if export.layout == MSP and _has_peaks(source, options):
+        export = _as_copy(export, source, output)
     ending = _LIBRARY_ENDING.search(output.name) if output and not export.layout else None
     if export.replace_times and not ending:
         raise QsrrError(
@@ -72,14 +74,29 @@ def choose_target(
     if output is None or ending is None:
         return None
     kind = ending[1].upper()
-    needs = f"-o {output} copies an {kind} library with times put in"
+    needs = f"-o {output} copies a spectral library with times put in"
     if not is_file(source):
         raise QsrrError(f"{needs}, so the input must be such a file")
     library = find_library(input_path(str(source)), str(source), options)
-    if library is None or library.kind != kind:
-        found = f"is in {library.kind} format" if library else "is no spectral library"
-        raise QsrrError(f"{needs}, but {source} {found}; write a table, or see --format")
-    return LibraryTimes(library, level, options.retention_kind, export.replace_times)
+    if library is None:
+        raise QsrrError(
+            f"{needs}, but {source} is no spectral library; write a table, or see --format"
+        )
+    return LibraryTimes(library, level, options.retention_kind, export.replace_times, kind)
+
+
+def _has_peaks(source: Source, options: TableOptions) -> bool:
+    library = is_file(source) and find_library(input_path(str(source)), str(source), options)
+    return has_peaks(library) if library else False
+
+
+def _as_copy(export: Export, source: Source, output: Path | None) -> Export:
+    """A list has no peaks, and must not pass for the library that it was made from."""
+    if output is None or output.suffix.lower() != ".msp":
+        raise QsrrError(f"{source} has peaks; to keep them in an MSP file, give -o FILE.msp")
+    if export.adduct:
+        warn(f"{source} is copied with its peaks and its own adducts, so --adduct is not used.")
+    return Export(replace_times=export.replace_times)
 
 
 def export_predictions(
@@ -104,7 +121,8 @@ def export_predictions(
         else:
             assert output is not None
             editor = target.editor(quantity)
-            write_library(target.library, target.edits(editor, rows), output)
+            edits = target.edits(editor, rows)
+            write_as(target.written_as, target.library, edits, output, editor.unstated_unit)
             tell(remarks_on_library(target, editor, output))
     has_file = len(ledger.refusals) > _MOST_REFUSALS_SHOWN and output and output.is_file()
     tell(remarks_on_ledger(ledger, batch.source, _MOST_REFUSALS_SHOWN if has_file else None))

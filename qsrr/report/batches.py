@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qsrr.notes import some_of
 from qsrr.report.remarks import Remark, caution
+from qsrr.tables.spectra.converting import TIME_UNITS
 from qsrr.tables.spectra.keys import INDEX, MARKS
 from qsrr.tables.spectra.rewrite import Editor
 from qsrr.workflows.batches import Tally
@@ -36,7 +37,10 @@ def remarks_on_library(times: LibraryTimes, editor: Editor, output: Path) -> Ite
         f"{counts['kept']} measured, refused {len(times.ledger.refusals)}."
     )
     if counts["added"] or counts["replaced"]:
-        unit, mark = f"is in {editor.unit}, and " if editor.unit else "", MARKS[editor.quantity]
+        unit = editor.unit
+        if unit and times.written_as != times.library.kind:
+            unit = TIME_UNITS[times.written_as]
+        unit, mark = f"is in {unit}, and " if unit else "", MARKS[editor.quantity]
         yield Remark(f"Each prediction {unit}has a line {mark.upper()} with its interval.")
     if counts["kept"]:
         yield Remark(f"--replace-times would write over the measured {what}.")

@@ -183,7 +183,7 @@ def test_rows_left_out_stay_untouched_and_a_stopped_run_resumes(predict, expecte
 
 
 def test_requests_that_cannot_be_met(run, predict, olanzapine):
-    assert "is in MGF format" in predict(MGF, "in.msp", "-o", "out.msp").error
+    assert "has peaks" in predict(MGF, "in.msp", "--format", "msp").error
     assert "no spectral library" in predict("smiles\nCCO\n", "in.csv", "-o", "out.mgf").error
     assert "damaged" in predict(gzip.compress(MSP.encode())[:60], "in.msp", "-o", "out.msp").error
     assert "must be such a file" in run("predict", olanzapine, "CCO", "-o", "out.msp").error
@@ -298,3 +298,50 @@ def test_an_msp_list_reads_back_with_its_times_marked_as_predicted(run, time_mod
     assert again["precursor_mz"].tolist() == pytest.approx([152.0706], abs=1e-4)
     assert f"RETENTIONTIME: {again['pred_rt_min'][0]:.4f}" in Path("a.msp").read_text()
     assert "rt_error_min" not in again
+
+
+@pytest.mark.filterwarnings("ignore:Could not parse RTINSECONDS")
+@pytest.mark.parametrize(
+    ("text", "old", "new", "flags"),
+    [(MSP, "msp", "mgf", ()), (MGF, "mgf", "msp", ()), (MGF, "mgf", "msp", ("--format", "msp"))],
+)
+def test_another_format_keeps_peaks_and_measured_times(predict, expected, text, old, new, flags):
+    from matchms import importing
+
+    summary = predict(text, f"in.{old}", "-o", f"out.{new}", "--json", *flags).json
+    assert [summary[key] for key in ("added", "kept", "replaced", "refused")] == [2, 1, 0, 1]
+    before = list(getattr(importing, f"load_from_{old}")(f"in.{old}"))
+    after = list(getattr(importing, f"load_from_{new}")(f"out.{new}"))
+    for one, other in zip(before, after, strict=True):
+        assert np.array_equal(one.peaks.to_numpy, other.peaks.to_numpy)
+        assert all(one.get(k) == other.get(k) for k in ("compound_name", "smiles", "precursor_mz"))
+    minutes, factor = expected["pred_rt_min"], 60 if new == "mgf" else 1
+    assert [one.get("retention_time") / factor for one in after] == pytest.approx(
+        [minutes[TOLUENE], 4.25, 0, minutes[ANISOLE]]
+    )
+    assert read_table(f"out.{new}").frame.filter(regex="^rt").iloc[0].tolist() == [""]
+
+
+def test_every_layout_of_peaks_is_converted(predict):
+    lists = ["65 10; 93 100;", "(65 10) (93 100)", "65:10 93:100", '65\t10\t"C5H5"\n93,0\t100']
+    text = "".join(f"Name: A\nSMILES: {PHENOL}\nNum Peaks: 2\n{one}\n\n" for one in lists)
+    assert "annotations" in predict(text, "in.msp", "-o", "out.mgf").err
+    peaks = re.findall(r"^([\d.]+) (\d+)$", Path("out.mgf").read_text(), re.M)
+    assert np.array(peaks, float).tolist() == [[65, 10], [93, 100]] * 4
+    massbank = (
+        f"ACCESSION: X1\nCH$NAME: Phenol\nCH$NAME: Benzenol\nCH$SMILES: {PHENOL}\n"
+        "AC$CHROMATOGRAPHY: RETENTION_TIME 90 sec\nPK$ANNOTATION: m/z formula_count\n  65 1\n"
+        "PK$NUM_PEAK: 2\nPK$PEAK: m/z int. rel.int.\n  65 10 99\n  93 100 999\n//\n"
+    )
+    predict(massbank, "in.txt", "-o", "out.msp")
+    assert Path("out.msp").read_text().endswith("Num Peaks: 2\n65\t10\n93\t100\n\n")
+    assert (values("out.msp", "RETENTIONTIME"), values("out.msp", "NAME")) == (["1.5"], ["Phenol"])
+
+
+def test_the_time_goes_before_mstype_since_msdial_reads_peaks_right_after_it(predict):
+    head = f"NAME: Phenol\nSMILES: {PHENOL}\n"
+    peaks = "MSTYPE: MS1\nNum Peaks: 1\n95\t100\nMSTYPE: MS2\nNum Peaks: 1\n77\t100\n\n"
+    summary = predict((head + peaks) * 2, "in.msp", "-o", "out.msp", "--json").json
+    assert (summary["rows"], summary["added"]) == (2, 2)
+    assert Path("out.msp").read_text().count(f" min\n{peaks}") == 2
+    assert "several lists of peaks" in predict(head + peaks, "in.msp", "-o", "out.mgf").error

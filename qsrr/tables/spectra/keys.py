@@ -4,9 +4,29 @@ import re
 from functools import lru_cache
 
 TIME, INDEX, PEAK_COUNT, COMMENT = "rt", "ri", "num_peaks", "comment"
+MS_TYPE = "mstype"
+"""MS-DIAL and MS-FINDER put this before each list of peaks, and read `Num Peaks` right after it."""
 MARKS = {TIME: "qsrr_predicted_time", INDEX: "qsrr_predicted_index"}
 """The fields which say that a record's time or index is a prediction."""
 MINUTES, SECONDS = "min", "s"
+USUAL_KEYS = {
+    "MSP": {
+        TIME: "RETENTIONTIME",
+        INDEX: "RETENTIONINDEX",
+        "precursor_mz": "PRECURSORMZ",
+        "adduct": "PRECURSORTYPE",
+        "ion_mode": "IONMODE",
+        "synonyms": "Synon",
+    },
+    "MGF": {
+        TIME: "RTINSECONDS",
+        INDEX: "RETENTION_INDEX",
+        "precursor_mz": "PEPMASS",
+        "ion_mode": "IONMODE",
+    },
+    "MassBank": {TIME: "RETENTION_TIME", INDEX: "KOVATS_RTI"},
+}
+"""How each format spells a field, where that is not its header in capitals."""
 
 _TIME_KEY = re.compile(
     r"(rt|retentiontime|rettime)(in)?(?P<unit>min|mins|minutes|s|sec|secs|seconds)?"

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from qsrr.tables.grid import roles_in
-from qsrr.tables.spectra.keys import COMMENT, INDEX, PEAK_COUNT, TIME, header_of
+from qsrr.tables.spectra.keys import COMMENT, INDEX, MS_TYPE, PEAK_COUNT, TIME, header_of
 
 MSP, MGF, MASSBANK = "MSP", "MGF", "MassBank"
 LINES_TO_JUDGE_BY = 400
@@ -19,13 +19,13 @@ _MASSBANK_SUBTAG = re.compile(
     r"(?P<key>SOLVENT [A-D]\b|\S+)\s*(?P<value>.*)",
     re.I,
 )
-_PEAK = re.compile(r"[\s(]*\d[\d.,eE+-]*([\s,:;]+\d|\s*$)")
+PEAK = re.compile(r"[\s(]*\d[\d.,eE+-]*([\s,:;]+\d|\s*$)")
 _QUOTED_PAIR = re.compile(r'["“](?P<key>[^"“”=]{1,60})=(?P<value>[^"“”]*)["”]')
 _BARE_PAIR = re.compile(r'(?<![^\s:;|])(?P<key>\w+)=(?P<value>"[^"]*"|[^\s|"]*[^\s|";])')
 _GOLM_SYNONYM = re.compile(r"\s*synon:\s*(?P<key>RI|METB InChI(Key)?):\s*(?P<value>.*)", re.I)
 _WORTH_FINDING_IN_PROSE = {"smiles", "inchi", "inchikey", TIME, INDEX}
 _ONCE_IN_A_RECORD = {"name", "smiles", "inchi", "inchikey", "formula", "precursor_mz", TIME}
-_REPEATED_FREELY = {"synonyms", COMMENT}
+_REPEATED_FREELY = {"synonyms", COMMENT, MS_TYPE}
 
 
 class Field(NamedTuple):
@@ -48,6 +48,22 @@ class Spectrum:
     fault: str = ""
     inherited: list[Field] = field(default_factory=list)
     """What the file states for every spectrum that does not say otherwise."""
+    begin_line: int | None = None
+    end_line: int = -1
+    """The first and last lines that are the record's and hold no field, such as END IONS."""
+
+    @property
+    def lines(self) -> range:
+        first = self.fields[0].line if self.begin_line is None else self.begin_line
+        return range(first, max(self.end_line, self.fields[-1].line if self.fields else 0) + 1)
+
+    @property
+    def line_for_new_fields(self) -> int:
+        """A new field goes before this line."""
+        if self.peaks_line is None:
+            return self.fields[-1].line + 1 if self.fields else self.lines.stop
+        above = [one for one in self.fields if one.line < self.peaks_line]
+        return above[-1].line if above and above[-1].header == MS_TYPE else self.peaks_line
 
     def having(self, header: str) -> list[Field]:
         return [one for one in self.fields if one.header == header]
@@ -136,9 +152,10 @@ def _msp_spectra(lines: Iterable[str]) -> Iterator[Spectrum]:
             before_blank, after_blank = len(spectrum.fields), True
             continue
         if spectrum.peaks_line is not None and line[0].isdigit():
-            after_blank = False
-        elif _PEAK.match(line):
+            spectrum.end_line, after_blank = number, False
+        elif PEAK.match(line):
             spectrum.begin_peaks(number)
+            spectrum.end_line = number
         elif not line.lstrip().startswith(("#", "//")):
             fields = _msp_fields(line, number, spectrum)
             kept = _fields_of_old_record(spectrum, fields, before_blank, after_blank)
@@ -174,7 +191,9 @@ def _fields_of_old_record(
         return None
     new, count = fields[0], len(spectrum.fields)
     if spectrum.peaks_line is not None:
-        is_next = after_blank or new.header == "name"
+        if new.header == PEAK_COUNT and spectrum.fields and spectrum.fields[-1].header == MS_TYPE:
+            return None
+        is_next = new.header == "name" or (after_blank and new.header != MS_TYPE)
         if not (is_next or new.is_embedded or new.header in _REPEATED_FREELY):
             is_next = spectrum.position_of(new.key) is not None
         return count if is_next else None
@@ -191,26 +210,33 @@ def _mgf_spectra(lines: Iterable[str]) -> Iterator[Spectrum]:
     charge: list[Field] = []
     for number, line in enumerate(lines):
         if spectrum.peaks_line is not None and line[:1].isdigit():
+            spectrum.end_line = number
             continue
         word = line.strip().upper()
         if word == "BEGIN IONS":
             if is_open:
-                yield Spectrum(spectrum.fields, None, "the record has no END IONS")
+                yield _never_ended(spectrum)
             else:  # what stood outside were a search's settings
                 charge = spectrum.having("charge") or charge
-            spectrum, is_open = Spectrum(inherited=charge), True
+            spectrum, is_open = Spectrum(inherited=charge, begin_line=number, end_line=number), True
         elif word == "END IONS":
             spectrum.begin_peaks(number)
+            spectrum.end_line = number
             spectrum.fault = "" if is_open else "the record has no BEGIN IONS"
             if is_open or spectrum.fields:
                 yield spectrum
             spectrum, is_open = Spectrum(), False
         elif match := _MGF_FIELD.match(line):
             spectrum.fields.append(_field(match, number))
-        elif _PEAK.match(line):
+        elif PEAK.match(line):
             spectrum.begin_peaks(number)
+            spectrum.end_line = number
     if is_open:
-        yield Spectrum(spectrum.fields, None, "the record has no END IONS")
+        yield _never_ended(spectrum)
+
+
+def _never_ended(spectrum: Spectrum) -> Spectrum:
+    return replace(spectrum, peaks_line=None, fault="the record has no END IONS", inherited=[])
 
 
 def _massbank_spectra(lines: Iterable[str]) -> Iterator[Spectrum]:
@@ -219,6 +245,8 @@ def _massbank_spectra(lines: Iterable[str]) -> Iterator[Spectrum]:
         start = line[:10].upper()
         if start.startswith(("PK$", "//")):
             spectrum.begin_peaks(number)
+        if line.strip() and not start.startswith("ACCESSION:"):
+            spectrum.end_line = number
         if start.startswith(("//", "ACCESSION:")):
             if spectrum.fields:
                 yield spectrum

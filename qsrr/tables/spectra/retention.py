@@ -38,6 +38,12 @@ def reading_of(field: Field) -> Reading:
     return Reading(field, parse_number(field.value), unit_of(field.key))
 
 
+def in_unit(time: float, unit: str, wanted: str) -> float:
+    if unit == wanted:
+        return time
+    return time * 60 if wanted == SECONDS else time / 60
+
+
 def is_predicted(spectrum: Spectrum, reading: Reading) -> bool:
     """Whether qsrr wrote this value. One that was typed over it since is a measurement."""
     marks = spectrum.having(MARKS[reading.field.header])

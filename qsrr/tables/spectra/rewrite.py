@@ -4,8 +4,8 @@ import gzip
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -16,17 +16,11 @@ from qsrr.files import atomic_file
 from qsrr.notes import progress
 from qsrr.tables.delimited import bounded_lines
 from qsrr.tables.encodings import Verbatim, open_bytes, open_text
-from qsrr.tables.spectra.keys import INDEX, MARKS, MINUTES, SECONDS, TIME
-from qsrr.tables.spectra.records import MGF, MSP, Field, Spectrum, split_spectra
+from qsrr.tables.spectra.keys import INDEX, MARKS, MINUTES, SECONDS, TIME, USUAL_KEYS, unit_of
+from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, Field, Spectrum, split_spectra
 from qsrr.tables.spectra.retention import measured_reading, reading_of
 
-_SEPARATORS = {MSP: ": ", MGF: "="}
-_USUAL_KEYS = {
-    (MSP, TIME): ("RETENTIONTIME", ""),
-    (MGF, TIME): ("RTINSECONDS", SECONDS),
-    (MSP, INDEX): ("RETENTIONINDEX", ""),
-    (MGF, INDEX): ("RETENTION_INDEX", ""),
-}
+SEPARATORS = {MSP: ": ", MGF: "=", MASSBANK: ": "}
 _REPLACES = "; replaces "
 _LONGEST_LIKELY_MINUTES = 200.0
 _MOST_LONG_TIMES = 0.1
@@ -56,10 +50,16 @@ class _Style(NamedTuple):
 
 @dataclass
 class Edits:
-    """By line number: the text that replaces a line, and the lines that go before it."""
+    """By line number: the text that replaces a line, and the lines that go before it.
 
-    replaced: dict[int, str] = field(default_factory=dict)
+    A line that is replaced by None is deleted. So are those in `removed`, and the blank lines
+    after them. `appended` lines go to the end of the file.
+    """
+
+    replaced: dict[int, str | None] = field(default_factory=dict)
     inserted: dict[int, list[str]] = field(default_factory=dict)
+    removed: range = range(0)
+    appended: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,14 @@ class Library:
     encoding: str
     kind: str
 
-    def spectra(self) -> Iterator[Spectrum]:
+    def spectra(self) -> Generator[Spectrum, None, None]:
         """The same records as the table's rows, since the same code splits the same lines."""
+        with closing(self.lines()) as lines:
+            yield from split_spectra(lines, self.kind)
+
+    def lines(self) -> Generator[str, None, None]:
         with open_text(self.path, self.encoding) as file:
-            yield from split_spectra(bounded_lines(file, self.source), self.kind)
+            yield from bounded_lines(file, self.source)
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,9 @@ class Editor:
                     is_long[one.number > _LONGEST_LIKELY_MINUTES] += 1
         if not stated_unit and is_long[True] > _MOST_LONG_TIMES * is_long.total():
             raise unit_in_doubt(library.source)
-        usual = (
-            styles.most_common(1)[0][0] if styles else _Style(*_USUAL_KEYS[library.kind, quantity])
-        )
-        return cls(quantity, _SEPARATORS[library.kind], usual, stated_unit or MINUTES, level)
+        key = USUAL_KEYS[library.kind][quantity]
+        usual = styles.most_common(1)[0][0] if styles else _Style(key, unit_of(key))
+        return cls(quantity, SEPARATORS[library.kind], usual, stated_unit or MINUTES, level)
 
     @property
     def unit(self) -> str:
@@ -124,8 +127,7 @@ class Editor:
         changes += [(one, mark) for one in old_marks]
         if not old_marks:
             added.append(MARKS[self.quantity].upper() + self.separator + mark)
-        end = spectrum.fields[-1].line + 1 if spectrum.peaks_line is None else spectrum.peaks_line
-        return Edits(_changed_lines(changes), {end: added})
+        return Edits({**changed_lines(changes)}, {spectrum.line_for_new_fields: added})
 
     def _text(self, value: float, style: _Style) -> str:
         if self.quantity == INDEX:
@@ -151,7 +153,7 @@ def unit_in_doubt(source: str) -> QsrrError:
     )
 
 
-def _changed_lines(changes: list[tuple[Field, str]]) -> dict[int, str]:
+def changed_lines(changes: list[tuple[Field, str]]) -> dict[int, str]:
     lines: dict[int, str] = {}
     for old, value in sorted(changes, key=lambda change: -change[0].start):
         text = lines.get(old.line, old.text)
@@ -160,43 +162,82 @@ def _changed_lines(changes: list[tuple[Field, str]]) -> dict[int, str]:
     return lines
 
 
-def write_library(library: Library, edits: Iterable[Edits], output: Path) -> None:
-    """`edits` come in the order of their records."""
-    verbatim = Verbatim.of(library.path, library.encoding)
-    # The library is closed before the copy takes its name, which may be the same.
+@contextmanager
+def library_output(output: Path, encoding: str) -> Iterator[io.TextIOWrapper]:
+    """Text that takes the name `output` once it is whole, gzipped if that name says so."""
     with atomic_file(output) as scratch, ExitStack() as stack:
         target: BinaryIO = stack.enter_context(scratch.open("wb"))
         if output.suffix.lower() == ".gz":
             packed = gzip.GzipFile("", "wb", compresslevel=6, fileobj=target, mtime=0)
             target = cast(BinaryIO, stack.enter_context(packed))
-        original, copy = (
-            stack.enter_context(closing(io.TextIOWrapper(file, verbatim.carrier, newline="")))
-            for file in (open_bytes(library.path), target)
-        )
-        copy.writelines(_edited(original, edits, verbatim))
+        yield stack.enter_context(closing(io.TextIOWrapper(target, encoding, newline="")))
 
 
-def _edited(lines: Iterator[str], edits: Iterable[Edits], verbatim: Verbatim) -> Iterator[str]:
-    done, last, ending = 0, "", "\n"
-    for edit in edits:
-        steps = [(number, False) for number in edit.inserted]
-        for number, is_replaced in sorted(steps + [(number, True) for number in edit.replaced]):
-            for line in islice(lines, number - done):
-                last = line
-                yield line
-            done = number
-            ending = _ending(last) or ending
-            if is_replaced:
-                old, done = next(lines), done + 1
-                last = (
-                    verbatim.mark_of(old) + verbatim.carried(edit.replaced[number]) + _ending(old)
-                )
-                yield last
-                continue
-            for text in map(verbatim.carried, edit.inserted[number]):
-                last = text + ending if _ending(last) else ending + text
-                yield last
-    yield from lines
+def write_library(library: Library, edits: Iterable[Edits], output: Path) -> None:
+    """`edits` come in the order of their records."""
+    verbatim = Verbatim.of(library.path, library.encoding)
+    # The library is closed before the copy takes its name, which may be the same.
+    with (
+        library_output(output, verbatim.carrier) as copy,
+        io.TextIOWrapper(open_bytes(library.path), verbatim.carrier, newline="") as original,
+    ):
+        copier = _Copier(original, copy.write, verbatim)
+        for edit in edits:
+            copier.apply(edit)
+        copier.copy_up_to(None)
+
+
+@dataclass
+class _Copier:
+    """Goes through a library's lines once."""
+
+    lines: Iterator[str]
+    write: Callable[[str], object]
+    verbatim: Verbatim
+    done: int = 0
+    last: str = "\n"
+    ending: str = "\n"
+    skips_blanks: bool = False
+
+    def apply(self, edit: Edits) -> None:
+        replaced = edit.replaced | dict.fromkeys(edit.removed)
+        for number in sorted({*edit.inserted, *replaced}):
+            self.copy_up_to(number)
+            for text in edit.inserted.get(number, ()):
+                self._insert(text)
+            if number in replaced:
+                self._replace(replaced[number])
+        self.skips_blanks |= bool(edit.removed)
+        if edit.appended:
+            self.copy_up_to(None)
+            is_parted = not self.last.strip()
+            if not _ending(self.last):
+                self._put(self.ending)
+            for text in edit.appended if is_parted else ["", *edit.appended]:
+                self._insert(text)
+
+    def copy_up_to(self, number: int | None) -> None:
+        for line in islice(self.lines, None if number is None else number - self.done):
+            self.done += 1
+            self.skips_blanks = self.skips_blanks and not line.strip()
+            if not self.skips_blanks:
+                self._put(line)
+        self.ending = _ending(self.last) or self.ending
+
+    def _put(self, text: str) -> None:
+        self.write(text)
+        self.last = text
+
+    def _insert(self, text: str) -> None:
+        text, self.skips_blanks = self.verbatim.carried(text), False
+        self._put(text + self.ending if _ending(self.last) else self.ending + text)
+
+    def _replace(self, text: str | None) -> None:
+        old = next(self.lines)
+        self.done, self.skips_blanks = self.done + 1, False
+        self.write(self.verbatim.mark_of(old))
+        if text is not None:
+            self._put(self.verbatim.carried(text) + _ending(old))
 
 
 def _ending(line: str) -> str:

@@ -13,8 +13,8 @@ from qsrr.tables.spectra.retention import Reading, best_reading, is_predicted
 from qsrr.tables.table import unique_headers
 
 _LEADING = ("name", "smiles", "inchi", "precursor_mz", TIME, INDEX)
-_STAND_INS = {"name": "title", "smiles": "computed_smiles", "inchi": "computed_inchi"}
-_ONE_VALUE = {*_LEADING, "inchikey", "formula", "adduct", "ion_mode", "column"}
+STAND_INS = {"name": "title", "smiles": "computed_smiles", "inchi": "computed_inchi"}
+ONE_VALUE = {*_LEADING, "inchikey", "formula", "adduct", "ion_mode", "column"}
 _NOTHING = {"", "n/a", "na", "nan", "none", "null", "-"}
 _MOST_COLUMNS = 200
 
@@ -25,7 +25,7 @@ def read_spectra(open_lines: Callable[[], Iterator[str]], kind: str, source: str
     units: dict[bool, set[str]] = {True: set(), False: set()}
     has_peaks, predicted = False, 0
     for spectrum in progress(split_spectra(open_lines(), kind), "Reading", unit="spectra"):
-        counts.update(_cells(spectrum, "").keys())
+        counts.update(cells_of(spectrum, "").keys())
         has_peaks |= spectrum.peaks_line is not None
         time, index = best_reading(spectrum, TIME), best_reading(spectrum, INDEX)
         predicted += any(one and is_predicted(spectrum, one) for one in (time, index))
@@ -38,7 +38,7 @@ def read_spectra(open_lines: Callable[[], Iterator[str]], kind: str, source: str
 
     def records() -> Iterator[Record]:
         for number, spectrum in enumerate(split_spectra(open_lines(), kind), 1):
-            cells = _cells(spectrum, unit)
+            cells = cells_of(spectrum, unit)
             is_cut = has_peaks and spectrum.peaks_line is None
             fault = spectrum.fault or ("the record stops before its peaks" if is_cut else "")
             yield Record(number, [cells.get(header, "") for header in headers], fault)
@@ -62,7 +62,7 @@ def _chosen_headers(counts: Counter[str], source: str) -> list[str]:
     return leading + [header for header in others if header not in rare]
 
 
-def _cells(spectrum: Spectrum, unit: str) -> dict[str, str]:
+def cells_of(spectrum: Spectrum, unit: str) -> dict[str, str]:
     values: dict[str, list[str]] = {}
     for field in sorted(spectrum.fields, key=lambda one: one.is_embedded):
         if field.header not in ("", PEAK_COUNT):
@@ -71,7 +71,7 @@ def _cells(spectrum: Spectrum, unit: str) -> dict[str, str]:
         values.setdefault(field.header, [field.value.strip()])
     if other_names := values.get("name", [])[1:]:
         values.setdefault("synonyms", []).extend(other_names)
-    for header, stand_in in _STAND_INS.items():
+    for header, stand_in in STAND_INS.items():
         if stand_in in values:
             values.setdefault(header, []).extend(values.pop(stand_in))
             if header == "name" and len(values[header]) > 1:
@@ -93,7 +93,7 @@ def _cells(spectrum: Spectrum, unit: str) -> dict[str, str]:
 def _joined(header: str, texts: list[str]) -> str:
     if len(texts) == 1:
         return texts[0]
-    if header in _ONE_VALUE:
+    if header in ONE_VALUE:
         return next((text for text in texts if text.casefold() not in _NOTHING), texts[0])
     return "; ".join(dict.fromkeys(filter(None, texts)))
 

@@ -1,4 +1,10 @@
-"""The edits that put predicted times into a spectral library."""
+"""The edits that put predicted times into a spectral library.
+
+Measured times stay, unless `replace_times` is set, which on the command line is
+``--replace-times``. The summary of ``qsrr predict --json`` counts the records: ``added`` had no
+measured time and gained a prediction, ``kept`` still have their measured time, ``replaced`` had it
+written over, and ``refused`` could not be predicted. These four add up to ``rows``.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -19,8 +25,10 @@ class LibraryTimes:
     """What it can hold, the preferred first."""
 
     def __init__(
-        self, library: Library, level: float, kind: str | None, replace_times: bool
+        self, library: Library, level: float, kind: str | None, replace_times: bool, written_as: str
     ) -> None:
+        self.written_as = written_as
+        """The output's format, which may differ from the library's."""
         self.library, self.level, self.replace_times = library, level, replace_times
         self.ledger = Ledger.counting("replaced")
         self.stated_unit = {"rt_s": SECONDS, "rt_min": MINUTES}.get(kind or "", "")
