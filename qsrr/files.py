@@ -1,29 +1,66 @@
 """Atomic writes: a reader sees the old result or the new one, never a part of either.
 
-Windows refuses to rename a file that is open, and any folder above it. A finished result then
-takes another name, which `SavedElsewhere` gives; it is never deleted.
+A symbolic link is followed, and what is replaced keeps its permissions.
+
+Nothing that is read-only is replaced, and Windows refuses to rename a file that is open, or any
+folder above it. A finished result then takes another name, which `SavedElsewhere` gives; it is
+never deleted.
 """
 
 import errno
+import os
 import shutil
 import stat
+import sys
 import time
-import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
 
-from qsrr.errors import SavedElsewhere
+from qsrr.errors import READ_ONLY, QsrrError, SavedElsewhere, naming
 from qsrr.notes import warn
+from qsrr.scratch import remove, scratch_in
 
 _PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0, 1.0)  # seconds; a virus scanner soon lets go
 
 
-def _scratch_beside(target: Path) -> Path:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    return target.with_name(f".{target.stem}.{uuid.uuid4().hex[:8]}.tmp{target.suffix}")
+def refuse_read_only(*targets: Path) -> None:
+    """For use before the work whose result would replace them."""
+    for target in filter(_is_read_only, targets):
+        raise QsrrError(f"{target} {READ_ONLY}; allow writing to it, or choose another name")
+
+
+def _is_read_only(path: Path) -> bool:
+    """An administrator may write to anything, so the file's own mark counts as well."""
+    if not (path.is_file() or (path.is_dir() and sys.platform != "win32")):
+        return False  # on Windows, a folder's mark only says that it has an icon of its own
+    return not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
+def _stop_at_read_only(paths: Iterable[Path]) -> None:
+    for path in filter(_is_read_only, paths):
+        raise PermissionError(errno.EACCES, READ_ONLY, str(path))
+
+
+def _followed(path: Path) -> Path:
+    if not path.is_symlink():
+        return path
+    with suppress(FileNotFoundError):
+        path.stat()  # a link that leads back to itself is an error
+    return Path(os.path.realpath(path))
+
+
+def _take_permissions(old: Path, new: Path) -> None:
+    """As far as the drive has them, and this user may give them."""
+    with suppress(OSError):
+        status = old.stat()
+        if sys.platform != "win32":
+            for owner in (-1, status.st_uid):
+                with suppress(OSError):
+                    os.chown(new, owner, status.st_gid)
+        new.chmod(stat.S_IMODE(status.st_mode) | stat.S_IWRITE)
 
 
 @contextmanager
@@ -33,7 +70,7 @@ def _removed_on_failure(scratch: Path) -> Iterator[Path]:
     except SavedElsewhere:
         raise
     except BaseException:
-        _remove(scratch)
+        remove(scratch)
         raise
 
 
@@ -41,12 +78,22 @@ def _removed_on_failure(scratch: Path) -> Iterator[Path]:
 def atomic_file(target: Path) -> Iterator[Path]:
     """Yield a scratch path that replaces `target` if the block succeeds."""
     if target.exists() and not target.is_file() and not target.is_dir():
-        yield target  # a device or pipe is written to, not replaced
+        with naming(target):
+            yield target  # a device or pipe is written to, not replaced
         return
-    with _removed_on_failure(_scratch_beside(target)) as scratch:
+    real = _followed(target)
+    with (
+        naming(target),
+        scratch_in(real.parent) as names,
+        _removed_on_failure(names.for_new(real.name)) as scratch,
+    ):
+        if real.is_file():  # first, so that nobody else can read a private result meanwhile
+            scratch.touch()
+            _take_permissions(real, scratch)
         yield scratch
         try:
-            _patiently(partial(scratch.replace, target))
+            _stop_at_read_only([target])
+            _patiently(partial(scratch.replace, real))
         except OSError as error:
             if not scratch.exists():
                 raise
@@ -66,45 +113,64 @@ def atomic_folder(target: Path, superseded: Sequence[str] = ()) -> Iterator[Path
 
     Files of the old folder that are not `superseded` are the user's, and are carried over.
     """
-    real = target.resolve()
-    old = _scratch_beside(real)
-    with _removed_on_failure(_scratch_beside(real)) as scratch:
+    real = _followed(target).resolve()
+    with (
+        naming(target),
+        scratch_in(real.parent) as names,
+        _removed_on_failure(names.for_new(real.name)) as scratch,
+    ):
+        old = names.for_old(real.name)
         scratch.mkdir()
+        _take_permissions(real, scratch)
         yield scratch
         written = set(scratch.iterdir())
+        for path in written:
+            _take_permissions(real / path.name, path)
         try:
+            replaced = (*superseded, *(path.name for path in written))
+            _stop_at_read_only([real, *(real / name for name in replaced)])
             if real.exists():
                 _carry_over(real, scratch, superseded)
             _move_all([(real, old), (scratch, real)] if real.exists() else [(scratch, real)])
         except OSError as error:
             for copy in set(scratch.iterdir()) - written:  # the originals stay with the old folder
-                _remove(copy)
+                remove(copy)
             kept = _keep(scratch, f"{real.name}-new")
             if target.parent.resolve() == real.parent:
                 kept = target.parent / kept.name  # as the user spells it
             raise SavedElsewhere(target, kept, _cause(error)) from error
-    _remove(old)
+        remove(old)
 
 
 def write_together(files: Mapping[str, bytes], folder: Path) -> None:
     """Put all of `files` into a folder that may hold others, or else all into a subfolder."""
-    with _removed_on_failure(_scratch_beside(folder / "new")) as scratch:
+    with naming(folder), ExitStack() as stack:
+        names = stack.enter_context(scratch_in(_followed(folder)))
+        scratch = stack.enter_context(_removed_on_failure(folder / names.for_new("new").name))
         scratch.mkdir()
+        asides, arrivals = [], []
         for name, content in files.items():
-            (scratch / name).write_bytes(content)
-        old = {name: _scratch_beside(folder / name) for name in files if (folder / name).is_file()}
+            real, new, beside = _followed(folder / name), scratch / name, names
+            with naming(folder / name):
+                new.write_bytes(content)
+                if real != folder / name:  # a rename cannot reach another drive
+                    beside = stack.enter_context(scratch_in(real.parent))
+                    new = beside.for_new(real.name)
+                    stack.callback(remove, new)
+                    new.write_bytes(content)
+            _take_permissions(real, new)
+            asides += [(real, beside.for_old(real.name))] if real.is_file() else []
+            arrivals.append((new, real))
         try:
-            _move_all(
-                [(folder / name, aside) for name, aside in old.items()]
-                + [(scratch / name, folder / name) for name in files]
-            )
+            _stop_at_read_only(folder / name for name in files)
+            _move_all(asides + arrivals)
         except OSError as error:
             for name, content in files.items():
                 if not (scratch / name).exists():  # its move could not be undone
                     (scratch / name).write_bytes(content)
             raise SavedElsewhere(folder, _keep(scratch, "new"), _cause(error)) from error
-    for leftover in (scratch, *old.values()):
-        _remove(leftover)
+        for leftover in (scratch, *(aside for _, aside in asides)):
+            remove(leftover)
 
 
 def unused_path(folder: Path, stem: str, ending: str = "") -> Path:
@@ -157,9 +223,9 @@ def _keep(scratch: Path, stem: str, ending: str = "") -> Path:
     except FileExistsError:  # another process has just taken the name
         return scratch
     except OSError:
-        _remove(kept)
+        remove(kept)
         return scratch
-    _remove(scratch)
+    remove(scratch)
     return kept
 
 
@@ -179,26 +245,11 @@ def _copy(source: Path, target: Path) -> None:
         copy_file(source, target)
 
 
-def _remove(path: Path) -> None:
-    """As far as possible: a leftover must hide neither a result nor an error."""
-    is_folder = path.is_dir() and not path.is_symlink()
-
-    def delete() -> None:
-        with suppress(OSError):
-            shutil.rmtree(path, ignore_errors=True) if is_folder else path.unlink()
-
-    delete()
-    if path.exists():  # Windows does not delete what is read-only
-        for entry in (path, *path.rglob("*")) if is_folder else (path,):
-            with suppress(OSError):
-                if not entry.is_symlink():
-                    entry.chmod(entry.stat().st_mode | stat.S_IWRITE)
-        delete()
-
-
 def _cause(error: OSError) -> str:
     if isinstance(error, shutil.Error) and isinstance(error.args[0], list):
         return str(error.args[0][0][2])  # the first file that a folder's copy failed on
     name = Path(error.filename).name if error.filename else ""
+    if error.strerror == READ_ONLY:
+        return f"{name} {READ_ONLY}"
     is_telling = name and ".tmp" not in name
     return f"{error.strerror or error}" + (f": {name}" if is_telling else "")

@@ -4,7 +4,6 @@ import hashlib
 import operator
 import pickle
 import shutil
-import tempfile
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -19,9 +18,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from qsrr.describing.pool import Resources
-from qsrr.errors import QsrrError
+from qsrr.errors import QsrrError, naming
 from qsrr.files import atomic_file
 from qsrr.notes import note, progress
+from qsrr.scratch import temporary_folder
 from qsrr.tables.table import Table
 from qsrr.version import __version__
 from qsrr.workflows.batches import Job
@@ -60,14 +60,15 @@ def spool_for(
         if not must_wait:
             yield None
             return
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            yield Spool(Path(folder), job_key)
+        with temporary_folder() as folder:
+            yield Spool(folder, job_key)
         return
     spool = Spool(output.with_name(f".{output.name}.parts"), job_key)
     if not resume:
         shutil.rmtree(spool.folder, ignore_errors=True)
     try:
-        yield spool
+        with naming(output):
+            yield spool
     except BaseException:
         with suppress(OSError):
             spool.folder.rmdir()

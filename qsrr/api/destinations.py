@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from qsrr.errors import QsrrError
+from qsrr.files import refuse_read_only
 from qsrr.locations import input_path
-from qsrr.storage.folder import check_destination
+from qsrr.storage.folder import ARRAYS, MANIFEST, check_destination
 from qsrr.tables.read import is_file
 
 
@@ -33,6 +34,7 @@ def report_folder(out: str | Path | None, names: Iterable[str], *inputs: object)
         raise QsrrError(f"{folder} is a file; --out takes a folder")
     for name in names:
         refuse_overwriting(folder / name, inputs, "--out")
+        refuse_read_only(folder / name)
     return folder
 
 
@@ -40,7 +42,9 @@ def model_destination(
     out: str | Path | None, tables: Iterable[str], *inputs: object
 ) -> Path | None:
     if out is not None:
-        check_destination(Path(out).expanduser())
+        folder = Path(out).expanduser()
+        check_destination(folder)
+        refuse_read_only(folder, folder / MANIFEST, folder / ARRAYS)
     return report_folder(out, (f"{name}.csv" for name in tables), *inputs)
 
 

@@ -30,6 +30,7 @@ def check_outputs(options: Namespace) -> None:
     if (output := getattr(options, "output", None)) is None:
         return
     from qsrr.api.destinations import is_same_file, matching_files, refuse_overwriting
+    from qsrr.files import refuse_read_only
     from qsrr.tables.write import check_output
 
     inputs = {key: getattr(options, key, None) for key in FILES_READ}
@@ -43,6 +44,7 @@ def check_outputs(options: Namespace) -> None:
         options.keeps_rows or options.gives_method and is_method_file(output)
     ):
         check_output(output)
+    refuse_read_only(output)
 
 
 def _refuse_loss(options: Namespace, output: Path) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qsrr.cli.outputs import is_method_file
 from qsrr.detours import detours_to_report, wherever_possible
-from qsrr.errors import QsrrError
+from qsrr.errors import QsrrError, naming
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,8 @@ _ROWS_ON_A_TERMINAL = 200
 
 def print_text(text: str) -> None:
     try:
-        print(text, end="", flush=True)
+        with naming("standard output"):
+            print(text, end="", flush=True)
     except OSError as error:
         if error.errno == errno.EINVAL:  # what Windows says of a pipe whose reader has gone
             raise BrokenPipeError from error

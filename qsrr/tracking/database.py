@@ -3,7 +3,6 @@
 import sqlite3
 import subprocess
 import sys
-import tempfile
 from contextlib import closing
 from functools import cache
 from importlib.metadata import version
@@ -12,6 +11,7 @@ from pathlib import Path
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_file, unused_path
 from qsrr.notes import note, warn
+from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import path_in_uri, sqlite_uri
 
 _RUNS = "SELECT run_uuid FROM runs"
@@ -23,10 +23,10 @@ def create_whole(database: Path) -> None:
     from mlflow import MlflowClient
 
     with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        temporary_folder() as folder,
         atomic_file(database) as scratch,
     ):
-        built = Path(folder) / database.name
+        built = folder / database.name
         MlflowClient(sqlite_uri(built)).search_experiments(max_results=1)
         scratch.write_bytes(built.read_bytes())
 
@@ -45,8 +45,8 @@ def _latest_schema() -> str:
 
 def upgrade(database: Path) -> None:
     """On a copy, so that a migration that fails changes nothing."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        trial = Path(folder) / database.name
+    with temporary_folder() as folder:
+        trial = folder / database.name
         _copy(database, trial)
         command = [sys.executable, "-m", "mlflow", "db", "upgrade", sqlite_uri(trial)]
         if subprocess.run(command, capture_output=True, check=False).returncode:

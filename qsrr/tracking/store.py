@@ -4,7 +4,6 @@ import os
 import socket
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -14,6 +13,7 @@ from filelock import FileLock
 
 from qsrr.errors import QsrrError
 from qsrr.notes import note
+from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import database_path, file_uri, is_default_store, tracking_uri
 from qsrr.tracking.database import back_up_once, create_whole, is_current, recover_strays, upgrade
 
@@ -70,18 +70,18 @@ def downloaded(uri: str) -> Iterator[Path]:
     if (database := database_path()) and not database.exists():
         raise QsrrError(f"cannot find {uri}: there is no MLflow store at {database}")
     before = os.environ.get("MLFLOW_TRACKING_URI")
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         try:
             with _exclusive():
                 _client()
             os.environ["MLFLOW_TRACKING_URI"] = tracking_uri()  # the model registry reads only this
-            mlflow.artifacts.download_artifacts(uri, dst_path=folder)
+            mlflow.artifacts.download_artifacts(uri, dst_path=str(folder))
         except Exception as error:  # MLflow passes on the errors of many back ends
             raise QsrrError(f"cannot fetch {uri}: {first_line(error)}") from error
         finally:
             if before is None:
                 os.environ.pop("MLFLOW_TRACKING_URI", None)
-        yield Path(folder)
+        yield folder
 
 
 def first_line(error: Exception) -> str:
