@@ -53,7 +53,9 @@ def matching_files(pattern: str | Path) -> list[str | Path]:
     if is_file(pattern) or not re.search(r"[*?]", str(pattern)):
         return [pattern]
     literal_brackets = str(Path(pattern).expanduser()).replace("[", "[[]")
-    found = sorted(filter(is_file, glob.glob(literal_brackets)))  # noqa: PTH207 - it may be absolute
+    found = sorted(glob.glob(literal_brackets))  # noqa: PTH207 - it may be absolute
+    # An instrument may save a run as a folder.
+    found = [one for one in found if is_file(one) or one.lower().endswith((".d", ".raw"))]
     if not found:
         raise QsrrError(f"no file matches {pattern}")
     return list(found)

@@ -9,6 +9,7 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
 from qsrr.tables.instruments.channels import Channel
+from qsrr.tables.instruments.time_units import minutes_named_in, unknown_unit
 
 MAGIC = (b"CDF\x01", b"CDF\x02")
 
@@ -19,12 +20,16 @@ def read_andi(content: bytes, source: str) -> list[Channel]:
     try:
         with netcdf_file(io.BytesIO(content), mmap=False) as file:
             values = {name: one.data for name, one in file.variables.items()}
-            unit, name = (
-                _text(getattr(file, key, b"")) for key in ("retention_unit", "detector_name")
-            )
-            return _channels(
-                values, 1.0 if unit.lower().startswith("min") else 1 / 60, name, source
-            )
+            if "total_intensity" in values:
+                unit = _text(getattr(file.variables["scan_acquisition_time"], "units", b""))
+            else:
+                unit = _text(getattr(file, "retention_unit", b""))
+            minutes = minutes_named_in(unit.lower() or "seconds")  # the standards' own unit
+            if minutes is None:
+                raise unknown_unit(unit, source)
+            return [_channel(values, minutes, _text(getattr(file, "detector_name", b"")), source)]
+    except QsrrError:
+        raise
     except (ValueError, TypeError, IndexError, KeyError, OverflowError, MemoryError) as error:
         raise QsrrError(f"{source} is a damaged or incomplete ANDI file") from error
 
@@ -33,7 +38,7 @@ def _text(value: Any) -> str:
     return value.decode("latin-1").strip(" \0") if isinstance(value, bytes) else ""
 
 
-def _channels(values: dict[str, Any], minutes: float, name: str, source: str) -> list[Channel]:
+def _channel(values: dict[str, Any], minutes: float, name: str, source: str) -> Channel:
     def numbers(key: str) -> Floats:
         return np.array(values[key], dtype=float)
 
@@ -44,15 +49,14 @@ def _channels(values: dict[str, Any], minutes: float, name: str, source: str) ->
         else:
             delay = max(float(values.get("actual_delay_time", 0.0)), 0.0)
             times = delay + numbers("actual_sampling_interval") * np.arange(len(signal))
-        return [Channel.of_trace(name or "signal", minutes * times, signal)]
+        return Channel.of_trace(name or "signal", minutes * times, signal)
     if "total_intensity" in values:
-        return [
-            Channel.of_trace(
-                "TIC", numbers("scan_acquisition_time") / 60, numbers("total_intensity")
-            )
-        ]
+        times = minutes * numbers("scan_acquisition_time")
+        return Channel.of_trace("TIC", times, numbers("total_intensity"))
     if "peak_retention_time" not in values:
         raise QsrrError(f"{source} is a netCDF file, but holds no ANDI trace or peak table")
-    columns = {"rt_min": minutes * numbers("peak_retention_time")}
-    columns |= {"area": minutes * numbers("peak_area")} if "peak_area" in values else {}
-    return [Channel(name or "peaks", pd.DataFrame(columns))]
+    peaks = pd.DataFrame({"rt_min": minutes * numbers("peak_retention_time")})
+    if "peak_area" in values:
+        peaks["area"] = minutes * numbers("peak_area")
+    names = [_text(row.tobytes().split(b"\0")[0]) for row in values.get("peak_name", ())]
+    return Channel(name or "peaks", peaks.assign(name=names) if any(names) else peaks)

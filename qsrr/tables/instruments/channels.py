@@ -1,73 +1,89 @@
-"""One detector's record of a run, and the blocks of numbers that traces are written as."""
+"""One detector's record of a run: a trace, or the peaks that the data system found in it."""
 
-import csv
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Floats
-from qsrr.notes import some_of, warn
-from qsrr.tables.numbers import parse_number
 
 FEWEST_POINTS = 20
-_DELIMITERS = ("\t", ";", "|", ",", " ")
-_SECONDS = re.compile(r"(?<![a-z])(s|secs?|seconds)(?![a-z])", re.I)
+NANOMETRES, MASS_TO_CHARGE = "nm", "m/z"
+
+
+class Position(NamedTuple):
+    """Where in the detector's spectra a trace was taken."""
+
+    value: float
+    unit: str
 
 
 @dataclass(frozen=True)
 class Channel:
-    """A trace, of `time_min` and `signal`; or peaks, with the columns of `qsrr peaks`."""
+    """A trace, of `time_min` and `signal`; or peaks, as `qsrr peaks` gives them, and `name`."""
 
     name: str
     frame: pd.DataFrame
+    sample: str = ""
+    """The injection, in a file that may hold several. One of several is never taken unasked."""
+    position: Position | None = None
+    is_secondary: bool = False
+    """Taken unasked only where there is no other, as a single ion's trace misses most peaks."""
+    lacks_time_unit: bool = False
+    remarks: tuple[str, ...] = ()
+    """Warnings that are given only if this channel is the one that is read."""
 
     @classmethod
-    def of_trace(cls, name: str, minutes: Floats, signal: Floats) -> "Channel":
-        return cls(name, pd.DataFrame({"time_min": minutes, "signal": signal}))
+    def of_trace(cls, name: str, minutes: Floats, signal: Floats, **others: Any) -> "Channel":
+        frame = pd.DataFrame({"time_min": minutes, "signal": signal}, dtype=float)
+        return cls(name, frame, **others)
 
     @property
     def is_trace(self) -> bool:
         return "signal" in self.frame
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    cells = (
-        next(csv.reader([line], delimiter=delimiter), []) if '"' in line else line.split(delimiter)
-    )
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return [cell.strip() for cell in cells]
+def channels_of_spectra(
+    minutes: Floats, spectra: Floats, axis: Iterable[float], unit: str, **others: Any
+) -> list[Channel]:
+    """A trace for each wavelength or ion. `spectra` has a row for each time."""
+    return [
+        Channel.of_trace(
+            f"{value:g} nm" if unit == NANOMETRES else f"m/z {value:g}",
+            minutes,
+            signal,
+            position=Position(float(value), unit),
+            **others,
+        )
+        for value, signal in zip(axis, np.transpose(spectra), strict=False)
+    ]
 
 
-def is_point(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and math.isfinite(parse_number(cells[0]) + parse_number(cells[-1]))
+def of_samples(samples: Sequence[tuple[str, list[Channel]]]) -> list[Channel]:
+    """The channels of a file's injections, each named after its own if there are several."""
+    samples = [(name, own) for name, own in samples if own]
+    if len(samples) == 1:
+        return samples[0][1]
+    names = distinct([name or "unnamed" for name, _ in samples])
+    return [
+        replace(one, sample=name, name=name if len(own) == 1 else f"{name}: {one.name}")
+        for name, (_, own) in zip(names, samples, strict=True)
+        for one in own
+    ]
 
 
-def delimiter_of(lines: Sequence[str]) -> str:
-    """The first that makes most lines into points; a comma may also be the decimal mark."""
-    sample = lines[:: max(1, len(lines) // 50)]
-    return max(_DELIMITERS, key=lambda one: sum(is_point(split(line, one)) for line in sample))
-
-
-def minutes_per_unit(header: str) -> float:
-    return 1 / 60 if _SECONDS.search(header) and "min" not in header.casefold() else 1.0
-
-
-def read_points(lines: Sequence[str], first_row: int, source: str) -> Floats:
-    """The lines' numbers. Lines that are not points of the trace are skipped, and named."""
-    delimiter = delimiter_of(lines)
-    cells = {row: split(line, delimiter) for row, line in enumerate(lines, first_row)}
-    cells = {row: own for row, own in cells.items() if own}
-    points = {row: own for row, own in cells.items() if is_point(own)}
-    width = int(np.median([len(own) for own in points.values()] or [2]))
-    points = {row: own for row, own in points.items() if len(own) == width}
-    if skipped := [row for row in cells if row not in points]:
-        warn(f"{source}: rows without a time and a signal are skipped: {some_of(skipped)}.")
-    numbers = [[parse_number(cell) for cell in own] for own in points.values()]
-    return np.array(numbers).reshape(-1, width)
+def distinct(names: Iterable[str]) -> list[str]:
+    """
+    >>> distinct(["blank", "mix", "Blank"])
+    ['blank', 'mix', 'Blank (2)']
+    """
+    taken: dict[str, str] = {}
+    for name in names:
+        own, copy = name, 1
+        while own.casefold() in taken:
+            copy += 1
+            own = f"{name} ({copy})"
+        taken[own.casefold()] = own
+    return list(taken.values())

@@ -7,143 +7,191 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from qsrr.errors import QsrrError
 from qsrr.locations import input_path
-from qsrr.notes import note, silence, some_of, warn
+from qsrr.notes import note, silence, warn
 from qsrr.tables.chromatograms import SIGNAL
 from qsrr.tables.delimited import bounded_lines
 from qsrr.tables.encodings import find_encoding, open_bytes, open_text
 from qsrr.tables.formats import BINARY_TABLES
 from qsrr.tables.headers import words
-from qsrr.tables.instruments import texts
-from qsrr.tables.instruments.andi import MAGIC, read_andi
-from qsrr.tables.instruments.channels import FEWEST_POINTS, Channel
+from qsrr.tables.instruments import andi, archives, mzml, native, plain_tables, reports, texts
+from qsrr.tables.instruments.alternating import split_alternating
+from qsrr.tables.instruments.channels import Channel, distinct
+from qsrr.tables.instruments.choosing import choose_channel
+from qsrr.tables.instruments.labsolutions import read_labsolutions
+from qsrr.tables.instruments.lines import MOST_TITLE_LINES
+from qsrr.tables.instruments.sheets import sheet_lines
+from qsrr.tables.instruments.unreadable import UNREADABLE_ENDINGS, vendor_format
 from qsrr.tables.read import Source, is_file, read_table
 from qsrr.tables.table import Table, TableOptions
 
 KNOWN_EXPORTS = (
-    "qsrr reads text exports of Empower, Chromeleon, LabSolutions and ChemStation, ANDI (.cdf), two"
-    " columns of time and signal, and peak tables"
+    "qsrr reads mzML, ANDI (.cdf), Agilent's own files and .D folders, text exports of Empower,"
+    " Chromeleon, LabSolutions, ChemStation, MassHunter and MassLynx, two columns of time and"
+    " signal, and peak tables"
 )
-_VENDORS = (texts.read_labsolutions, texts.read_chromeleon, texts.read_chemstation_report)
+INSTRUMENT_ENDINGS = (
+    *(".arw", ".asc", ".aia", ".cdf", ".nc", ".mzml", ".zip"),
+    *UNREADABLE_ENDINGS,
+)
+"""In lower case, and besides those of tables. Some are of files that are refused by name."""
+_LABELLED_TEXTS = (
+    read_labsolutions,
+    texts.read_chromeleon,
+    texts.read_masshunter_chromatograms,
+    reports.read_chemstation_report,
+    reports.read_masslynx_summary,
+    reports.read_masshunter_quant,
+    texts.read_paired_columns,
+)
 _LONG_RUN_MINUTES = 200
+_ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
 
 
 def read_chromatogram(source: Source, options: TableOptions | None, channel: str | None) -> Table:
     """An instrument's export becomes a table of `time_min` and `signal`, or of peaks."""
-    options = options or TableOptions()
-    if isinstance(source, str | Path) and source != "-" and not is_file(source):
-        raise QsrrError(f"cannot read {source}: there is no such file")
-    channels = (
-        channels_of(source, options) if isinstance(source, str | Path) and source != "-" else []
-    )
-    if not channels:
-        return _with_one_signal(read_table(source, options), channel)
-    frame = _chosen(channels, channel, str(source)).frame.copy()
-    if "time_min" in frame and options.retention_kind == "rt_s":
+    options, channels = options or TableOptions(), []
+    if isinstance(source, str | Path) and source != "-":
+        if not (is_file(source) or is_folder(source)):
+            raise QsrrError(f"cannot read {source}: there is no such file")
+        channels = channels_of(source, options)
+    if channels:
+        return _as_table(choose_channel(channels, channel, str(source)), options, str(source))
+    table = plain_tables.in_minutes(read_table(source, options))
+    if channels := plain_tables.scan_types_of(table):
+        chosen = choose_channel(channels, channel, table.source)
+        return _as_table(chosen, TableOptions(), table.source)
+    return plain_tables.with_one_signal(table, channel)
+
+
+def is_folder(source: str | Path) -> bool:
+    with suppress(OSError):  # the name may be too long
+        return bool(str(source)) and input_path(source).is_dir()
+    return False
+
+
+def _as_table(channel: Channel, options: TableOptions, source: str) -> Table:
+    for remark in channel.remarks:
+        warn(f"{source}: {remark}")
+    frame = channel.frame.copy()
+    if frame.empty and not channel.is_trace:
+        raise QsrrError(f"{source} lists no peak for {channel.name}")
+    if options.retention_kind == "rt_s" and not channel.lacks_time_unit:
+        note(f"{source} has its own unit of time, so --retention-kind is not used for it.")
+    elif options.retention_kind == "rt_s":
         frame["time_min"] /= 60
-    elif "time_min" in frame and frame["time_min"].max() > _LONG_RUN_MINUTES:
+    elif channel.lacks_time_unit and frame["time_min"].max() > _LONG_RUN_MINUTES:
         warn(
             f"{source}: the times reach {frame['time_min'].max():g}, and are taken as minutes; give"
             " --retention-kind rt_s if they are seconds."
         )
-    return Table.of_frame(frame.round(12), TableOptions(), str(source))
-
-
-def _with_one_signal(table: Table, wanted: str | None) -> Table:
-    signals = [one for one in table.columns if re.fullmatch(SIGNAL, "".join(words(one)))]
-    if wanted is None:
-        if len(signals) > 1:
-            warn(
-                f"{table.source} has several signals. Taking '{signals[0]}'; --channel picks"
-                " another."
-            )
-        return table
-    if not signals:
-        raise QsrrError(f"{table.source} has no channels to choose from")
-    chosen = _chosen([Channel(one, table.frame) for one in signals], wanted, table.source).name
-    return replace(
-        table,
-        frame=table.frame.drop(columns=[one for one in signals if one != chosen]),
-        sample=None,
-    )
+    table = Table.of_frame(frame.round(12), TableOptions(), source)
+    return replace(table, rows=list(frame.index)) if frame.index.min() > 0 else table
 
 
 def is_export(source: str | Path, options: TableOptions) -> bool:
     """Whether it is an instrument's own file. Whatever is wrong with it is said when it is read."""
     with suppress(QsrrError), silence():
         return bool(channels_of(source, options))
-    return False
+    return vendor_format(str(source)) is not None
 
 
 def channels_of(source: str | Path, options: TableOptions) -> list[Channel]:
-    """Empty for an ordinary table."""
-    path, name = input_path(source), str(source)
+    """Empty for an ordinary table. Each name picks its channel in `read_chromatogram`."""
+    name = str(source)
     try:
-        with open_bytes(path) as file:
-            magic = file.read(4)
-            if magic in MAGIC:
-                return read_andi(magic + file.read(), name)
-        if magic in BINARY_TABLES:
-            return []
-        try:
-            encoding = find_encoding(path, name, options.encoding, is_quiet=True)
-        except QsrrError:
-            if options.encoding:
-                raise
-            raise QsrrError(f"{name} is no export that qsrr knows; {KNOWN_EXPORTS}") from None
-        with open_text(path, encoding) as text:
-            lines = list(bounded_lines(text, name))
+        found = _read(input_path(source), name, options)
     except (UnicodeError, EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise QsrrError(f"{name} is damaged, or needs another --encoding: {error}") from error
     except OSError as error:
         raise QsrrError(f"cannot read {name}: {error.strerror or error}") from error
-    for reader in _VENDORS:
-        if channels := reader(lines, name):
+    channels = [part for one in found for part in split_alternating(one)]
+    names = distinct(" ".join(one.name.split()) for one in channels)
+    return [replace(one, name=own) for one, own in zip(channels, names, strict=True)]
+
+
+def _read(path: Path, name: str, options: TableOptions) -> list[Channel]:
+    """Tell the type by content. An ending only names the maker of what cannot be read."""
+    if path.is_dir():
+        if runs := native.runs_in(path, depth=1):
+            return native.read_runs(runs, name)
+        if vendor := vendor_format(path.name):
+            raise vendor.refusal(name)
+        raise QsrrError(
+            f"{name} is a folder, but no Agilent .D or Waters .raw folder; name a file in it"
+        )
+    with open_bytes(path) as file:
+        head = file.read(4096)
+        file.seek(0)
+        if head.startswith(andi.MAGIC):
+            return andi.read_andi(file.read(), name)
+        if mzml.is_mzml(head):
+            return mzml.read_mzml(file, name)
+        if head.startswith(native.AGILENT_MAGIC):
+            return native.read_agilent_file(file, name)
+    members = archives.member_names(path) if head.startswith(_ZIP) else []
+    if "injection.acmd" in members:
+        return native.read_openlab(path, name)
+    if vendor := vendor_format(path.name, head):
+        with suppress(QsrrError, UnicodeError):  # an export may have been given any ending
+            lines = [] if head.startswith(BINARY_TABLES) else _lines(path, name, options)
+            if (channels := _read_text(lines, name)) or _has_own_headers(lines):
+                return channels
+        raise vendor.refusal(name)
+    is_workbook = bool({"[Content_Types].xml", "mimetype"} & set(members))
+    if not is_workbook and (members or path.suffix.lower() == ".zip"):
+        return _read_archive(path, name, options)
+    if head.startswith(BINARY_TABLES):
+        return [] if head.startswith(_PARQUET) else _read_sheet(path, name, options)
+    return _read_text(_lines(path, name, options), name)
+
+
+def _read_archive(path: Path, name: str, options: TableOptions) -> list[Channel]:
+    with native.scratch_folder() as folder:
+        files = archives.unpack(path, folder, name)
+        if runs := native.runs_in(folder, depth=4):
+            return native.read_runs(runs, name)
+        is_single = len(files) == 1 and files[0].suffix.lower() != ".zip"
+        if is_single and (channels := _read(files[0], f"{files[0].name} in {name}", options)):
             return channels
+        for vendor in filter(None, (vendor_format(file.name) for file in files)):
+            raise vendor.refusal(f"what {name} holds")
+    raise QsrrError(
+        f"{name} holds no Agilent .D or Waters .raw folder; unpack it, and give the files in it"
+    )
+
+
+def _read_sheet(path: Path, name: str, options: TableOptions) -> list[Channel]:
+    """An export that was opened in Excel and saved there."""
+    with silence():
+        is_report = bool(_read_labelled(sheet_lines(path, options.sheet, MOST_TITLE_LINES), name))
+    return _read_labelled(sheet_lines(path, options.sheet), name) if is_report else []
+
+
+def _lines(path: Path, name: str, options: TableOptions) -> list[str]:
+    try:
+        encoding = find_encoding(path, name, options.encoding, is_quiet=True)
+    except QsrrError:
+        if options.encoding:
+            raise
+        raise QsrrError(f"{name} is no export that qsrr knows; {KNOWN_EXPORTS}") from None
+    with open_text(path, encoding) as text:
+        return list(bounded_lines(text, name))
+
+
+def _read_labelled(lines: list[str], name: str) -> list[Channel]:
+    return next(filter(None, (reader(lines, name) for reader in _LABELLED_TEXTS)), [])
+
+
+def _read_text(lines: list[str], name: str) -> list[Channel]:
+    if channels := _read_labelled(lines, name):
+        return channels
     return [] if not lines or _has_own_headers(lines) else texts.read_bare_trace(lines, name)
 
 
 def _has_own_headers(lines: list[str]) -> bool:
-    cells = ["".join(words(cell)) for cell in re.split("[\t;,|]", lines[0])]
+    cells = ["".join(words(cell)) for line in lines[:1] for cell in re.split("[\t;,|]", line)]
     return any(cell.startswith("time") for cell in cells) and any(
         re.fullmatch(SIGNAL, cell) for cell in cells
-    )
-
-
-def _chosen(channels: list[Channel], wanted: str | None, source: str) -> Channel:
-    names = [one.name for one in channels]
-    listed = some_of([f"{number}: {name}" for number, name in enumerate(names, 1)], 12)
-    if wanted is None:
-        chosen = max(channels, key=_clarity)
-        if len(channels) > 1:
-            warn(
-                f"{source} has several channels ({listed}). Taking the clearest, {chosen.name};"
-                " --channel picks another."
-            )
-        return chosen
-    text = str(wanted).strip().casefold()
-    found = [one for one in channels if one.name.casefold() == text]
-    if not found and text.isdecimal() and 1 <= int(text) <= min(len(channels), 99):
-        found = [channels[int(text) - 1]]
-    found = found or [one for one in channels if text in one.name.casefold()]
-    if len(found) != 1:
-        raise QsrrError(
-            f"{source} has {'several channels like' if found else 'no channel'} '{wanted}'; it has"
-            f" {listed}"
-        )
-    note(f"{source}: the channel is {found[0].name}.")
-    return found[0]
-
-
-def _clarity(channel: Channel) -> float:
-    """A trace's signal over its noise; peak tables tie, so that the first is taken."""
-    if not channel.is_trace or len(channel.frame) < FEWEST_POINTS:
-        return 0.0
-    signal = channel.frame["signal"].dropna().to_numpy()
-    return float(
-        np.ptp(signal)
-        / (np.quantile(np.abs(np.diff(signal, 2)), 0.75) + 1e-6 * np.ptp(signal) + 1e-300)
     )

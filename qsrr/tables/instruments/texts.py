@@ -1,136 +1,164 @@
-"""Text exports. Each reader returns no channels if the text is not of its kind."""
+"""Traces as text. Each reader returns no channels if the text is not of its kind."""
 
-import math
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
+from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
-from qsrr.notes import warn
+from qsrr.notes import some_of
 from qsrr.tables.instruments.channels import (
     FEWEST_POINTS,
+    NANOMETRES,
     Channel,
+    channels_of_spectra,
+    of_samples,
+)
+from qsrr.tables.instruments.lines import (
+    MOST_TITLE_LINES,
+    delimiter_in,
     delimiter_of,
+    entries,
     is_point,
-    minutes_per_unit,
     read_points,
+    remarks_on_count,
     split,
 )
+from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times
 from qsrr.tables.numbers import parse_number
-from qsrr.tables.widths import WIDTH_KINDS
 
-_SECTION = re.compile(r'"?\[([^\]]+)\]"?[\s,;]*')
-_TRACE_SECTION = re.compile(r"(?:LC |PDA Multi |GC )?Chromatogram ?\((.+)\)")
-_PEAK_SECTION = re.compile(r"Peak Table ?\((.+)\)")
-_REPORT_SIGNAL = re.compile(r"\s*Signal \d+: *(.+?)\s*")
-_REPORT_RULE = re.compile(r"-+(\|-+)+\|?\s*")
 _OF_PEAKS = re.compile(r"area|width|height|peak|resolution|\brs|theta|name|smiles|rt_|ret", re.I)
-_MOST_TITLE_LINES = 200
+_SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
+_MASSHUNTER_HEADER = re.compile(r'"?#Point"?([\t,;])"?X\((.+?)\)"?\1"?Y\(')
+_MASSHUNTER_FILE = re.compile(r"(\S+)\.d\b", re.I)
+_OF_ONE_ION = re.compile(r"\b(EIC|MRM|SIM|BPC|ECC)\b")
+_OF_THE_SYSTEM = re.compile(r"pressure|flow|temperature|ripple|ratio|solvent", re.I)
+_TIME_COLUMN = re.compile(
+    r"(.*?)[\W_]*(?<![a-z])(?:(?:retention|ret\.?) ?)?(?:time|rt)(?![a-z])", re.I
+)
 
 
-def _entries(lines: list[str], delimiter: str) -> dict[str, str]:
-    return {cells[0]: cells[1] for line in lines if len(cells := split(line, delimiter)) > 1}
-
-
-def _trace(
-    name: str, lines: list[str], first_row: int, time_header: str, count: str, source: str
-) -> Channel:
-    points = read_points(lines, first_row, source)
-    if len(points) < parse_number(count):
-        warn(f"{source}: {name} has {len(points)} of its {count} points; is the file cut short?")
-    return Channel.of_trace(name, minutes_per_unit(time_header) * points[:, 0], points[:, -1])
-
-
-def read_labsolutions(lines: list[str], source: str) -> list[Channel]:
-    """Its traces; or, if it has none, its peak tables."""
-    starts = [row for row, line in enumerate(lines) if _SECTION.fullmatch(line)]
-    traces, tables = [], []
-    for start, end in pairwise([*starts, len(lines)]):
-        title, body = lines[start].strip('"[] \t,;'), lines[start + 1 : end]
-        top = next((row for row, line in enumerate(body[:20]) if "R.Time" in line), None)
-        if top is None:
-            continue
-        delimiter = max("\t;,", key=body[top].count)
-        if match := _TRACE_SECTION.fullmatch(title):
-            about = _entries(body[:top], delimiter)
-            count, header = about.get("# of Points", ""), split(body[top], delimiter)[0]
-            trace = _trace(match[1], body[top + 1 :], start + top + 3, header, count, source)
-            trace.frame["signal"] *= np.nan_to_num(
-                parse_number(about.get("Intensity Multiplier", "")), nan=1
-            )
-            traces.append(trace)
-        elif match := _PEAK_SECTION.fullmatch(title):
-            header_cells, *rows = (split(line, delimiter) for line in body[top:] if line.strip())
-            peaks = pd.DataFrame([dict(zip(header_cells, row, strict=False)) for row in rows])
-            peaks = (
-                peaks.reindex(columns=["R.Time", "Area", "Height"]).astype(str).map(parse_number)
-            )
-            area = peaks["Area"] / 60  # it is in seconds
-            width = WIDTH_KINDS["base"] * area / peaks["Height"] / math.sqrt(2 * math.pi)
-            columns = {
-                "rt_min": peaks["R.Time"],
-                "width_min": width,
-                "height": peaks["Height"],
-                "area": area,
-            }
-            tables.append(Channel(match[1], pd.DataFrame(columns)))
-    return traces or tables
+def is_of_the_system(name: str) -> bool:
+    """Whether a trace records the pump or the oven, and so has no peaks."""
+    return bool(_OF_THE_SYSTEM.search(name))
 
 
 def read_chromeleon(lines: list[str], source: str) -> list[Channel]:
     marks = ("Chromatogram Data:", "Raw Data:")
-    titles = [line.strip('"\t;, ') for line in lines[:_MOST_TITLE_LINES]]
+    titles = [line.strip('"\t;, ') for line in lines[:MOST_TITLE_LINES]]
     start = next((row for row, title in enumerate(titles) if title in marks), None)
     if start is None or start + 1 >= len(lines):
         return []
-    delimiter = max("\t;,", key=lines[start + 1].count)
-    about, header = _entries(lines[:start], delimiter), lines[start + 1].split(delimiter)[0]
-    name, count = about.get("Channel", "signal"), about.get("Data Points", "")
-    return [_trace(name, lines[start + 2 :], start + 3, header, count, source)]
+    delimiter = delimiter_in(lines[start + 1])
+    about, header = entries(lines[:start], delimiter), split(lines[start + 1], delimiter)
+    name, points = (
+        about.get("Channel", "signal"),
+        read_points(lines[start + 2 :], start + 3, source),
+    )
+    minutes = points[:, 0] * (unit_of_times("".join(header[:1]), source) or 1)
+    remarks = remarks_on_count(name, points, about.get("Data Points", ""))
+    wavelengths = np.array([parse_number(cell.removesuffix("nm")) for cell in header])
+    if np.isnan(wavelengths).all() or not len(points):
+        return [Channel.of_trace(name, minutes, points[:, -1], remarks=remarks)]
+    if len(header) != points.shape[1]:
+        raise QsrrError(
+            f"{source}, row {start + 2}: there are {len(header)} headers over {points.shape[1]}"
+            " columns, so their wavelengths are not known"
+        )
+    is_signal = np.isfinite(wavelengths)
+    return channels_of_spectra(
+        minutes, points[:, is_signal], wavelengths[is_signal], NANOMETRES, remarks=remarks
+    )
 
 
-def read_chemstation_report(lines: list[str], source: str) -> list[Channel]:
-    channels: list[Channel] = []
-    name = ""
-    for row, line in enumerate(lines):
-        if match := _REPORT_SIGNAL.fullmatch(line):
-            name = match[1]
-        elif _REPORT_RULE.fullmatch(line) and row > 1 and "RetTime" in lines[row - 2]:
-            peaks = pd.DataFrame(_report_rows(lines, row, source))
-            if channels and channels[-1].name == name:  # the table goes on after a page break
-                peaks = pd.concat([channels.pop().frame, peaks], ignore_index=True)
-            channels.append(Channel(name, peaks))
-    return [Channel(one.name or "peaks", one.frame) for one in channels if len(one.frame)]
+def read_masshunter_chromatograms(lines: list[str], source: str) -> list[Channel]:
+    """Each is a title, ``#Point,X(Minutes),Y(Counts)`` and its points; a file may have several."""
+    starts = [row for row, line in enumerate(lines) if _MASSHUNTER_HEADER.match(line)]
+    samples = defaultdict(list)
+    for start, end in pairwise([*starts, len(lines)]):
+        match = _MASSHUNTER_HEADER.match(lines[start])
+        assert match is not None
+        if (unit := minutes_named_in(match[2])) is None:
+            continue
+        above = lines[start - 1] if start else ""
+        title = above.strip('#"\t,; ') if above.lstrip('"').startswith("#") else "signal"
+        body = ["" if line.lstrip('"').startswith("#") else line for line in lines[start + 1 : end]]
+        points = read_points(body, start + 2, source)
+        if points.shape[1] > 3:
+            raise QsrrError(
+                f"{source} has commas both between its columns and as decimal marks; export it"
+                " with tabs between the columns, or with decimal points"
+            )
+        is_secondary = is_of_the_system(title) or bool(_OF_ONE_ION.search(title))
+        samples["".join(_MASSHUNTER_FILE.findall(title)[-1:])].append(
+            Channel.of_trace(title, unit * points[:, -2], points[:, -1], is_secondary=is_secondary)
+        )
+    if starts and not samples:
+        raise QsrrError(f"{source} holds MassHunter's spectra; export a chromatogram instead")
+    # A detector's title may lack the data file's name, which the ion currents' titles have.
+    unnamed = samples.pop("", []) if len(samples) == 2 else []
+    return of_samples([(name, own + unnamed) for name, own in samples.items()])
 
 
-def _report_rows(lines: list[str], rule: int, source: str) -> Iterator[dict[str, float]]:
-    """The rule under the headers marks where each column ends."""
-    edges = [0, *(match.end() for match in re.finditer(r"\|", lines[rule])), None]
+def read_paired_columns(lines: list[str], source: str) -> list[Channel]:
+    """Traces side by side, each after its own column of times. They may differ in length."""
+    for top, line in enumerate(lines[:10]):
+        delimiter = delimiter_in(line)
+        header = split(line, delimiter)
+        columns = [place for place, cell in enumerate(header) if _TIME_COLUMN.match(cell)]
+        is_paired = len(columns) > 1 and columns == list(range(columns[0], len(header) - 1, 2))
+        if is_paired and not _SIZE_OF_PEAKS.search(line):
+            rows = [split(one, delimiter) for one in lines[top + 1 :]]
+            above = split(lines[top - 1], delimiter) if top else []
+            pairs = [_pair(header, above, rows, column, top + 2, source) for column in columns]
+            if all(_is_sampled_evenly(one.frame["time_min"].to_numpy()) for one in pairs):
+                return pairs
+    return []
 
-    def cells(line: str) -> list[str]:
-        return [line[start:end].strip() for start, end in pairwise(edges)]
 
-    headers, units = cells(lines[rule - 2]), cells(lines[rule - 1])
-    for row, line in enumerate(lines[rule + 1 :], rule + 2):
-        if not re.match(r"\s*\d", line):
-            return
-        own: dict[str, float] = {}
-        for header, unit, cell in zip(headers, units, cells(line), strict=True):
-            own.setdefault(header, parse_number(cell) * minutes_per_unit(unit))
-        if math.isnan(own.get("RetTime", math.nan)):
-            raise QsrrError(f"{source}, row {row}: the peak's RetTime is not a number")
-        width = own.get("Width", math.nan) * WIDTH_KINDS["base"] / WIDTH_KINDS["half"]
-        sizes = {name.lower(): own.get(name, math.nan) for name in ("Height", "Area")}
-        yield {"rt_min": own["RetTime"], "width_min": width, **sizes}
+def _pair(
+    header: list[str],
+    above: list[str],
+    rows: list[list[str]],
+    column: int,
+    first_row: int,
+    source: str,
+) -> Channel:
+    cells = [(own[column : column + 2] + ["", ""])[:2] for own in rows]
+    points = np.array([[parse_number(cell) for cell in own] for own in cells]).reshape(-1, 2)
+    is_sound = np.isfinite(points).all(axis=1)
+    skipped = [first_row + row for row in np.flatnonzero(~is_sound) if any(cells[row])]
+    remark = f"rows without a time and a signal are skipped: {some_of(skipped)}."
+    match = _TIME_COLUMN.match(header[column])
+    assert match is not None
+    title = "".join(above[column : column + 2]) if len(above) > 1 else ""
+    unit = unit_of_times(header[column][match.end(1) :], source)
+    return Channel.of_trace(
+        match[1] or title or header[column + 1],
+        points[is_sound, 0] * (unit or 1),
+        points[is_sound, 1],
+        lacks_time_unit=unit is None,
+        remarks=(remark,) if skipped else (),
+    )
+
+
+def _is_sampled_evenly(times: Floats) -> bool:
+    """As a trace is, and a list of peaks is not. Two kinds of scan may take turns."""
+    if len(times) < FEWEST_POINTS - 3:
+        return False
+    return any(
+        np.quantile(np.abs(steps - np.median(steps)), 0.75) < 0.3 * np.median(steps)
+        for steps in (np.diff(times[::every]) for every in (1, 2, 3))
+        if len(steps) >= FEWEST_POINTS - 4
+    )
 
 
 def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     """Columns of numbers under any title: Empower's raw data, ChemStation's signals, and others."""
     delimiter = delimiter_of(lines)
-    head = [split(line, delimiter) for line in lines[: _MOST_TITLE_LINES + 3]]
+    head = [split(line, delimiter) for line in lines[: MOST_TITLE_LINES + 3]]
     start = next(
         (row for row in range(len(head) - 2) if all(map(is_point, head[row : row + 3]))), None
     )
@@ -144,21 +172,27 @@ def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     wavelengths = next(
         (one[1:] for one in titles[::-1] if len(one) == width and is_point(one[1:2] * 2)), []
     )
-    if not (is_empower or wavelengths) and (
+    is_tic = header[:1] == ["Start of data points"]
+    if not (is_empower or wavelengths or is_tic) and (
         width > 2 and titles or _OF_PEAKS.search(" ".join(header))
     ):
         return []
     sample = [parse_number(cells[0]) for cells in head[start:] if is_point(cells)]
-    steps = np.diff(sample)
-    if not np.quantile(np.abs(steps - np.median(steps)), 0.75) < 0.3 * np.median(steps):
-        return []  # a trace is sampled evenly
+    if not (is_tic or _is_sampled_evenly(np.array(sample))):
+        return []
     points = read_points(lines[start:], start + 1, source)
-    names = [f"{parse_number(one):g} nm" for one in wavelengths] or [
-        str(n) for n in range(1, width)
-    ]
+    # Between spaces, the unit of `Time (s) Signal` is a cell of its own.
+    time_header = " ".join(header[: 2 if delimiter == " " and len(header) > width else 1])
+    is_unit_stated = len(header) >= width and not is_empower
+    unit = unit_of_times(time_header, source) if is_unit_stated else None
+    minutes, others = points[:, 0] * (unit or 1), {"lacks_time_unit": unit is None}
+    if wavelengths:
+        axis = map(parse_number, wavelengths)
+        return channels_of_spectra(minutes, points[:, 1:], axis, NANOMETRES, **others)
+    names = ["TIC"] if is_tic else [str(number) for number in range(1, width)]
     if is_empower and len(titles) == 2 and width == 2:
         names = [dict(zip(*titles, strict=False)).get("Channel", "signal")]
-    minutes = points[:, 0] * (minutes_per_unit(header[0]) if header and not is_empower else 1.0)
     return [
-        Channel.of_trace(name, minutes, one) for name, one in zip(names, points.T[1:], strict=False)
+        Channel.of_trace(name, minutes, signal, **others)
+        for name, signal in zip(names, points.T[1:], strict=False)
     ]
