@@ -17,7 +17,7 @@ from qsrr.files import atomic_file
 from qsrr.locations import input_path
 from qsrr.notes import warn
 from qsrr.report.batches import remarks_on_ions, remarks_on_ledger, remarks_on_library
-from qsrr.structures.ions import read_adduct
+from qsrr.structures.adducts import read_adduct
 from qsrr.tables.compound_lists import ENDINGS, MSP, write_list
 from qsrr.tables.formats import find_library
 from qsrr.tables.read import Source, is_file

@@ -1,14 +1,11 @@
-"""Formulas, adducts and m/z, from RDKit's isotope masses."""
+"""Formulas, masses and charges, from RDKit's isotope masses."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from rdkit import Chem, rdBase
 
-from qsrr.errors import RowError
 from qsrr.structures.parse import parse_structure
 from qsrr.structures.standardise import standardise
 
@@ -20,21 +17,6 @@ HYDROGEN = ("H", 0)
 _ELEMENTS = Chem.GetPeriodicTable()
 _SYMBOLS = {_ELEMENTS.GetElementSymbol(number) for number in range(1, 104)}
 _ATOM = re.compile(r"(?:\[(\d+)([A-Z][a-z]?)\]|([A-Z][a-z]?))(\d*)")
-_ADDUCT = re.compile(
-    r"\[?(?P<molecules>[1-9]?)M(?P<terms>([+-]\d*[A-Za-z]\w*)*)(?P<inner>[+-]*)"
-    r"(\](?P<outer>[1-9]?[+-]|[+-][1-9]|\++|-+)?)?"
-)
-_ABBREVIATIONS = {
-    "fa": "CH2O2",
-    "hac": "C2H4O2",
-    "acn": "C2H3N",
-    "meoh": "CH4O",
-    "tfa": "C2HF3O2",
-    "dmso": "C2H6OS",
-    "isoprop": "C3H8O",
-}
-_CHARGES = dict.fromkeys(("H", "Li", "Na", "K", "NH4"), 1)
-_CHARGES |= dict.fromkeys(("Cl", "Br", "HCOO", "CHO2", "CH3COO", "C2H3O2"), -1)
 
 
 def read_formula(text: str) -> Atoms | None:
@@ -71,47 +53,6 @@ def mass_of(atoms: Atoms) -> float:
     return sum(count * _mass(*atom) for atom, count in atoms.items())
 
 
-@dataclass(frozen=True)
-class Adduct:
-    molecules: int
-    terms: str
-    gain: float
-    charge: int
-
-    def __str__(self) -> str:
-        count, charge = (str(n) if n > 1 else "" for n in (self.molecules, abs(self.charge)))
-        return f"[{count}M{self.terms}]{charge}{'+' if self.charge > 0 else '-'}"
-
-    def mz(self, mass: float) -> float:
-        """(n M + gained − lost − z mₑ) / |z|, for n molecules of mass M and the charge z."""
-        return (self.molecules * mass + self.gain - self.charge * ELECTRON_MASS) / abs(self.charge)
-
-
-@lru_cache(maxsize=1024)
-def read_adduct(text: str) -> Adduct:
-    """An adduct as any of the usual programs spells it. Raises `RowError`.
-
-    >>> [str(read_adduct(text)) for text in ("M+H", "[M + Na]+", "[M+FA-H]1-", "M+2H", "[M]+*")]
-    ['[M+H]+', '[M+Na]+', '[M+FA-H]-', '[M+2H]2+', '[M]+']
-    """
-    unknown = RowError(f"'{text[:40]}' is no adduct that qsrr knows; write it like [M+H]+")
-    match = _ADDUCT.fullmatch(re.sub(r"[\s()*.•]", "", text.replace("−", "-")))
-    if match is None:
-        raise unknown
-    gain, charge = 0.0, 0
-    for sign, count, group in re.findall(r"([+-])(\d*)(\w+)", match["terms"]):
-        atoms = read_formula(_ABBREVIATIONS.get(group.lower(), group))
-        if atoms is None:
-            raise unknown
-        times = int(sign + (count or "1"))
-        gain, charge = gain + times * mass_of(atoms), charge + times * _CHARGES.get(group, 0)
-    if stated := match["outer"] or match["inner"]:
-        charge = int(stated.strip("+-") or len(stated)) * (1 if "+" in stated else -1)
-    if charge == 0:
-        raise unknown
-    return Adduct(int(match["molecules"] or 1), match["terms"], gain, charge)
-
-
 def read_charge(charge: str, polarity: str) -> tuple[int, int]:
     """The sign and the size of an ion's charge; each is 0 where the cells do not say.
 
@@ -124,8 +65,10 @@ def read_charge(charge: str, polarity: str) -> tuple[int, int]:
         re.sub("[−–]", "-", cell).strip("' ").lower() for cell in (charge, polarity)
     )
     match = re.fullmatch(r"([+-]?) ?([1-9])(?:[.,]0+)? ?([+-]?)", charge)
+    if match is None and not polarity and not charge[-1:].isdigit():
+        polarity = charge  # MetaboLights tables have `negative` there
     marks, size = (match[1] + match[3], int(match[2])) if match else ("", 0)
-    if "-" in marks or re.search(r"^n$|\bneg|^-(1(\.0)?|ve)?$|[a-z( ]-\)?$", polarity):
+    if "-" in marks or re.search(r"^n$|\bneg|neg$|^-(1(\.0)?|ve)?$|[a-z( ]-\)?$", polarity):
         return -1, size
     return int("+" in marks or bool(re.search(r"^p$|\bpos|\+", polarity))), size
 

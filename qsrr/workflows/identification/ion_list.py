@@ -9,7 +9,8 @@ import pandas as pd
 
 from qsrr.describing.pool import Resources, run_tasks
 from qsrr.errors import RowError
-from qsrr.structures.ions import Adduct, Analyse, Analyte
+from qsrr.structures.adducts import Adduct
+from qsrr.structures.ions import Analyse, Analyte
 from qsrr.tables.compound_lists import Entry, carried_cells, laid_out, stated_ions
 from qsrr.tables.headers import STRUCTURE, meaning_of
 from qsrr.tables.table import Table

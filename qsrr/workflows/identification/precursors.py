@@ -1,16 +1,16 @@
 """A row's precursor ion: as the input states it, and computed where it does not."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from qsrr.errors import RowError
+from qsrr.structures.adducts import Adduct, read_adduct
 from qsrr.structures.ions import (
     HYDROGEN,
-    Adduct,
     Analyte,
     Atoms,
     mass_of,
-    read_adduct,
     read_charge,
     read_formula,
     write_formula,
@@ -42,7 +42,8 @@ def precursor_of(
 
     remarks, (sign, size) = [], read_charge(stated["charge"], stated["ion_mode"])
     if stated["adduct"]:
-        adduct = read_adduct(stated["adduct"])
+        listed = [read_adduct(one) for one in re.findall(r"[^|;,]+", stated["adduct"]) or [""]]
+        adduct = next(filter(fitting, listed), listed[0])
         if sign * adduct.charge < 0:
             remarks.append("a charge or polarity that is not its adduct's; kept the adduct")
     else:
