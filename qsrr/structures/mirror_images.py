@@ -21,17 +21,30 @@ def mirror_key(smiles: str) -> str:
     return min(Chem.CanonSmiles(Chem.MolToSmiles(one)) for one in (mol, _reflected(mol)))
 
 
-def twin_groups(structures: Sequence[str]) -> Ints:
+def twin_groups(structures: Sequence[str], names: Sequence[str] = ()) -> Ints:
     """Number standardised SMILES from 0 in order of appearance, with one number for twins.
 
     Twins are mirror images. A drawing that leaves stereochemistry out is also the twin of a fuller
     one, unless it fits several diastereomers among `structures`, which it must not tie together.
+    A row without a structure is the twin only of rows with its name.
 
     >>> twin_groups(["C[C@H](O)CC", "C/C=C/C", "C[C@@H](O)CC", "C/C=C\\\\C", "CC(O)CC"]).tolist()
     [0, 1, 0, 2, 0]
     """
+    labels = _twin_labels(structures)
+    keys = [name.casefold() for name in names] or [""] * len(labels)
+    drawn = {key: label for key, label in zip(keys, labels, strict=True) if key and label}
+    return _numbered(
+        [
+            label or drawn.get(key) or (f"name {key}" if key else f"row {row}")
+            for row, (label, key) in enumerate(zip(labels, keys, strict=True))
+        ]
+    )
+
+
+def _twin_labels(structures: Sequence[str]) -> list[str]:
     if all(_STEREO_MARKS.isdisjoint(smiles) for smiles in structures):
-        return _numbered(structures)
+        return list(structures)
     isomers = defaultdict(list)
     for row, smiles in enumerate(structures):
         isomers[Chem.CanonSmiles(smiles, useChiral=False)].append(row)
@@ -42,7 +55,7 @@ def twin_groups(structures: Sequence[str]) -> Ints:
             fullest = _fullest_drawings(set(keys))
             for row, key in zip(rows, keys, strict=True):
                 labels[row] = fullest[key]
-    return _numbered(labels)
+    return labels
 
 
 def _numbered(labels: Sequence[str]) -> Ints:

@@ -64,7 +64,10 @@ def fit_equation(
     if procedure.stepwise or (procedure.stepwise is None and not procedure.terms):
         limits = procedure.least_r, procedure.most_outliers
         steps += stepwise(columns, y, steps[0].fit, names, *limits)
-    left_out = left_out_errors(columns, y, twin_groups(compounds.take(rows).smiles), limits)
+    groups = twin_groups(compounds.take(rows).smiles, names)
+    if groups.max() == 0:  # one solute under several conditions, which are left out in turn
+        groups = np.unique(found.matrix()[rows], axis=0, return_inverse=True)[1].ravel()
+    left_out = left_out_errors(columns, y, groups, limits)
     honest = error_sizes("loo", left_out)
     fit = steps[-1].fit
     leverage = 3 * len(fit.coefficients) / len(fit.rows)

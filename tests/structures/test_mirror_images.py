@@ -61,3 +61,10 @@ FLAT, HALF = "CC(O)C(N)C(=O)O", "CC(O)[C@@H](N)C(=O)O"
 )
 def test_a_vague_drawing_joins_the_one_isomer_that_it_fits(structures, groups):
     assert twin_groups(structures).tolist() == groups
+
+
+@pytest.mark.parametrize("drawn", ["CCO", "C[C@H](O)CC"])
+def test_rows_without_a_structure_go_by_their_names(drawn):
+    assert twin_groups(["", drawn, "", ""]).tolist() == [0, 1, 2, 3]
+    names = ["a", "b", "A", "B", "", ""]
+    assert twin_groups(["", drawn, "", "", "", ""], names).tolist() == [0, 1, 0, 1, 2, 3]

@@ -177,3 +177,23 @@ def test_eluent(run, tmp_path):
         in run("eluent", "--like", "acetonitrile=0.8", "--bounds", "water=0.6:1").error
     )
     assert "fractions" in run("eluent", "--like", "acetonitrile=80").error
+
+
+@pytest.mark.parametrize(
+    "names", [[f"solute {n}" for n in range(12)], [""] * 12, ["phenol"] * 12, [*"abcdef"] * 2]
+)
+def test_left_out_errors_without_structures(run, names):
+    from sklearn.linear_model import LinearRegression
+    from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
+
+    draw = np.random.default_rng(0)
+    terms = draw.uniform(0, 1.5, (12, 2)).round(2)
+    logk = (terms @ [0.5, 1.5] + draw.normal(0, 0.01, 12)).round(4)
+    pd.DataFrame({"name": names, "E": terms[:, 0], "V": terms[:, 1], "logk": logk}).to_csv("a.csv")
+    groups = names if len(set(names)) > 1 else range(12)
+    left_out = cross_val_predict(
+        LinearRegression(), terms, logk, groups=list(groups), cv=LeaveOneGroupOut()
+    )
+    flags = "--terms", "E,V", "--target", "logk", "--no-tracking", "--json"
+    summary = run("koppel-palm", "a.csv", *flags).json
+    assert summary["metrics"]["loo_mae"] == pytest.approx(np.abs(left_out - logk).mean(), abs=1e-4)
