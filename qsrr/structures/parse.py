@@ -7,17 +7,18 @@ from rdkit.Chem import rdinchi
 
 from qsrr.errors import RowError
 from qsrr.structures.generic import POLYMER, generic_part
+from qsrr.structures.mistakes import (
+    foreign_character,
+    impossible_chemistry,
+    mistake_with_spaces,
+    spelling_mistake,
+)
 
 __all__ = ["generic_part", "is_small_smiles", "parse_structure", "read_smiles_quickly"]
 
 MAX_CHARACTERS = 10_000
 MAX_HEAVY_ATOMS = 500
 
-_PROBLEMS = {
-    "AtomValenceException": "an atom has too many bonds",
-    "KekulizeException": "an aromatic ring has no Kekule form (is an [nH] missing?)",
-    "AtomKekulizeException": "an atom outside a ring is marked aromatic",
-}
 _SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos0-9=#@()\[\]/\\+-]{1,150}"), 8
 _HYDROGEN_ATOM, STEREO_MARK = re.compile(r"\[\d*H"), re.compile(r"[@/\\]")
 _REPEAT = re.compile(r"[|,](Sg|LN):")
@@ -48,11 +49,13 @@ def parse_structure(text: str) -> Chem.Mol:
         raise RowError(f"structure is longer than {MAX_CHARACTERS:,} characters")
     # RDKit stops at the first such character and returns what it has read so far.
     if not text.isascii():
-        raise RowError("structure has a character that is not ASCII")
+        raise RowError(f"structure has a character that is not ASCII: {foreign_character(text)}")
     is_cxsmiles = text.endswith("|") and " |" in text
-    if len(text.split()) > 1 and not is_cxsmiles:
-        raise RowError("structure has a space inside")
     with rdBase.BlockLogs():
+        if "," in text and not is_cxsmiles:
+            text = _components_joined(text)
+        if len(text.split()) > 1 and not is_cxsmiles:
+            raise RowError(f"structure has a space inside: {mistake_with_spaces(text)}")
         mol = _from_inchi(text) if text.startswith("InChI=") else _from_smiles(text)
     if mol.GetNumHeavyAtoms() > MAX_HEAVY_ATOMS:
         raise RowError(f"structure has more than {MAX_HEAVY_ATOMS} heavy atoms")
@@ -63,6 +66,15 @@ def parse_structure(text: str) -> Chem.Mol:
     if mol.GetNumHeavyAtoms() == 0 or mol.HasSubstructMatch(_WILDCARD):
         raise RowError("structure has a wildcard atom, or no heavy atom")
     return mol
+
+
+def _components_joined(text: str) -> str:
+    """CompTox puts commas between the components of a salt or mixture, where SMILES has dots."""
+    parts = [part.strip() for part in text.split(",")]
+    are_smiles = all(
+        len(part.split()) == 1 and Chem.MolFromSmiles(part, sanitize=False) for part in parts
+    )
+    return ".".join(parts) if are_smiles else text
 
 
 def _from_inchi(text: str) -> Chem.Mol:
@@ -85,7 +97,5 @@ def _from_smiles(text: str) -> Chem.Mol:
         raise RowError("the CXSMILES part between bars defines R-groups, or cannot be read")
     unchecked = Chem.MolFromSmiles(text, sanitize=False)
     if unchecked is None:
-        raise RowError("not a SMILES or InChI")
-    problems = [problem.GetType() for problem in Chem.DetectChemistryProblems(unchecked)]
-    reason = next((_PROBLEMS[kind] for kind in problems if kind in _PROBLEMS), "invalid chemistry")
-    raise RowError(f"impossible structure: {reason}")
+        raise RowError(f"not a SMILES or InChI: {spelling_mistake(text)}".removesuffix(": "))
+    raise RowError(f"impossible structure: {impossible_chemistry(unchecked)}")
