@@ -185,3 +185,22 @@ def test_intervals_learn_from_the_tables_left_out_runs():
     result = fit(table[is_seen], law="pchip").predict(table[~is_seen])
     measured = result["ln_k"].astype(float) / np.log(10)
     assert measured.between(result["pred_logk_lo"], result["pred_logk_hi"]).mean() > 0.8
+
+
+@pytest.mark.parametrize(("lengths", "ln_kw"), [((10, 30), 9.0), ((30,), 13.0)])
+def test_two_peaks_of_one_name_are_not_replicates(lengths, ln_kw):
+    with pytest.raises(qsrr.QsrrError, match="'A' has several peaks in one run"):
+        fit(ramps(10, 30), ramps(*lengths, ln_kw=ln_kw), ramps(10, 30, name="B"))
+    with pytest.raises(qsrr.QsrrError, match="'A' has several peaks in one run"):
+        fit(levels("A", [0.3, 0.5], [2, 1]), levels("A", [0.3, 0.5], [2.5, 1.5]))
+
+
+def test_two_peaks_of_one_name_are_found_among_runs_at_several_ph_values():
+    runs = [ramps(10, 30, ln_kw=kw).assign(pH=ph) for kw in (8, 13) for ph in (3, 7)]
+    with pytest.raises(qsrr.QsrrError, match="'A' has several peaks in one run"):
+        fit(*runs, law=None)
+
+
+def test_one_slip_among_three_replicates_is_passed_over():
+    model = fit(ramps(10, 10, 30, 30), ramps(10, 30, ln_kw=13.0))
+    assert parameters(model) == pytest.approx([8, 14], rel=1e-3)

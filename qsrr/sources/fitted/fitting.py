@@ -18,6 +18,7 @@ from qsrr.sources.estimates import LawGroup
 from qsrr.sources.fitted.model import FittedCompound
 from qsrr.sources.run_settings import by_setting
 from qsrr.tables.measurements import Measurements, derive_log_k
+from qsrr.tables.namesakes import refuse_namesakes
 from qsrr.units import FRACTION, PERCENT, Axis
 
 _WEAK_LN_K = 0.5
@@ -114,6 +115,8 @@ def rows_by_compound(measured: Measurements, compounds: Compounds) -> dict[tuple
                 " only."
             )
         grouped[key, "".join(structures)] = np.array(own)
+    by_name = {name: own for (name, _), own in grouped.items()}
+    refuse_namesakes(measured, by_name, lambda own: by_setting(measured, own))
     return grouped
 
 
