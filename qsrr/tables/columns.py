@@ -21,7 +21,7 @@ from qsrr.tables.headers import (
     Meaning,
     meaning_of,
 )
-from qsrr.tables.numbers import read_numbers
+from qsrr.tables.numbers import rare_unit_of, read_numbers
 from qsrr.tables.structure_columns import require_structure_columns, structure_columns
 from qsrr.tables.table import Table
 from qsrr.units import FRACTION, PERCENT, ceiling_of, describe_unit
@@ -203,6 +203,8 @@ def _described(table: Table, header: str, role: str) -> Column:
         times.check_unit_column(table, header, kind, units)
     settled = settle_retention_kind(table, header, kind, units)
     remark = f"units from '{units}'" if units else ""
+    if rare := rare_unit_of(table, header):
+        remark = f"converted from {rare.name}"
     if kind == TIME_OF_NO_UNIT and not units:
         remark = "no unit, so minutes" if settled == times.MINUTES else "each cell's own unit"
     return Column(header, settled, meaning.is_guess, units, remark)

@@ -1,5 +1,6 @@
 """The layouts of MS-DIAL's text library, Skyline's transition list, and MSP without peaks."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -15,9 +16,11 @@ MSDIAL, SKYLINE, MSP = "msdial", "skyline", "msp"
 ENDINGS = {MSDIAL: (".txt", ".tsv"), SKYLINE: (".csv",), MSP: (".msp",)}
 
 _SPELLINGS = {
-    "mz": "precursormz mzexpected referencemz ionmass averagemz rowmz mz pepmass",
-    "adduct": "precursoradduct adduct precursortype adducttype referenceion iontype",
-    "formula": "molecularformula moleculeformula formula molformula precursorformula",
+    "mz": "precursormz mzexpected referencemz ionmass averagemz rowmz mz pepmass"
+    " masstocharge expmasstocharge",
+    "adduct": "precursoradduct adduct precursortype adducttype referenceion iontype adduction",
+    "formula": "molecularformula moleculeformula formula molformula precursorformula"
+    " chemicalformula",
     "ion_mode": "ionmode polarity ionizationmode ionisationmode",
     "charge": "precursorcharge charge ioncharge chargestate",
     "inchikey": "inchikey",
@@ -32,6 +35,7 @@ _SKYLINE_CARRIED = (
     "Explicit Collision Energy",
 )
 _NOTHING = {"", "n/a", "#n/a", "na", "nan", "none", "null", "-", "0", "-1", "unknown"}
+_AN_ADDUCT = re.compile(r"(?:CHEMMOD:)?([\[(]?\d?M ?[-−+\]][^:]*)")
 _SIGNED = ("ion_mode", "charge")
 _NARROWEST_WINDOW = 0.01
 
@@ -72,6 +76,12 @@ def stated_ions(table: Table) -> list[dict[str, str]]:
     columns = {
         what: _column(table, keys.split(), what in _SIGNED) for what, keys in _SPELLINGS.items()
     }
+    if columns["adduct"] is None and (
+        cells := _column(table, ("modifications", "charge"), is_signed=False)
+    ):  # MetaboLights has adducts there, but also derivatives such as 2TMS
+        columns["adduct"] = [
+            match[1] if (match := _AN_ADDUCT.fullmatch(cell)) else "" for cell in cells
+        ]
     return [
         {what: cells[row] if cells else "" for what, cells in columns.items()}
         for row in range(len(table))

@@ -6,6 +6,7 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.tables.headers import (
     DWELL,
+    FEATURE,
     HOLD_UP,
     INDEX,
     MASS,
@@ -27,6 +28,7 @@ _SMALLEST_INDEX = 10.0  # a refractive index is below 2
 _LONGEST_HOLD_UP_MINUTES = 20.0
 _LARGEST_HOLD_UP_RATIO = 3.0
 _SHORTEST_DWELL_MINUTES = 0.03
+_YES_OR_NO = {"", "yes", "no", "y", "n", "true", "false"}
 
 
 def with_role(table: Table, *roles: str) -> dict[str, Meaning]:
@@ -43,6 +45,11 @@ def is_borne_out(table: Table, header: str, meaning: Meaning) -> bool:
         return True
     values = read_numbers(table, header, meaning.kind)[0]
     known = values[np.isfinite(values)]
+    if meaning.role in (NAME, FEATURE):  # `Drug` may say yes or no, and `Peak` may be a height
+        flags = _YES_OR_NO | ({"x", "0", "1"} if meaning.role == NAME else set())
+        is_flag = {cell.casefold() for cell in table.text(header)} <= flags
+        is_amount = len(known) > len(table) / 2 and (known != known.round()).any()
+        return not (is_flag or is_amount)
     if len(known) == 0:
         return False
     if meaning.role == STRENGTH:

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from qsrr.errors import QsrrError
+from qsrr.tables.alternatives import with_a_row_for_each_candidate
 from qsrr.tables.delimited import bounded_lines, read_delimited
 from qsrr.tables.encodings import find_encoding, open_bytes, open_text
 from qsrr.tables.grid import Grid, Record
 from qsrr.tables.molecule_files import read_sdf, read_smiles_lines
+from qsrr.tables.mztab import mztab_delimiter, read_mztab
 from qsrr.tables.spectra.records import LINES_TO_JUDGE_BY, library_format
 from qsrr.tables.spectra.rewrite import Library
 from qsrr.tables.spectra.rows import read_spectra
@@ -26,6 +28,10 @@ BINARY_TABLES = (_XLSX, _XLS, _PARQUET)
 
 
 def open_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) -> Grid:
+    return with_a_row_for_each_candidate(_read_grid(path, name, options, stack), name)
+
+
+def _read_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) -> Grid:
     """Tell the type by content: a file's ending is often wrong."""
     file = stack.enter_context(open_bytes(path))
     magic = file.read(4)
@@ -40,6 +46,8 @@ def open_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) ->
         return bounded_lines(stack.enter_context(open_text(path, encoding)), name)
 
     suffixes, head = _suffixes(path), list(islice(open_lines(), LINES_TO_JUDGE_BY))
+    if delimiter := mztab_delimiter(head):
+        return read_mztab(open_lines(), delimiter, name)
     if kind := _library_format(head, suffixes):
         return read_spectra(open_lines, kind, name)
     if suffixes & {".sdf", ".sd", ".mol"} or _is_molfile(head):

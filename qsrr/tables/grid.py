@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from qsrr.errors import QsrrError
 from qsrr.notes import note, some_of, warn
+from qsrr.tables.formula_guard import unguarded
 from qsrr.tables.headers import NAME, STRUCTURE, meaning_of, words
 from qsrr.tables.numbers import parse_number
 from qsrr.tables.spellings import is_certain_structure, is_structure
@@ -18,7 +19,7 @@ SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS, _MOST_COLUMNS_TRIED = 40, 60
 _LIKE_SMILES = re.compile(r"(?=.*[=()\d])(Cl|Br|[BCNOPSFIHcnos\d=#@()\[\]/\\.+-]){4,}")
 _UNIT_CELL = re.compile(
-    r"[(\[]?(min(ute)?s?|s|sec(ond)?s?|mM|%|-|°C|mL/min|Da|m/z|counts|"
+    r"[(\[]?(min(ute)?s?|s|m?sec(ond)?s?|ms|h|mM|%|-|°C|mL/min|Da|m/z|counts|"
     r"(m?AU|[mµu]V|pA)([*·. ]\w+)?)[)\]]?",
     re.IGNORECASE,
 )
@@ -118,6 +119,7 @@ def _holds_structure(cells: list[str], columns: list[int], roles: set[str], numb
 
 def find_grid(records: Iterator[Record], source: str, delimiter: str = "") -> Grid:
     """Find the header, and mark rows whose cells cannot be matched to it."""
+    records = map(_unguarded, records)
     sample = first_rows(records)
     if not sample:
         raise QsrrError(f"{source} is empty")
@@ -151,6 +153,13 @@ def find_grid(records: Iterator[Record], source: str, delimiter: str = "") -> Gr
     same = (_in_same_order(record, header, source) for record in chain(body, rest))
     fitted = (_fit(record, len(header), usual, delimiter) for record in same)
     return Grid(unique_headers(header), fitted)
+
+
+def _unguarded(record: Record) -> Record:
+    """In a workbook too, since Excel keeps the apostrophes of a CSV file that it opens."""
+    if "'" not in "".join(record.cells):
+        return record
+    return record._replace(cells=list(map(unguarded, record.cells)))
 
 
 def _with_subheaders(header: list[str], below: list[str]) -> list[str]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from qsrr.tables.exports import exported_headers
 from qsrr.units import FRACTION, MILLIMOLAR, MOLAR, PERCENT, UNKNOWN
@@ -21,6 +22,8 @@ TIME_OF_NO_UNIT = "rt"
 MEASURED, PLAIN, BARE, QUALIFIED, EXPECTED = 10, 20, 30, 40, 50
 _STANDINGS = {"measured": MEASURED, "plain": PLAIN, "expected": EXPECTED}
 _INDEX_RANK = 70
+EXPORTED_STRUCTURE = -2
+"""The rank of the column that a known program's rows are about, however its cells repeat."""
 
 _DECORATION = re.compile(
     r"\b(exp|expt|experimental|measured|meas|obs|observed|mean|avg|average|value|in|of|at|v|vol|"
@@ -28,6 +31,11 @@ _DECORATION = re.compile(
 )
 _SAYS_MEASURED = re.compile(r"experimental|meas|obs|apex|actual|found|detected|peak")
 _TIME_UNIT = r"(?P<unit>min|mins|minut(?:es?|en|os)|s|se[ck]s?|seconde?s?|sekunden|segundos)?"
+MILLISECONDS = "milliseconds"
+_RARE_TIME_UNIT = re.compile(
+    r"((?P<bracket>[(\[])|[\s_/,.]|In)"
+    r"(?P<unit>ms|h|(?i:msecs?|millisec(ond)?s?|hrs?|hours?))\.?[)\]]?\s*$"
+)
 _TIME = r"(rt|tr|(retention|ret|r|elution)time(rt|tr)?)"
 _MEASURED = (
     r"(actual|found|detected|acquired|peak|best|median|med|row|sample|component|analyte|compound)"
@@ -46,6 +54,14 @@ _SOLVENTS = {
 }
 _SOLVENT = f"(b|solventb|eluentb|{'|'.join(_SOLVENTS.values())})"
 _ELUENT = r"(koh|naoh|oh|hydroxide|msa|eluent|salt|nacl|kcl|buffer|carbonate|acetate|naoac)"
+_KIND_OF_COMPOUND = (
+    r"(drug|drugsubstance|candidate|candidatecompound|api|activeingredient|ingredient|component|"
+    r"constituent|chemical|compound|cmpd|cpd|substance|solute|standard|impurity|degradant|"
+    r"pesticide|herbicide|pharmaceutical|antibiotic|toxin|mycotoxin|pollutant|contaminant|lipid|"
+    r"peptide|aminoacid|sugar|steroid|suspect|annotation|identification|identity)"
+)
+_KIND_OF_NAME = r"(common|trivial|generic|preferred|pref|trade|product)"
+_NAME_ABROAD = r"substanz|verbindung|analyt|nom|composé|nombre|compuesto|nome|composto"
 _CONCENTRATION = r"(c|conc|concentration)"
 # Less t0, over another compound's, or an internal standard's own: none is the retention time.
 _ADJUSTED_OR_RELATIVE = re.compile(
@@ -87,8 +103,12 @@ _PATTERNS = [
         (r"structures?", Meaning(STRUCTURE, rank=4)),
         (r"(compound|analyte|molecule|chemical|metabolite|peak)?names?", Meaning(NAME)),
         (r"(compound|analyte|solute|substance|molecule|metabolite)s?", Meaning(NAME, rank=1)),
-        (r"(compound|mol)?id|title", Meaning(NAME, rank=2)),
-        (r"label|identifier", Meaning(NAME, rank=3)),
+        (rf"({_KIND_OF_COMPOUND}|{_KIND_OF_NAME})names?|name{_KIND_OF_COMPOUND}",
+         Meaning(NAME, rank=2)),
+        (rf"{_KIND_OF_COMPOUND}s?|impurities|{_NAME_ABROAD}", Meaning(NAME, rank=3, is_guess=True)),
+        (r"(compound|mol)?id|title", Meaning(NAME, rank=4)),
+        (r"label|identifier", Meaning(NAME, rank=5)),
+        (rf"{_KIND_OF_COMPOUND}id|(iupac|systematic)name", Meaning(NAME, rank=6)),
         (r"(log|log10|lg)k(prime)?", Meaning(RETENTION, "logk", 0)),
         (r"(ln|loge)k(prime)?", Meaning(RETENTION, "ln_k", 1)),
         (r"kprime|(retention|capacity)factork?", Meaning(RETENTION, "k", 2)),
@@ -119,6 +139,9 @@ _PATTERNS = [
         (r"(eluent)?strength|x|koh|naoh|acn|meoh", Meaning(STRENGTH, UNKNOWN, 3, is_guess=True)),
         (r"gradient(name|id|program)?|program(me)?", Meaning(GRADIENT)),
         (r"feature(id|name)?|peakid", Meaning(FEATURE)),
+        (r"(feature|peak)(no|nr|num|number|index|label)", Meaning(FEATURE, rank=1)),
+        (r"peaks?|unknown(id|no)?", Meaning(FEATURE, rank=2, is_guess=True)),
+        (r"masstocharge(ratio)?|mzmed", Meaning(MASS)),
         (r"(precursor|row|feature)?mz|pepmass|(ion|precursor|parent)mass", Meaning(MASS)),
         (r"(sample|(data|raw)?file|injection)(name|id)?", Meaning(SAMPLE)),
         (r"mass", Meaning(MASS, rank=1)),
@@ -148,6 +171,40 @@ def meaning_of(header: str) -> Meaning | None:
     """
     if len(header) > 60 or "InChI=" in header:
         return None
+    if rare := rare_time_unit(header):
+        return rare.meaning
+    return _usual_meaning(header)
+
+
+class RareUnit(NamedTuple):
+    """A header's unit of time other than minutes and seconds. Its cells are read as minutes."""
+
+    name: str
+    minutes: float
+    meaning: Meaning
+
+
+@lru_cache(maxsize=4096)
+def rare_time_unit(header: str) -> RareUnit | None:
+    """A capital MS is a mass spectrometer, and so is the dwell time in ms.
+
+    >>> rare_time_unit("RT (ms)").name, rare_time_unit("RT (MS)"), rare_time_unit("dwell_ms")
+    ('milliseconds', None, None)
+    """
+    match = _RARE_TIME_UNIT.search(header)
+    meaning = _usual_meaning(f"{header[: match.start()]} (min)") if match else None
+    if not (match and meaning and meaning.is_time and meaning.role in (RETENTION, HOLD_UP)):
+        return None
+    if meaning.rank == QUALIFIED and not match["bracket"] and len(match["unit"]) < 3:
+        return None  # such as rt_lc_ms
+    if meaning.rank == BARE:  # `Time (h)` may be a sample's age
+        meaning = replace(meaning, rank=EXPECTED + 1, is_guess=True)
+    if match["unit"][0] in "hH":
+        return RareUnit("hours", 60.0, meaning)
+    return RareUnit(MILLISECONDS, 1 / 60_000, meaning)
+
+
+def _usual_meaning(header: str) -> Meaning | None:
     whole = "".join(plain_words(header))
     if _ADJUSTED_OR_RELATIVE.search(header.casefold()):
         return None
@@ -179,6 +236,7 @@ def _known_exports() -> dict[str, Meaning]:
     known = {}
     for one in exported_headers():
         rank = _STANDINGS.get(one.standing, 0) + (_INDEX_RANK - PLAIN if one.kind == INDEX else 0)
+        rank = EXPORTED_STRUCTURE if one.role == STRUCTURE else rank
         known["".join(plain_words(one.header))] = Meaning(one.role, one.kind, rank)
     return known
 

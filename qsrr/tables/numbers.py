@@ -9,7 +9,7 @@ import numpy as np
 
 from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
-from qsrr.tables.headers import INDEX
+from qsrr.tables.headers import INDEX, RETENTION, RareUnit, rare_time_unit
 from qsrr.tables.table import Table
 from qsrr.units import FRACTION
 
@@ -21,11 +21,14 @@ _SPREAD = re.compile(r"\s*(±|\+/?-)\s*[\d.,]+\s*%?")
 _MINUTES_IN = {
     **dict.fromkeys(("min", "mins", "minute", "minutes", "m"), 1.0),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
+    **dict.fromkeys(("ms", "msec", "msecs", "millisecond", "milliseconds"), 1 / 60_000),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
 }
 _WITH_UNIT = re.compile(rf"(.*?[\d.])\s*[(\[]?({'|'.join(_MINUTES_IN)})\.?[)\]]?", re.I)
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):([0-5]\d(?:[.,]\d+)?)(?:\s*min)?", re.I)
 _MINUTES_AND_SECONDS = re.compile(r"()(\d+)\s*m(?:in)?\s*(\d+(?:[.,]\d+)?)\s*s(?:ec)?", re.I)
-_DURATION = re.compile(r"PT([\d.]+)([MS])")  # as mzXML writes it
+_HOURS_AND_MINUTES = re.compile(r"(\d+)\s*h\s*(\d+(?:[.,]\d+)?)\s*m(?:in)?", re.I)
+_DURATION = re.compile(r"PT([\d.]+)([HMS])")  # as mzXML writes it
 
 
 def parse_number(text: str) -> float:
@@ -67,16 +70,28 @@ def split_time(cell: str) -> tuple[str, float]:
         if hours and not seconds:
             return cell, math.nan
         return f"{60 * hours + minutes + seconds / 60:.7f}", 1.0
+    if match := _HOURS_AND_MINUTES.fullmatch(cell):
+        return f"{60 * int(match[1]) + parse_number(match[2]):.7f}", 1.0
     if match := _DURATION.fullmatch(cell) or _WITH_UNIT.fullmatch(cell):
         return match[1], minutes_in(match[2])
     return cell, math.nan
 
 
-def _bare(cells: list[str], unit: str) -> tuple[list[str], Floats]:
+def rare_unit_of(table: Table, column: str) -> RareUnit | None:
+    """The hours or milliseconds of a header, unless the user has given the times' unit."""
+    rare = rare_time_unit(column)
+    return (
+        None if rare and rare.meaning.role == RETENTION and table.options.retention_kind else rare
+    )
+
+
+def _bare(cells: list[str], unit: str, rare: RareUnit | None = None) -> tuple[list[str], Floats]:
     """The cells without unit or ± spread, and the factor that puts each in the column's unit."""
     if unit.startswith("rt"):
         parts = [split_time(cell) for cell in cells]
-        lengths = np.array([length for _, length in parts]) * (60 if unit == "rt_s" else 1)
+        lengths = np.array([length for _, length in parts])
+        lengths = np.nan_to_num(lengths, nan=rare.minutes) if rare else lengths
+        lengths = lengths * (60 if unit == "rt_s" else 1)
         return [text for text, _ in parts], np.nan_to_num(lengths, nan=1.0)
     suffix = _SUFFIXES.get(unit, "")
     cells = [_SPREAD.sub("", cell, count=1) for cell in cells]
@@ -91,7 +106,7 @@ def _bare(cells: list[str], unit: str) -> tuple[list[str], Floats]:
 def read_numbers(table: Table, column: str, unit: str = "") -> tuple[Floats, list[str]]:
     """A column's values in `unit`, and for each cell that has none, why."""
     cells = table.text(column)
-    bare, factors = _bare(cells, unit)
+    bare, factors = _bare(cells, unit, rare_unit_of(table, column))
     values = np.array([parse_number(cell) for cell in bare], dtype=float)
     values = np.where(factors == 1, values, values / (1 / factors))
     faults = [

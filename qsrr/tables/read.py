@@ -31,7 +31,7 @@ _WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 _ROWS_AT_ONCE = 20_000
 _BYTES_IN_MEMORY = 8_000_000
 _FILE_NAME = re.compile(
-    r"\.(csv|tsv|txt|xlsx?|xlsm|sdf?|mol|smi|smiles|parquet|gz|msp|mgf|mb)$", re.I
+    r"\.(csv|tsv|txt|xlsx?|xlsm|sdf?|mol|smi|smiles|parquet|gz|msp|mgf|mb|mztab|maf)$", re.I
 )
 
 

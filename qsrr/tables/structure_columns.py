@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from qsrr.errors import QsrrError
 from qsrr.tables.evidence import with_role
-from qsrr.tables.headers import STRUCTURE, meaning_of, plain_words
+from qsrr.tables.headers import EXPORTED_STRUCTURE, STRUCTURE, meaning_of, plain_words
 from qsrr.tables.spellings import IDENTIFIER_ADVICE, is_certain_structure, is_structure
 from qsrr.tables.table import Table
 
@@ -29,7 +29,8 @@ def structure_columns(table: Table) -> list[str]:
     if not any(shares.values()):
         return _found_by_values(survey) or list(ranks)[:1]
     usable = sorted((header for header in ranks if shares[header]), key=lambda h: ranks[h])
-    good = [header for header in usable if shares[header] >= _CLEARLY_FEWER * max(shares.values())]
+    enough = _CLEARLY_FEWER * max(shares.values())
+    good = [one for one in usable if shares[one] >= enough or ranks[one] == EXPORTED_STRUCTURE]
     rivals = [
         header
         for header in good[1:]

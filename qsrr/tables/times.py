@@ -7,8 +7,8 @@ import numpy as np
 
 from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
-from qsrr.tables.headers import TIME_OF_NO_UNIT, words
-from qsrr.tables.numbers import minutes_in, read_numbers, split_time
+from qsrr.tables.headers import MILLISECONDS, TIME_OF_NO_UNIT, words
+from qsrr.tables.numbers import minutes_in, rare_unit_of, read_numbers, split_time
 from qsrr.tables.table import Table
 
 MINUTES, SECONDS = "rt_min", "rt_s"
@@ -41,14 +41,18 @@ def read_minutes(
     values, faults = read_numbers(table, header, MINUTES)
     in_cell = np.isfinite([split_time(cell)[1] for cell in table.text(header)])
     usual = {MINUTES: 1.0, SECONDS: 1 / 60}.get(kind, np.nan)
+    in_cell |= rare_unit_of(table, header) is not None
     lengths = np.where(in_cell, 1.0, own_units(table, header, units))
     has_unit = np.array([bool(cell) for cell in table.text(units)]) if units else in_cell
     lengths = np.where(np.isnan(lengths) & ~has_unit, usual, lengths)
-    for row in np.flatnonzero(np.isfinite(values) & np.isnan(lengths)).tolist():
+    unknown = np.flatnonzero(np.isfinite(values) & np.isnan(lengths)).tolist()
+    own = own_units(table.survey, header, units) if unknown else values[:0]
+    other = "hours" if (own > 1).any() else MILLISECONDS if (own < 1 / 60).any() else "seconds"
+    for row in unknown:
         faults[row] = (
-            f"{units} is neither minutes nor seconds"
+            f"{units} is neither minutes nor seconds, nor ms or h"
             if has_unit[row]
-            else f"{header} has no unit, and other rows are in seconds; give --retention-kind"
+            else f"{header} has no unit, and other rows are in {other}; give --retention-kind"
         )
     if kind == SECONDS and all(map(_THOUSANDS.fullmatch, filter(None, table.survey.text(header)))):
         reason = "whose comma may be decimal or thousands; save the times without it"
@@ -59,11 +63,21 @@ def read_minutes(
 def settle_unit(table: Table, header: str, kind: str, units: str | None = None) -> str:
     """The unit of the rows that give none: minutes, unless other rows or their size say not."""
     values, own = read_numbers(table, header, MINUTES)[0], own_units(table, header, units)
+    bare, rare = values[np.isnan(own) & (values > 0)], rare_unit_of(table, header)
+    if rare and rare.name == MILLISECONDS and len(bare) and bare.max() < 1 / 60:
+        raise QsrrError(
+            f"{table.source}: '{header}' says milliseconds, but no time in it reaches a second; "
+            "correct the header, or give --retention-kind rt_min or rt_s"
+        )
     if kind != TIME_OF_NO_UNIT:
         return kind
-    if (own < 1).any():
+    if ((own < 1) | (own > 1)).any():
         return TIME_OF_NO_UNIT
-    bare = values[np.isnan(own) & (values > 0)]
+    if len(bare) and np.median(bare) > 60 * LONGEST_LIKELY_MINUTES:
+        raise QsrrError(
+            f"{table.source}: '{header}' has no unit and looks like milliseconds; if so, end the "
+            "header with (ms). If not, give --retention-kind rt_s, or rt_min"
+        )
     if len(bare) and np.quantile(bare, 0.9, method="lower") > LONGEST_LIKELY_MINUTES:
         raise QsrrError(
             f"{table.source}: '{header}' has no unit and looks like seconds, as in row"
@@ -76,7 +90,10 @@ def settle_unit(table: Table, header: str, kind: str, units: str | None = None) 
 def check_unit_column(table: Table, header: str, kind: str, units: str) -> None:
     """A column of units that contradicts the header or the flag on every row."""
     lengths = {minutes_in(cell) for cell in table.text(units) if cell}
-    if kind in (MINUTES, SECONDS) and lengths == {1 / 60 if kind == MINUTES else 1.0}:
+    rare = rare_unit_of(table, header)
+    said = rare.minutes if rare else {MINUTES: 1.0, SECONDS: 1 / 60}.get(kind)
+    if said and len(lengths) == 1 and lengths != {said} and not math.isnan(min(lengths)):
+        kind = f"in {rare.name}" if rare else kind
         raise QsrrError(
             f"{table.source}: '{header}' is said to be {kind}, but the column '{units}' gives "
             "another unit; correct one of them"

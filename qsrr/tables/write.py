@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
@@ -14,9 +13,9 @@ import pandas as pd
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_file
 from qsrr.notes import note
+from qsrr.tables.formula_guard import is_formula
 from qsrr.tables.numbers import parse_number
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 _ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet")
 
@@ -69,19 +68,13 @@ def _write_delimited(
         write_csv(frames, lambda text: file.write(text.encode()), delimiter)
 
 
-def _is_formula(cell: object) -> bool:
-    if not isinstance(cell, str) or len(cell) < 2 or not cell.startswith(_FORMULA_STARTS):
-        return False
-    return math.isnan(parse_number(cell))
-
-
 def formulas_guarded(frames: Iterable[pd.DataFrame], path: Path | None) -> Iterator[pd.DataFrame]:
     """A CSV has no types, so only a leading apostrophe stops a spreadsheet from running a cell."""
     count = 0
 
     def guard(cell: object) -> object:
         nonlocal count
-        if not _is_formula(cell):
+        if not is_formula(cell):
             return cell
         count += 1
         return f"'{cell}"

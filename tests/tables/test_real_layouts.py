@@ -86,7 +86,7 @@ def test_r_writes_spaces_and_row_numbers():
 
 def test_a_column_of_units():
     assert times(TABLES / "unit_column.csv")[key("Oc1ccccc1")] == pytest.approx(1.2)
-    mixed = written("smiles,rt,unit\nCCO,90,s\nCCC,2,min\nCCN,3,h\nCCF,4,\n")
+    mixed = written("smiles,rt,unit\nCCO,90,s\nCCC,2,min\nCCN,3,scans\nCCF,4,\n")
     measured = read_measurements(read_table(mixed))
     assert measured.times[:2].tolist() == [1.5, 2]
     assert measured.sound.tolist() == [True, True, False, False]
