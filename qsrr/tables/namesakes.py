@@ -24,7 +24,7 @@ def refuse_namesakes(
     the times that have drifted between injections.
     """
     table = measured.table
-    pooled = [table.text(one) for name in table.options.pool or () if (one := table.find(name))]
+    pooled = [table.text(h) for name in table.options.pool or () if (h := table.find(name))]
     runs, in_gradient = np.array(measured.runs), np.array(measured.gradients, dtype=bool)
     times = np.where(in_gradient, measured.times, 1 + 10**measured.log_k)
     far: dict[str, Ints] = {}
@@ -39,9 +39,9 @@ def refuse_namesakes(
         ]
         # Rows that differ in a pooled column are replicates by the user's word.
         sets = [one for one in sets if all(len({c[row] for row in one}) == 1 for c in pooled)]
-        apart = [one for one in sets if _are_peaks(times[one], _APART[in_gradient[one[0]]])]
+        apart = [one for one in sets if _are_peaks(times[one], _APART[bool(in_gradient[one[0]])])]
         for one in apart:
-            if _are_peaks(times[one], _FAR_APART[in_gradient[one[0]]]):
+            if _are_peaks(times[one], _FAR_APART[bool(in_gradient[one[0]])]):
                 far.setdefault(name, one)
         if len(apart) > 1:
             repeatedly[name] = apart[0]
