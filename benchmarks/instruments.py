@@ -43,3 +43,4 @@ if __name__ == "__main__":
         "chromeleon.txt, whose baseline drifts until 42 min",
         qsrr.peaks(folder / "chromeleon.txt").table,
     )
+    show("agilent.ch, which has no peak table of its own", qsrr.peaks(folder / "agilent.ch").table)

@@ -195,7 +195,9 @@ def add_output(parser: ArgumentParser, gives_method: bool = False, also: str = "
 
 
 def add_peak_finding(parser: ArgumentParser) -> None:
-    parser.add_argument("--channel", metavar="NAME", help="of an export: its name or number")
+    parser.add_argument(
+        "--channel", metavar="NAME", help="a detector, wavelength or sample of an instrument's file"
+    )
     parser.add_argument(
         "--width-kind",
         choices=("base", "half", "sigma"),

@@ -11,7 +11,7 @@ from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.tables.columns import find_column
 from qsrr.tables.headers import RETENTION, words
-from qsrr.tables.numbers import read_numbers
+from qsrr.tables.numbers import minutes_in, rare_unit_of, read_numbers
 from qsrr.tables.table import Table
 from qsrr.tables.widths import WidthColumn
 
@@ -73,8 +73,15 @@ class Cells:
 
     def sigmas(self, width: WidthColumn, times: Floats, in_seconds: bool) -> Floats:
         """Each peak's σ in minutes. Widths with no unit have that of the times, if they can."""
-        sigmas = self._minutes(width.header, in_seconds or width.in_seconds) / width.sigmas
-        has_unit = width.in_seconds or words(width.header)[-1] in _IS_SECONDS
+        # A bare h, as in w_h, is the half height.
+        last = "" if re.search(r"[ _]h$", width.header) else words(width.header)[-1]
+        own = minutes_in(last) if last != "m" else np.nan
+        has_unit = width.in_seconds or bool(np.isfinite(own))
+        own = own if has_unit else self._rare_unit_of_times()
+        if np.isfinite(own) and last not in _IS_SECONDS:
+            sigmas = self.numbers(width.header) * own / width.sigmas
+        else:
+            sigmas = self._minutes(width.header, in_seconds or width.in_seconds) / width.sigmas
         known = np.isfinite(sigmas + times)
         if not has_unit and known.any() and (sigmas > _BROADEST * times)[known].mean() > 0.5:
             raise QsrrError(
@@ -82,6 +89,12 @@ class Cells:
                 " of the times; end the header with (s) or (min)"
             )
         return sigmas
+
+    def _rare_unit_of_times(self) -> float:
+        """Its length in minutes, if the times are in milliseconds or hours; else NaN."""
+        rare = {one: unit for one in self.table.columns if (unit := rare_unit_of(self.table, one))}
+        column = find_column(self.table, RETENTION, only_times=True) if rare else None
+        return rare[column.header].minutes if column and column.header in rare else np.nan
 
     def numbered(self, pattern: str) -> Floats:
         """The columns such as rs1, rs2, …, in order, as a matrix."""

@@ -16,7 +16,7 @@ def sigmas_at(height: float) -> float:
 
 
 WIDTH_KINDS = {"base": 4.0, "half": 2.3548, "sigma": 1.0}
-_UNIT = r"(?:mins?|minutes|s|secs?|seconds)?"
+_UNIT = r"(?:mins?|minutes|s|secs?|seconds|ms|msecs?|milliseconds|h|hrs?|hours)?"
 _WIDTH = r"(?:peak)?(?:width|w)"
 _PLAIN = rf"{_WIDTH}{_UNIT}"
 

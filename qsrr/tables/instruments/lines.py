@@ -60,5 +60,15 @@ def read_points(lines: Sequence[str], first_row: int, source: str) -> Floats:
     points = {row: own for row, own in points.items() if len(own) == width}
     if skipped := [row for row in cells if row not in points]:
         warn(f"{source}: rows without a time and a signal are skipped: {some_of(skipped)}.")
-    numbers = [[parse_number(cell) for cell in own] for own in points.values()]
+    # The times show the decimal mark, so the other mark groups a signal's thousands.
+    marks = {
+        mark for own in points.values() for cell in own[:-1][:2] for mark in ".," if mark in cell
+    }
+    grouping = {".": ",", ",": "."}[marks.pop()] if len(marks) == 1 else None
+
+    def number(cell: str) -> float:
+        is_grouped = cell[-4:-3] == grouping and not cell.startswith(("0", "-0"))
+        return parse_number(cell.replace(cell[-4], "") if is_grouped else cell)
+
+    numbers = [list(map(number, own)) for own in points.values()]
     return np.array(numbers).reshape(-1, width)

@@ -20,7 +20,8 @@ from qsrr.errors import QsrrError
 from qsrr.tables.instruments.channels import NANOMETRES, Channel, channels_of_spectra
 from qsrr.tables.instruments.time_units import minutes_named_in, unknown_unit
 
-_ROOT = re.compile(rb"\s*(<\?xml.*?\?>|<!--.*?-->|\s)*<(\w+:)?(indexed)?mzML[\s>]", re.S)
+_ROOT = re.compile(rb"<(\w+:)?(indexed)?mzML[\s>]")
+_WATERS_FUNCTION = re.compile(r"function=\d+")  # the lock mass has one of its own
 _TIMES, _INTENSITIES, _WAVELENGTHS = "MS:1000595", "MS:1000515", "MS:1000617"
 _MS_LEVEL, _SCAN_TIME, _SCAN_TOTAL = "MS:1000511", "MS:1000016", "MS:1000285"
 _BASE_PEAK, _ZLIB, _UNCOMPRESSED = "MS:1000505", "MS:1000574", "MS:1000576"
@@ -37,7 +38,7 @@ _Terms = dict[str, dict[str, str]]
 
 
 def is_mzml(head: bytes) -> bool:
-    return bool(_ROOT.match(head.removeprefix(b"\xef\xbb\xbf")))
+    return head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and bool(_ROOT.search(head))
 
 
 def read_mzml(file: BinaryIO, source: str) -> list[Channel]:
@@ -67,8 +68,8 @@ def read_mzml(file: BinaryIO, source: str) -> list[Channel]:
 class _Run:
     source: str
     groups: dict[str, _Terms] = field(default_factory=dict)
-    totals: list[Channel] = field(default_factory=list)
-    others: list[Channel] = field(default_factory=list)
+    stored: list[Channel] = field(default_factory=list)
+    names_of_tics: set[str] = field(default_factory=set)
     scans: dict[tuple[int, str], list[tuple[float, float, float]]] = field(
         default_factory=lambda: defaultdict(list)
     )
@@ -127,12 +128,12 @@ class _Run:
         if len(arrays) < 2 or len(arrays[0][0]) == 0:
             return
         (times, about), (signal, _) = arrays
-        is_total = _TIC in terms or name == "TIC"
-        is_secondary = not (is_total or _OPTICAL & terms.keys())
-        channel = Channel.of_trace(
-            name, times * self.minutes_in(about), signal, is_secondary=is_secondary
-        )
-        (self.totals if is_total else self.others).append(channel)
+        if _TIC in terms or name == "TIC":
+            self.names_of_tics.add(name)
+        is_secondary = not (name in self.names_of_tics or _OPTICAL & terms.keys())
+        trace = Channel.of_trace(name, times * self.minutes_in(about), signal)
+        frame = trace.frame.sort_values("time_min", kind="stable", ignore_index=True)
+        self.stored.append(Channel(name, frame, is_secondary=is_secondary))
 
     def add_spectrum(self, element: Element) -> None:
         terms = self.terms(element, *element.iterfind(".//{*}scan"))
@@ -153,17 +154,21 @@ class _Run:
         kind = [
             name for accession, name in (_POLARITIES | _SCAN_KINDS).items() if accession in terms
         ]
+        kind += _WATERS_FUNCTION.findall(element.get("id", ""))
         self.scans[level, " ".join(kind)].append((time, total, tallest))
 
     def channels(self) -> list[Channel]:
         """A file's own TIC is secondary if it mixes MS levels or polarities, and so is jagged."""
         is_mixed = len(self.scans) > 1
-        stored = [replace(one, is_secondary=is_mixed) for one in self.totals] + self.others
+        stored = [
+            replace(one, is_secondary=is_mixed) if one.name in self.names_of_tics else one
+            for one in self.stored
+        ]
         names = {one.name for one in stored}
         summed = [
             one
             for one in self._ion_currents(is_mixed)
-            if one.name not in names and not (one.name == "TIC" and self.totals)
+            if one.name not in names and not (one.name == "TIC" and self.names_of_tics)
         ]
         spectra = []
         has_signal = any(not one.is_secondary for one in stored + summed)

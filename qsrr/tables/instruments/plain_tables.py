@@ -3,58 +3,22 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from qsrr.errors import QsrrError
-from qsrr.notes import note, warn
+from qsrr.notes import warn
 from qsrr.tables.chromatograms import RUN, SIGNAL, Cells, header_like
 from qsrr.tables.columns import find_column
 from qsrr.tables.headers import RETENTION, words
 from qsrr.tables.instruments.alternating import split_alternating
 from qsrr.tables.instruments.channels import Channel
 from qsrr.tables.instruments.choosing import choose_channel
-from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times
-from qsrr.tables.numbers import read_numbers
-from qsrr.tables.table import Table, unique_headers
-
-# A bare h after a width is its half height, and MS in capitals is the detector.
-_RARE_UNIT = re.compile(
-    r"(.+?)(?:[\s_/]+in)?(?:\s*[(\[/]\s*|[\s_]+)((?-i:ms)|msecs?|milliseconds?|h|hrs?|hours?)[\s)\]]*",
-    re.I,
-)
-_TIME = re.compile(r"((retention|ret|r|elution|apex|peak)?time|rt|tr|t|t0|tfirst|tlast)")
-_WIDTH = re.compile(r".*(width|fwhm|sigma).*|w(b|base|half|50)?")
+from qsrr.tables.instruments.time_units import unit_of_times
+from qsrr.tables.table import Table
 
 
-def in_minutes(table: Table) -> Table:
-    """With times and widths in milliseconds or hours converted, and their headers with them."""
-    factors: dict[str, tuple[str, float]] = {}
-    for header in table.columns:
-        match = _RARE_UNIT.fullmatch(header)
-        if match and _TIME.fullmatch("".join(words(match[1]))):
-            factors[header] = match[1], minutes_named_in(match[2]) or 1
-        elif len(table.columns) == 2:
-            unit_of_times(header, table.source)
-    of_times = next((factor for _, factor in factors.values()), None)
-    for header in table.columns:
-        match = _RARE_UNIT.fullmatch(header)
-        if match and (match[2] != "h" or header[-1] in ")]") and _is_width(match[1]):
-            factors[header] = match[1], minutes_named_in(match[2]) or 1
-        elif of_times and _is_width(header) and not re.search(r"min|s(ec)?\W*$", header, re.I):
-            factors[header] = header, of_times  # a width with no unit has that of the times
-    if not factors:
-        return table
-    frame = table.frame.copy()
-    for header, (_, factor) in factors.items():
-        values, cells = read_numbers(table, header)[0] * factor, table.text(header)
-        frame[header] = np.where(np.isfinite(values), [f"{one:.9e}" for one in values], cells)
-        note(f"{table.source}: '{header}' is converted to minutes.")
-    renamed = [f"{factors[one][0]} (min)" if one in factors else one for one in table.columns]
-    return replace(table, frame=frame.set_axis(unique_headers(renamed), axis=1), sample=None)
-
-
-def _is_width(header: str) -> bool:
-    return bool(_WIDTH.fullmatch("".join(words(header))))
+def check_unit_of_times(table: Table) -> None:
+    """In a bare trace, a header such as ``Time (days)`` gets its own message."""
+    for header in table.columns if len(table.columns) == 2 else ():
+        unit_of_times(header, table.source)
 
 
 def signal_columns(table: Table) -> list[str]:

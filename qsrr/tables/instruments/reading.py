@@ -58,7 +58,8 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
         channels = channels_of(source, options)
     if channels:
         return _as_table(choose_channel(channels, channel, str(source)), options, str(source))
-    table = plain_tables.in_minutes(read_table(source, options))
+    table = read_table(source, options)
+    plain_tables.check_unit_of_times(table)
     if channels := plain_tables.scan_types_of(table):
         chosen = choose_channel(channels, channel, table.source)
         return _as_table(chosen, TableOptions(), table.source)
@@ -75,8 +76,9 @@ def _as_table(channel: Channel, options: TableOptions, source: str) -> Table:
     for remark in channel.remarks:
         warn(f"{source}: {remark}")
     frame = channel.frame.copy()
-    if frame.empty and not channel.is_trace:
-        raise QsrrError(f"{source} lists no peak for {channel.name}")
+    if frame.empty:
+        lack = "has no points" if channel.is_trace else "lists no peak"
+        raise QsrrError(f"{source} {lack} for {channel.name}")
     if options.retention_kind == "rt_s" and not channel.lacks_time_unit:
         note(f"{source} has its own unit of time, so --retention-kind is not used for it.")
     elif options.retention_kind == "rt_s":
@@ -87,6 +89,7 @@ def _as_table(channel: Channel, options: TableOptions, source: str) -> Table:
             " --retention-kind rt_s if they are seconds."
         )
     table = Table.of_frame(frame.round(12), TableOptions(), source)
+    # A report's peaks are indexed by their lines in the file.
     return replace(table, rows=list(frame.index)) if frame.index.min() > 0 else table
 
 

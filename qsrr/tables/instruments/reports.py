@@ -118,6 +118,8 @@ def read_masshunter_quant(lines: list[str], source: str) -> list[Channel]:
         titles, header = split(above, delimiter), split(below, delimiter)
         first = next(filter(None, titles), "")
         is_batch = first in ("Sample", "Compound", "Compound Method") and len(titles) > 1
+        if {"Area", "Resp."} & set(header):  # its first title may have been removed
+            is_batch = is_batch or 1 < header.count("RT") <= sum(map(bool, titles))
         if is_batch and "RT" in header and {"Name", "Data File"} & set(header):
             rows = [(row, split(line, delimiter)) for row, line in filled[place + 2 :]]
             return _batch(_groups(titles, header), rows, rows_are_samples=first == "Sample")
@@ -126,13 +128,12 @@ def read_masshunter_quant(lines: list[str], source: str) -> list[Channel]:
 
 def _groups(titles: list[str], header: list[str]) -> list[tuple[str, dict[str, int]]]:
     """Each title, and the place of each column under it."""
-    groups: list[tuple[str, dict[str, int]]] = []
+    groups: list[tuple[str, dict[str, int]]] = [("", {})]
     for column, (title, name) in enumerate(zip_longest(titles, header, fillvalue="")):
-        if title and not (groups and title == groups[-1][0] and name not in groups[-1][1]):
+        if title and not (title == groups[-1][0] and name not in groups[-1][1]):
             groups.append((title, {}))
-        if groups:
-            groups[-1][1].setdefault(name, column)
-    return groups
+        groups[-1][1].setdefault(name, column)
+    return groups if groups[0][1].keys() - {""} else groups[1:]
 
 
 def _batch(
@@ -154,6 +155,8 @@ def _batch(
     for row, cells in rows:
         about = under(groups[0][1], cells)
         label = about.get("Name") or about.get("Data File", "")
+        if label.casefold() in ("total", "sum", "mean", "average"):
+            continue
         for place, (title, columns) in enumerate(results):
             sample, compound = (
                 ((row, label), title) if rows_are_samples else ((place, title), label)

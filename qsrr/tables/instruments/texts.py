@@ -31,12 +31,12 @@ from qsrr.tables.numbers import parse_number
 
 _OF_PEAKS = re.compile(r"area|width|height|peak|resolution|\brs|theta|name|smiles|rt_|ret", re.I)
 _SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
-_MASSHUNTER_HEADER = re.compile(r'"?#Point"?([\t,;])"?X\((.+?)\)"?\1"?Y\(')
+_MASSHUNTER_HEADER = re.compile(r'[" ]*#Point[" ]*([\t,;])[" ]*X ?\((.+?)\)[" ]*\1[" ]*Y', re.I)
 _MASSHUNTER_FILE = re.compile(r"(\S+)\.d\b", re.I)
 _OF_ONE_ION = re.compile(r"\b(EIC|MRM|SIM|BPC|ECC)\b")
 _OF_THE_SYSTEM = re.compile(r"pressure|flow|temperature|ripple|ratio|solvent", re.I)
 _TIME_COLUMN = re.compile(
-    r"(.*?)[\W_]*(?<![a-z])(?:(?:retention|ret\.?) ?)?(?:time|rt)(?![a-z])", re.I
+    r"(.*?)[\W_]*(?<![a-z])((retention|ret\.?) ?time|time|rt|min|minutes)(?![a-z])", re.I
 )
 
 
@@ -86,14 +86,15 @@ def read_masshunter_chromatograms(lines: list[str], source: str) -> list[Channel
         title = above.strip('#"\t,; ') if above.lstrip('"').startswith("#") else "signal"
         body = ["" if line.lstrip('"').startswith("#") else line for line in lines[start + 1 : end]]
         points = read_points(body, start + 2, source)
-        if points.shape[1] > 3:
+        if points.shape[1] > len(split(lines[start], match[1])):
             raise QsrrError(
                 f"{source} has commas both between its columns and as decimal marks; export it"
                 " with tabs between the columns, or with decimal points"
             )
+        points = points[:, 1:3] if points.shape[1] > 2 else points[:0]
         is_secondary = is_of_the_system(title) or bool(_OF_ONE_ION.search(title))
         samples["".join(_MASSHUNTER_FILE.findall(title)[-1:])].append(
-            Channel.of_trace(title, unit * points[:, -2], points[:, -1], is_secondary=is_secondary)
+            Channel.of_trace(title, unit * points[:, 0], points[:, 1], is_secondary=is_secondary)
         )
     if starts and not samples:
         raise QsrrError(f"{source} holds MassHunter's spectra; export a chromatogram instead")
@@ -107,8 +108,9 @@ def read_paired_columns(lines: list[str], source: str) -> list[Channel]:
     for top, line in enumerate(lines[:10]):
         delimiter = delimiter_in(line)
         header = split(line, delimiter)
-        columns = [place for place, cell in enumerate(header) if _TIME_COLUMN.match(cell)]
-        is_paired = len(columns) > 1 and columns == list(range(columns[0], len(header) - 1, 2))
+        columns = [place for place, cell in enumerate(header) if _TIME_COLUMN.match(cell[:200])]
+        signals = [place for place, cell in enumerate(header) if cell and place not in columns]
+        is_paired = len(columns) > 1 and signals == [place + 1 for place in columns]
         if is_paired and not _SIZE_OF_PEAKS.search(line):
             rows = [split(one, delimiter) for one in lines[top + 1 :]]
             above = split(lines[top - 1], delimiter) if top else []
@@ -172,7 +174,9 @@ def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     wavelengths = next(
         (one[1:] for one in titles[::-1] if len(one) == width and is_point(one[1:2] * 2)), []
     )
-    is_tic = header[:1] == ["Start of data points"]
+    is_tic = ["Start of data points"] in titles
+    if is_tic or width == 2 and any(map(is_point, titles)):
+        wavelengths = []  # those are the first points, above a row that is none
     if not (is_empower or wavelengths or is_tic) and (
         width > 2 and titles or _OF_PEAKS.search(" ".join(header))
     ):
