@@ -30,10 +30,12 @@ def remarks_on_rows(tally: Tally) -> Iterator[Remark]:
 
 
 def remarks_on_library(times: LibraryTimes, editor: Editor, output: Path) -> Iterator[Remark]:
-    what, counts = "indices" if editor.quantity == INDEX else "times", times.ledger.counts
+    counts = times.ledger.counts
+    one, what = ("index", "indices") if editor.quantity == INDEX else ("time", "times")
+    added = f"{counts['added']} predicted {one if counts['added'] == 1 else what}"
     replaced = f", replaced {counts['replaced']} measured" if times.replace_times else ""
     yield Remark(
-        f"Wrote {output}: added {counts['added']} predicted {what}{replaced}, kept "
+        f"Wrote {output}: added {added}{replaced}, kept "
         f"{counts['kept']} measured, refused {len(times.ledger.refusals)}."
     )
     if counts["added"] or counts["replaced"]:
@@ -49,11 +51,13 @@ def remarks_on_library(times: LibraryTimes, editor: Editor, output: Path) -> Ite
 def remarks_on_ions(ions: IonList, output: Path | None) -> Iterator[Remark]:
     counts = ions.ledger.counts
     if output is not None:
-        yield Remark(f"Wrote {counts['added']} ions with predicted times to {output}.")
+        listed = "1 ion" if counts["added"] == 1 else f"{counts['added']} ions"
+        yield Remark(f"Wrote {listed} with predicted times to {output}.")
     if counts["repeats"]:
         yield Remark(f"{counts['repeats']} rows repeat an earlier ion, which is listed once.")
     for what, rows in ions.rows_with.items():
-        yield caution(f"{len(rows)} rows have {what} (rows {some_of(rows)}).")
+        have, named = ("has", "row") if len(rows) == 1 else ("have", "rows")
+        yield caution(f"{len(rows)} {named} {have} {what} ({named} {some_of(rows)}).")
 
 
 def remarks_on_ledger(ledger: Ledger, source: str, most: int | None) -> Iterator[Remark]:

@@ -99,6 +99,11 @@ def test_an_edit_that_cannot_be_written_changes_nothing(change, cause):
     assert [path.read_bytes() for path in Path().glob("*library*")] == [text]
 
 
+def test_a_measured_time_does_not_go_with_the_comment_that_holds_it():
+    with pytest.raises(QsrrError, match="the comment holds the record's RT"):
+        edited("Name: A\nComment: old RT=4.5\nNum Peaks: 1\n5 1\n", [(0, "comment", "new")])
+
+
 def test_a_table_that_is_out_of_date_removes_no_second_record():
     path = Path("a.msp")
     path.write_text("".join(f"Name: {name}\nNum Peaks: 1\n5 1\n\n" for name in "ABC"))

@@ -53,6 +53,12 @@ class CellEditor:
         for (one, _), (other, _) in combinations(changes.values, 2):
             if one.line == other.line and one.is_embedded != other.is_embedded:
                 raise RowError("a comment and a value inside it cannot change at the same time")
+        for outer, value in changes.values:
+            for inner in spectrum.fields if not outer.is_embedded else ():
+                if inner.is_embedded and inner.line == outer.line and inner.key not in value:
+                    raise RowError(
+                        f"the comment holds the record's {inner.key}, which would be lost with it"
+                    )
         # Readers fail on a number that is empty, and a record begins with its name.
         gone = [
             one.line
