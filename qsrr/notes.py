@@ -17,6 +17,8 @@ _IS_SILENT = ContextVar("is_silent", default=False)
 logger.addFilter(lambda _: not _IS_SILENT.get())
 progress_listeners: list[Callable[[str, int, int | None], None]] = []
 """They get the outermost bar's label, count and total, and then no bar is drawn."""
+run_listeners: list[Callable[[str], None]] = []
+"""They get the id of each MLflow run as it is begun."""
 
 
 class _HeardBar(tqdm):
@@ -53,6 +55,14 @@ def some_of(items: Sequence[object], most: int = 6) -> str:
     """List the first few items, and count the rest."""
     listed = ", ".join(str(item) for item in items[:most])
     return listed if len(items) <= most else f"{listed} and {len(items) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`fit` and `calibrate`: models from a few of the user's own runs."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from qsrr.api.destinations import model_destination
@@ -89,10 +90,8 @@ def fit(
         report = report_scouting(result, table.source)
     report = with_matches(report, table.frame) if is_tracked else report
     tell(report.remarks)
-    knowledge, laws = (
-        with_measured_plates(result.knowledge, runs, width_kind, resources),
-        report.tables["laws"],
-    )
+    knowledge = with_measured_plates(result.knowledge, runs, width_kind, resources)
+    knowledge, laws = replace(knowledge, unseen=runs.unseen), report.tables["laws"]
     params = {**data_origin(origin), "law": law or "auto", **_times_of(knowledge.method)}
     metrics = {
         "compounds": int((laws["law"] != "").sum()),

@@ -97,10 +97,21 @@ class Sample:
         self.nominal = Mixture.of([(group.rows, group.law) for group in self.groups], self.amounts)
 
     @property
+    def _fitted(self) -> ScoutingModel | None:
+        first = self._model.first if isinstance(self._model, WithFallback) else self._model
+        return first if isinstance(first, ScoutingModel) else None
+
+    @property
     def slopes(self) -> list[float]:
         """Of the gradients that a fitted model was made from."""
-        fitted = self._model.first if isinstance(self._model, WithFallback) else self._model
-        return fitted.slopes if isinstance(fitted, ScoutingModel) else []
+        return self._fitted.slopes if self._fitted else []
+
+    @property
+    def unseen(self) -> list[tuple[str, str]]:
+        """The names and SMILES of the compounds that no scouting run has shown yet."""
+        left_out = set(self.compounds.labels) - set(self.names)
+        listed = self._fitted.unseen if self._fitted else []
+        return [(one.name, one.smiles) for one in listed if one.name in left_out]
 
     def under(self, methods: Sequence[Method], with_instrument: bool = False) -> list["Sample"]:
         """The same compounds under other chemistries; `with_instrument`, flows and columns too."""
@@ -237,6 +248,5 @@ def _own_compounds(model: Knowledge) -> pd.DataFrame:
         raise QsrrError(
             "give INPUT, the compounds to separate; only a model from `qsrr fit` has its own"
         )
-    return pd.DataFrame(
-        [(one.name, one.smiles) for one in fitted.compounds], columns=["name", "smiles"]
-    )
+    listed = [(one.name, one.smiles) for one in (*fitted.compounds, *fitted.unseen)]
+    return pd.DataFrame(listed, columns=["name", "smiles"])

@@ -172,8 +172,7 @@ def _next_table(best: Optimum) -> pd.DataFrame:
     run = described(sample, program) | ({"flow_ml_min": flow} if flow else {})
     run |= {"t0_min": round(system.hold_up_time, 4), "dwell_min": round(system.dwell_time, 4)}
     expected = sample.peaks(program, sample.system).times.round(3)
-    table = pd.DataFrame(
-        {"name": sample.names, "smiles": sample.compounds.take(sample.rows).smiles}
-    )
+    seen = zip(sample.names, sample.compounds.take(sample.rows).smiles, strict=True)
+    table = pd.DataFrame([*seen, *sample.unseen], columns=["name", "smiles"])
     table = table if any(table["smiles"]) else table.drop(columns="smiles")
-    return table.assign(**run, rt_min=np.nan, expected=expected).sort_values("expected")
+    return table.assign(**run, rt_min=np.nan, expected=pd.Series(expected)).sort_values("expected")

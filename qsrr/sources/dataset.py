@@ -16,6 +16,7 @@ from qsrr.tables.conditions import FLOW
 from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP
 from qsrr.tables.measurements import Measurements, derive_log_k
 from qsrr.tables.pooling import mixed_rows, varied_conditions
+from qsrr.tables.unmeasured import lack_only_their_value
 from qsrr.units import Axis
 
 _LARGEST_DRIFT_OF_T0 = 1.25
@@ -175,7 +176,15 @@ def refused_rows(measured: Measurements) -> pd.DataFrame:
     records = [
         (table.rows[i], measured.names[i], measured.structures[i], measured.faults[i]) for i in rows
     ]
-    if records:
-        reasons = some_of([f"row {row}: {reason}" for row, _, _, reason in records], 5)
-        warn(f"{table.source}: {len(records)} of {len(table)} rows refused ({reasons}).")
+    is_empty = lack_only_their_value(table, measured.faults)[rows]
+    empty = [table.rows[i] for i in rows[is_empty]]
+    if reasons := [f"row {table.rows[i]}: {measured.faults[i]}" for i in rows[~is_empty]]:
+        warn(
+            f"{table.source}: {len(reasons)} of {len(table)} rows refused ({some_of(reasons, 5)})."
+        )
+    if empty:
+        warn(
+            f"{table.source}: {len(empty)} of {len(table)} rows cannot be used, for lack of a"
+            f" measured value (row{'s' * (len(empty) > 1)} {some_of(empty)})."
+        )
     return pd.DataFrame(records, columns=["row", "name", "structure", "reason"])

@@ -23,6 +23,7 @@ from qsrr.method.strength import SHARES, Line, is_percent_b, solvent_in
 from qsrr.notes import silence
 from qsrr.sources.dataset import refused_rows
 from qsrr.sources.fitted.fitting import axis_of, resolve_programs, rows_by_compound
+from qsrr.sources.fitted.model import FittedCompound
 from qsrr.sources.run_settings import by_setting, settle_dwell_times, usual_dwell_time
 from qsrr.sources.scouted.conditions import conditions_in
 from qsrr.sources.scouted.narrowing import Runs
@@ -32,9 +33,12 @@ from qsrr.tables.measurements import Measurements
 from qsrr.tables.table import Table
 from qsrr.units import Axis
 
+FRONT = 1.05
+"""An unnamed peak within this many hold-up times is the solvent front."""
 # HILIC never goes beyond this share of its strong solvent.
 _MOST_WATER_IN_HILIC = 0.6
 _ENOUGH_TO_CHOOSE_A_LAW = 4
+_NOT_YET_SEEN = "not yet seen, as no run gives it a usable time"
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,19 @@ class ScoutingRuns:
     @cached_property
     def _runs(self) -> NDArray[np.str_]:
         return np.array(self.measured.runs)
+
+    @property
+    def unseen(self) -> list[FittedCompound]:
+        """The compounds that the table lists, and gives no time that can be used."""
+        found: dict[str, str] = {}
+        seen = {name.casefold() for name, _ in self.grouped}
+        measured = {smiles for _, smiles in self.grouped if smiles}
+        for row, name in enumerate(self.compounds.names):
+            smiles = self.compounds.smiles[row]
+            is_new = name.casefold() not in seen if name else smiles and smiles not in measured
+            if is_new and not self.measured.table.faults[row]:
+                found[name or smiles] = smiles or found.get(name, "")
+        return [FittedCompound(*one, None, _NOT_YET_SEEN) for one in found.items()]
 
     @property
     def used_methods(self) -> list[Method]:
@@ -169,7 +186,7 @@ def read_scouting(
     in_gradient = np.array(measured.gradients, dtype=bool)
     settle_dwell_times(measured, in_gradient, shared.dwell_time)
     if drops_front:
-        measured.refuse_where(measured.times <= 1.05 * measured.hold_up_times, "not retained")
+        measured.refuse_where(measured.times <= FRONT * measured.hold_up_times, "not retained")
     grouped = rows_by_compound(measured, compounds)
     axis, refused = axis_of(measured, programs, strength), refused_rows(measured)
     if has_prior and not shared.modifiers and solvent_in(axis) not in ("", WATER, ANY_ORGANIC):

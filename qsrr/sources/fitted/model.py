@@ -44,6 +44,8 @@ class ScoutingModel(Knowledge):
     levels: list[float]
     slopes: list[float] = field(default_factory=list)
     """Of the gradients that were run."""
+    unseen: list[FittedCompound] = field(default_factory=list)
+    """Those of the mixture that no run has given a time yet."""
 
     @property
     def needs_structures(self) -> bool:
@@ -60,7 +62,7 @@ class ScoutingModel(Knowledge):
 
     def _match(self, name: str, smiles: str, fault: str) -> int | str:
         """By name, unless the structures contradict it; then by structure."""
-        every = list(enumerate(self.compounds))
+        every = list(enumerate([*self.compounds, *self.unseen]))
         named = [(n, one) for n, one in every if name and one.name.casefold() == name.casefold()]
         named = [
             (n, one) for n, one in named if not (smiles and one.smiles and smiles != one.smiles)
