@@ -1,26 +1,29 @@
 """From runs with unnamed peaks, or with instruments' files, to a table of named compounds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from qsrr.arrays import Floats, Ints
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.notes import note, silence
+from qsrr.sources.scouted.narrowing import Runs
 from qsrr.sources.scouted.prior import bundled_prior
-from qsrr.sources.scouted.tracking import NO_PEAK, track
+from qsrr.sources.scouted.tracking import NO_PEAK, Tracks, track
 from qsrr.tables.chromatograms import AREA, RUN, Cells, header_like
 from qsrr.tables.columns import find_column
 from qsrr.tables.headers import NAME, RETENTION, STRUCTURE
 from qsrr.tables.instruments.reading import read_chromatogram
 from qsrr.tables.table import Table, TableOptions
 from qsrr.workflows.peaks import find_peaks
-from qsrr.workflows.scouting_runs import read_scouting
+from qsrr.workflows.scouting_runs import ScoutingRuns, read_scouting
 
-_FILE = r"(data|raw|export)?file(name|path)?|path"
+FILE = r"(data|raw|export)?file(name|path)?|path"
 _MOST_PEAKS = 100
 
 
@@ -32,12 +35,12 @@ class PeakFinding:
 
 
 def lists_files(table: Table) -> bool:
-    return bool(header_like(table, _FILE)) and find_column(table, RETENTION) is None
+    return bool(header_like(table, FILE)) and find_column(table, RETENTION) is None
 
 
 def listed_files(table: Table) -> dict[str, Path]:
     """By their cells. Paths start from the table's folder."""
-    header = header_like(table, _FILE)
+    header = header_like(table, FILE)
     cells = table.text(header) if header and lists_files(table) else []
     return {
         one: Path(table.source).parent / Path(one.replace("\\", "/")).expanduser() for one in cells
@@ -52,7 +55,7 @@ def lacks_names(table: Table) -> bool:
 def peaks_of_files(table: Table, finding: PeakFinding) -> Table:
     """Each row's cells, repeated for each peak of its file."""
     table.refuse_faults()
-    header, channels, parts = header_like(table, _FILE), header_like(table, "channel"), []
+    header, channels, parts = header_like(table, FILE), header_like(table, "channel"), []
     assert header is not None
     options = TableOptions(
         encoding=table.options.encoding, retention_kind=table.options.retention_kind
@@ -73,10 +76,10 @@ def peaks_of_files(table: Table, finding: PeakFinding) -> Table:
     )
 
 
-def name_peaks(
+def _read_peaks(
     table: Table, given: Method, gradients: str | Path | None, resources: Resources
-) -> Table:
-    """A row for each compound and run, with `name`, `doubtful` and `could_be_min` added."""
+) -> tuple[ScoutingRuns, Ints]:
+    """Also gives the rows that can be tracked."""
     numbered = table.frame.assign(name=[f"peak {row}" for row in range(len(table))])
     with silence():  # the named table is read again, and then all is said
         scouting = read_scouting(
@@ -90,14 +93,42 @@ def name_peaks(
         row for row, fault in enumerate(measured.faults) if fault not in ("", "not retained")
     ):
         raise QsrrError(f"{table.where(row)}: {measured.faults[row]}")
-    labels = [table.text(one) for pattern in (_FILE, RUN) if (one := header_like(table, pattern))]
-    keys = pd.Series(list(zip(measured.runs, *labels, strict=True)))
-    numbers = pd.factorize(keys.iloc[rows])[0]
+    return scouting, rows
+
+
+def _as_runs(scouting: ScoutingRuns, rows: Ints, numbers: Ints) -> tuple[Runs, Floats]:
+    """Each of these rows as a compound of its own, and its area."""
+    table = scouting.measured.table
     if np.bincount(numbers).max() > _MOST_PEAKS:
         raise QsrrError(f"{table.source}: a run has over {_MOST_PEAKS} peaks; raise --prominence")
     areas = Cells(table).numbers(header_like(table, AREA))[rows]
     runs = scouting.in_phi(list(rows[:, None]), np.arange(len(rows)), numbers)
-    tracks = track(bundled_prior(), runs, np.where(areas > 0, areas, np.nan))
+    return runs, np.where(areas > 0, areas, np.nan)
+
+
+def extend_matches(
+    table: Table, given: Method, numbers: Ints, known: Ints, settled: Sequence[int]
+) -> Tracks:
+    """Match further peaks to compounds that have times already; see `track`.
+
+    Each row is a retained peak, and `numbers` has its run.
+    """
+    scouting, rows = _read_peaks(table, given, None, Resources())
+    if len(rows) < len(table):
+        raise QsrrError("some peaks lie at the hold-up time; check that time, and the flow")
+    return track(bundled_prior(), *_as_runs(scouting, rows, numbers), known, settled)
+
+
+def name_peaks(
+    table: Table, given: Method, gradients: str | Path | None, resources: Resources
+) -> Table:
+    """A row for each compound and run, with `name`, `doubtful` and `could_be_min` added."""
+    scouting, rows = _read_peaks(table, given, gradients, resources)
+    labels = [table.text(one) for pattern in (FILE, RUN) if (one := header_like(table, pattern))]
+    keys = pd.Series(list(zip(scouting.measured.runs, *labels, strict=True)))
+    numbers = pd.factorize(keys.iloc[rows])[0]
+    runs, areas = _as_runs(scouting, rows, numbers)
+    tracks = track(bundled_prior(), runs, areas)
     compounds, in_run = np.nonzero(tracks.peaks != NO_PEAK)
     peaks, rivals = tracks.peaks[compounds, in_run], tracks.rivals[compounds, in_run]
     is_alone = (np.bincount(compounds)[compounds] == 1) & (numbers.max() > 0)

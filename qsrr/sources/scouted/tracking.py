@@ -1,5 +1,6 @@
 """Follow unnamed peaks from run to run, by their areas and by what the laws allow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -29,40 +30,60 @@ class Tracks:
     rivals: Ints
 
 
-def track(prior: LawPrior, runs: Runs, areas: Floats) -> Tracks:
-    """Runs are numbered from 0. Start from the one with most peaks, and take the nearest next."""
+def track(
+    prior: LawPrior,
+    runs: Runs,
+    areas: Floats,
+    known: Ints | None = None,
+    settled: Sequence[int] = (),
+) -> Tracks:
+    """Runs are numbered from 0. Start from the one with most peaks, and take the nearest next.
+
+    `known` has matches that stand, laid out as `Tracks.peaks`; its compounds come first in the
+    result. The runs that are `settled` get no further matches.
+    """
     rows_of = [np.flatnonzero(runs.numbers == run) for run in range(runs.numbers.max() + 1)]
-    totals = np.array([areas[rows].sum() for rows in rows_of])
+    totals = np.array([np.nansum(areas[rows]) or np.nan for rows in rows_of])
     shares = areas / totals[runs.numbers]  # injected amounts and flows differ
     places = np.array([runs.conditions[rows[0], :VOLATILE] for rows in rows_of]) / _LENGTHS
     distances = np.linalg.norm(places[:, None] - places, axis=2)
-    order = [int(np.argmax([len(rows) for rows in rows_of]))]
-    while len(order) < len(rows_of):
-        nearest = distances[order].min(axis=0) + np.isin(range(len(rows_of)), order) * 1e9
-        order.append(int(nearest.argmin()))
-    peaks, rivals = np.full((2, len(rows_of[order[0]]), len(rows_of)), NO_PEAK)
-    peaks[:, order[0]] = rows_of[order[0]][np.argsort(runs.times[rows_of[order[0]]])]
+    known = np.full((0, len(rows_of)), NO_PEAK) if known is None else known
+    first = int(np.argmax([len(rows) for rows in rows_of]))
+    order = _nearest_first(distances, list(settled) or [first])[len(settled) :]
+    peaks, rivals = known.copy(), np.full_like(known, NO_PEAK)
     # The second pass judges each run by all the others.
-    again = order[1:] + order[:1] if len(order) > 2 else []
-    for run in progress(order[1:] + again, "Tracking peaks", unit="runs"):
-        peaks[:, run] = NO_PEAK
+    again = order[1:] + order[:1] if len(rows_of) > 2 and len(order) > 1 else []
+    for run in progress(order + again, "Tracking peaks", unit="runs"):
+        peaks[:, run], rivals[:, run] = NO_PEAK, NO_PEAK
+        peaks[: len(known), run] = known[:, run]
         has_peaks = (peaks != NO_PEAK).any(axis=1)
-        peaks, rivals, rows = peaks[has_peaks], rivals[has_peaks], rows_of[run]
-        nearest = np.where(peaks != NO_PEAK, distances[run], np.inf).min(axis=1)
-        matching = _Matching(
-            *_expected_times(prior, runs, peaks, rows[0]),
-            _expected_shares(peaks, shares),
-            np.hypot(_AREA, _AREA_IN_OTHER_ELUENT * np.minimum(nearest, 1)),
-            np.log(runs.times[rows]),
-            shares[rows],
-        )
-        chosen, others = matching.solve()
-        peaks[:, run], rivals[:, run] = (np.append(rows, NO_PEAK)[one] for one in (chosen, others))
-        new = np.full((len(set(rows) - set(peaks[:, run])), len(rows_of)), NO_PEAK)
+        peaks, rivals = peaks[has_peaks], rivals[has_peaks]
+        free, rows = peaks[:, run] == NO_PEAK, np.setdiff1d(rows_of[run], peaks[:, run])
+        if free.any() and len(rows):
+            nearest = np.where(peaks[free] != NO_PEAK, distances[run], np.inf).min(axis=1)
+            matching = _Matching(
+                *_expected_times(prior, runs, peaks[free], rows[0]),
+                _expected_shares(peaks, shares)[free],
+                np.hypot(_AREA, _AREA_IN_OTHER_ELUENT * np.minimum(nearest, 1)),
+                np.log(runs.times[rows]),
+                shares[rows],
+            )
+            found = (np.append(rows, NO_PEAK)[one] for one in matching.solve())
+            peaks[free, run], rivals[free, run] = found
+        left = np.setdiff1d(rows, peaks[:, run])
+        new = np.full((len(left), len(rows_of)), NO_PEAK)
         rivals = np.vstack([rivals, new])
-        new[:, run] = np.setdiff1d(rows, peaks[:, run])
+        new[:, run] = left[np.argsort(runs.times[left])]
         peaks = np.vstack([peaks, new])
     return Tracks(peaks, rivals)
+
+
+def _nearest_first(distances: Floats, first: list[int]) -> list[int]:
+    order = list(first)
+    while len(order) < len(distances):
+        nearest = distances[order].min(axis=0) + np.isin(range(len(distances)), order) * 1e9
+        order.append(int(nearest.argmin()))
+    return order
 
 
 def _expected_shares(peaks: Ints, shares: Floats) -> Floats:
@@ -70,8 +91,9 @@ def _expected_shares(peaks: Ints, shares: Floats) -> Floats:
     holders = np.bincount(peaks[peaks != NO_PEAK], minlength=len(shares))
     found = []
     for own in (row[row != NO_PEAK] for row in peaks):
-        alone = own[holders[own] == holders[own].min()]
-        found.append(np.median(shares[alone] / holders[alone]))
+        own = own[np.isfinite(shares[own])]  # a time that was typed has no area
+        alone = own[holders[own] == holders[own].min(initial=len(peaks))]
+        found.append(np.median(shares[alone] / holders[alone]) if len(own) else np.nan)
     return np.array(found)
 
 
