@@ -21,7 +21,7 @@ from qsrr.report.sharpening import report_sharpening
 from qsrr.sources.fitted.fitting import REVERSED_PHASE
 from qsrr.sources.universal.model import UniversalModel
 from qsrr.sources.universal.standards import describes_runs
-from qsrr.tables.instruments.reading import is_export
+from qsrr.tables.instruments.reading import is_export, is_folder, read_chromatogram
 from qsrr.tables.origin import data_origin
 from qsrr.tables.read import Source, is_file, read_table
 from qsrr.tables.table import Table, TableOptions
@@ -72,7 +72,7 @@ def fit(
         resources or Resources(),
     )
     given, own_law = choose_method(method, t0=t0, dwell=dwell), chosen_law(law)
-    table = origin = _read_runs(data, table_options)
+    table = origin = _read_runs(data, table_options, channel, has_method=method is not None)
     has_files = lists_files(table)
     if has_files:
         table = peaks_of_files(
@@ -104,12 +104,18 @@ def fit(
     return publish(knowledge, run, report, folder, experiment, results)
 
 
-def _read_runs(data: Source, options: TableOptions | None) -> Table:
+def _read_runs(
+    data: Source, options: TableOptions | None, channel: str | int | None, has_method: bool
+) -> Table:
     if (
         isinstance(data, str | Path)
-        and is_file(data)
+        and (is_file(data) or is_folder(data))
         and is_export(data, options or TableOptions())
     ):
+        if has_method:  # a report that names its peaks is then a table of one run
+            table = read_chromatogram(data, options, None if channel is None else str(channel))
+            if "name" in table.columns:
+                return table
         raise QsrrError(
             f"{data} is one chromatogram, and does not say its method. List it in a table with a"
             " row for each run: file, gradient, and any of ph, modifier and temperature_c"

@@ -88,6 +88,13 @@ def test_score_and_fit_take_folders_and_samples():
     assert sorted(paired) == [[3, 5], [4, 7.5], [5.5, 11]]
 
 
+def test_a_report_with_names_is_fitted_as_one_run_of_a_method():
+    path = WRITERS["gcmssolution_results"](HERE, "run", [5.0, 9.0])
+    saved("version = 1\nprogram = [[0, 5], [20, 95]]\nt0_min = 1\ndwell_min = 1\n", "method.toml")
+    laws = qsrr.fit(path, method="method.toml", experiment=None).info["laws"]
+    assert pd.DataFrame(laws)["name"].tolist() == files.names_of([5.0, 9.0])
+
+
 # Units
 
 
