@@ -1,24 +1,14 @@
 @echo off
-rem Opens the app. The first start, and the first after the dependencies change, installs qsrr.
+rem Opens the app, and installs qsrr first if need be. qsrr\cli\launcher makes every decision.
 setlocal
-cd /d "%~dp0"
-rem A short path outside this folder: PyTorch's own are long, and this folder may be synchronised.
-set "VENV=%USERPROFILE%\.qsrr"
+pushd "%~dp0"
 set "PYTHON=python"
-py -3 --version >nul 2>nul && set "PYTHON=py -3"
-if not exist "%VENV%\Scripts\python.exe" %PYTHON% -m venv "%VENV%" || goto failed
-(cd & type pyproject.toml) > "%VENV%\wanted.txt"
-fc /b "%VENV%\wanted.txt" "%VENV%\installed.txt" >nul 2>nul && goto start
-echo Installing qsrr. This takes some minutes.
-"%VENV%\Scripts\python.exe" -m pip install --editable . || goto failed
-copy /y "%VENV%\wanted.txt" "%VENV%\installed.txt" >nul
-
-:start
-"%VENV%\Scripts\python.exe" -m qsrr app "%USERPROFILE%\Documents\qsrr"
-if errorlevel 130 exit /b
-if errorlevel 1 pause
-exit /b
-
-:failed
-echo qsrr could not be installed. It needs Python 3.11 or later, and the internet this once.
-pause
+rem Only Python 3.11 and later have tomllib.
+py -3 -c "import tomllib" >nul 2>nul
+if %errorlevel% equ 0 set "PYTHON=py -3"
+%PYTHON% -E qsrr\cli\launcher\start.py
+set "CODE=%errorlevel%"
+if %CODE% equ 9009 echo qsrr needs Python 3.11 or later. Install Python 3.13 from the Microsoft Store, and start qsrr again.
+if %CODE% neq 0 pause
+popd
+exit /b %CODE%

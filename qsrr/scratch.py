@@ -5,9 +5,9 @@ system releases the lock however the command ends, so a free lock marks files th
 """
 
 import os
-import platform
 import re
 import shutil
+import socket
 import stat
 import sys
 import tempfile
@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-_COMPUTER = f"{zlib.crc32(platform.node().encode(errors='replace')) & 0xFFFFFF:06x}"
+_COMPUTER = f"{zlib.crc32(socket.gethostname().encode(errors='replace')) & 0xFFFFFF:06x}"
 _LOCK = re.compile(r"\.qsrr-([0-9a-f]{14})\.lock")
 _OF_EARLIER_VERSIONS = re.compile(r"\.(.+)\.[0-9a-f]{8}\.tmp(\.[^.]+)?")
 _SECONDS_UNTIL_ABANDONED = 7 * 24 * 3600

@@ -1,0 +1,1 @@
+"""What ``start-app.bat`` does. It runs before qsrr is installed, on the standard library alone."""
