@@ -5,16 +5,20 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import torch
-from torch import Tensor
-from torch.optim.adamw import adamw
 
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Networks
+from qsrr.learn.runtime import explaining_missing_runtime
 from qsrr.learn.sampling import RandomState, count_groups, seed_of
-from qsrr.learn.small_layers import affine, tanh
 from qsrr.notes import progress
+
+with explaining_missing_runtime():
+    import torch
+    from torch import Tensor
+    from torch.optim.adamw import adamw
+
+    from qsrr.learn.small_layers import affine, tanh
 
 _ACTIVATIONS = {"tanh": tanh, "relu": torch.relu}
 _HUBER_WIDTH = 0.5

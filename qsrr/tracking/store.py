@@ -2,7 +2,6 @@
 
 import os
 import socket
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -16,6 +15,7 @@ from qsrr.notes import note
 from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import database_path, file_uri, is_default_store, tracking_uri
 from qsrr.tracking.database import back_up_once, create_whole, is_current, recover_strays, upgrade
+from qsrr.tracking.tether import run_tethered
 
 DEFAULT_EXPERIMENT = "qsrr"
 _LOOPBACK = "127.0.0.1"
@@ -111,10 +111,4 @@ def serve_ui(port: int) -> int:
     command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
     command += ["--uvicorn-opts", "--log-level warning"]
-    with subprocess.Popen(
-        command, env={"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
-    ) as server:
-        try:
-            return server.wait()
-        finally:
-            server.terminate()
+    return run_tethered(command, {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ})
