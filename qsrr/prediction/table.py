@@ -30,6 +30,7 @@ NOT_ELUTED = "not eluted by the program's end; its last strength is taken as hel
 _TOP_HELD = "not eluted by the program's end; its top strength is taken as held"
 _LONGEST_MINUTES = 1e6
 _LARGEST_LN_K = 50.0
+_TINY = 1e-12
 
 
 @dataclass
@@ -201,16 +202,21 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     )
     elution = solve(group.law)
 
-    def times(law: Law) -> Floats:
-        return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
-
     t0, dwell, error = cases.hold_up_times[rows], cases.dwell_times[rows], _hold_up_error(plan)
+    value, front = np.minimum(elution.time, _LONGEST_MINUTES), own.retention_times(t0)
+
+    def ln_adjusted_times(law: Law) -> Floats:
+        """Errors add in ln(t − t0): at a constant strength that is ln k, as without a program."""
+        times = (elution if law is group.law else solve(law)).time
+        return np.log(np.clip(times - front, _TINY, _LONGEST_MINUTES))
+
+    bounds = np.minimum(group.interval(ln_adjusted_times, plan.level)[1:], np.log(_LONGEST_MINUTES))
     lates = [] if plan.columns.get(DWELL) else plan.setup.dwell_errors(dwell)
     others = [solve(group.law, hold_up_time=t0 * (1 + e)) for e in (error, -error) if error]
     dwells = [np.maximum(dwell + late * _share_of_bounds(plan), 0) for late in lates]
     others += [solve(group.law, dwell_time=one) for one in dwells]
-    changes = [np.minimum(one.time, _LONGEST_MINUTES) - times(group.law) for one in others]
-    value, low, high = _widened(group.interval(times, plan.level), np.array(changes))
+    changes = [np.minimum(one.time, _LONGEST_MINUTES) - value for one in others]
+    _, low, high = _widened(Interval(value, *(front + np.exp(bounds))), np.array(changes))
     earliest = own.retention_times(t0 * (1 - error))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
     results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
@@ -243,15 +249,18 @@ def _hold_up_error(plan: Plan) -> float:
     return 0.0 if plan.columns.get(HOLD_UP) else plan.setup.hold_up_error * _share_of_bounds(plan)
 
 
-def _widened(interval: Interval, changes: Floats) -> Interval:
-    """Add, in quadrature, how far each assumption's bound moves the value."""
+def _widened(times: Interval, changes: Floats) -> Interval:
+    """Add, in quadrature, how far each assumption's bound moves the time.
+
+    They add in ln t. In minutes, two errors that each leave a positive time could leave none.
+    """
     if not changes.any():
-        return interval
-    value, low, high = interval
-    below, above = (np.linalg.norm(side(changes, 0), axis=0) for side in (np.fmin, np.fmax))
-    return Interval(
-        value, value - np.hypot(value - low, below), value + np.hypot(high - value, above)
-    )
+        return times
+    value, low, high = times
+    shifts = np.log(np.maximum(1 + changes / value, _TINY))
+    below, above = (np.linalg.norm(side(shifts, 0), axis=0) for side in (np.fmin, np.fmax))
+    below, above = np.hypot(np.log(low / value), below), np.hypot(np.log(high / value), above)
+    return Interval(value, value / np.exp(below), value * np.exp(above))
 
 
 def _flag_range(results: _Results, rows: Ints, group: LawGroup, x: Floats, subject: str) -> None:
