@@ -211,7 +211,7 @@ def optimize(
             "compounds": len(sample.names),
             "scenarios": goal.draws_for(sample),
         }
-        params = vars(goal) | vars(sample.system) | found
+        params = vars(goal) | vars(best.sample.system) | found
         run = Run(f"optimize {objective}", "optimize", params, metrics, started=started)
         run_id = record_with(run, report, files, experiment)
     summary: dict[str, Any] = {
@@ -226,6 +226,7 @@ def optimize(
             **described(*best.next_run.candidate[1:]),
             "method": best.next_method and best.next_method.entries(),
         },
+        "best_candidate": best.winner,
         "ranking": report.tables.get("ranking"),
         "inseparable": [" and ".join(pair) for pair in best.inseparable],
         "peaks": best.peaks,

@@ -128,7 +128,11 @@ class Sample:
             parts = (one.take(np.flatnonzero(of_row[one.rows] == number)) for one in every.groups)
             groups = [replace(one, rows=rows[one.rows]) for one in parts if len(one.rows)]
             own.setup, own.estimates = setup, replace(self.estimates, groups=groups)
-            own.system = setup.method.system() if with_instrument else self.system
+            try:
+                own.system = setup.method.system() if with_instrument else self.system
+            except QsrrError as error:
+                name = setup.given.name if with_instrument else None
+                raise QsrrError(f"{name}: {error}" if name else str(error)) from None
             own._take_laws()
             found.append(own)
         return found

@@ -56,9 +56,10 @@ def report_optimum(best: Optimum) -> Report:
 
 
 def _verdict(best: Optimum) -> Remark:
-    critical, aim = best.critical, f"{best.goal.resolution:g} within {best.goal.max_time:g} min"
+    critical, aim = best.critical, f"{best.goal.resolution:g}"
+    winner = f"The best candidate is '{best.winner}'. " if best.winner else ""
     return Remark(
-        f"Program {_worded(best.sample, best.program)}: the last peak is at"
+        f"{winner}Program {_worded(best.sample, best.program)}: the last peak is at"
         f" {best.last_peak_min:.2f} min, and the"
         f" critical pair is {' and '.join(critical.names)}, Rs {critical.resolution:.2f}. "
         + describe_chance(critical.chance, aim, best.sample.is_measured)
@@ -82,8 +83,12 @@ def _on_pairs(best: Optimum, listed: Callable[[list[str]], str]) -> Iterator[Rem
 
 
 def _on_the_method(best: Optimum) -> Iterator[Remark]:
-    given = best.sample.setup.method
-    if given.program and given.program.flows:
+    given, limit = best.sample.setup.method, best.goal.max_time
+    if best.last_peak_min > limit:
+        yield caution(f"The last peak comes after the limit of {limit:g} min.")
+    elif best.peaks["pred_rt_min_hi"].max() > limit:
+        yield Remark(f"The last peak may come after the limit of {limit:g} min.")
+    if given.program and given.program.flows and not best.ranked:
         yield Remark(
             f"The method's flow varies; the search kept its starting flow,"
             f" {given.flow_ml_min:g} mL/min."

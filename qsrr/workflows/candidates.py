@@ -29,12 +29,16 @@ _MOST = 1000
 def read_candidates(sources: Sequence[Listed], sample: Sample) -> list[Candidate]:
     """What a candidate leaves out is as in the sample's method."""
     named: list[tuple[str, Method, str]] = []
+    stems = [Path(one).stem for one in sources if isinstance(one, str | Path)]
     for place, source in enumerate(sources, 1):
         if isinstance(source, Method) or (
             not isinstance(source, pd.DataFrame) and str(source).lower().endswith(".toml")
         ):
             own = source if isinstance(source, Method) else Method.read(source)
-            named.append((own.name or f"method {place}", own.over(sample.setup.given), ""))
+            name = own.name or f"method {place}"
+            if not isinstance(source, Method) and stems.count(name) > 1:
+                name = str(source)  # such as the method.toml of two folders
+            named.append((name, own.over(sample.setup.given), ""))
         else:
             named += _of_table(read_table(source), sample)
     if not 0 < len(named) <= _MOST:

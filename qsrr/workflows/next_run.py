@@ -39,7 +39,7 @@ class Prospect:
 def prospects_of(
     candidates: Sequence[Candidate], goal: float, max_time: float, draws: int, seed: int
 ) -> list[Prospect]:
-    """Best first. Among runs with no chance, that is the one which comes nearest."""
+    """Best first, by a quick estimate of the chance that they separate within `max_time`."""
     found = []
     for one in progress(candidates, "Judging runs", unit="runs"):
         system, programs = one.sample.system, Programs.of([one.program])
@@ -62,8 +62,13 @@ def prospects_of(
         found.append(
             Prospect(one, chance, planned, likely, float(peaks.times.max()), float(bits.mean()))
         )
+    return best_first(found, goal)
+
+
+def best_first(prospects: Sequence[Prospect], goal: float) -> list[Prospect]:
+    """Among runs with no chance, the best is the one which comes nearest."""
     return sorted(
-        found, key=lambda one: -(one.chance + _OF_RESOLUTION * one.likely_resolution / goal)
+        prospects, key=lambda one: -(one.chance + _OF_RESOLUTION * one.likely_resolution / goal)
     )
 
 

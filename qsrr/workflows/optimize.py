@@ -1,7 +1,7 @@
 """The best method for a mixture, how far it can be trusted, and which run to make next."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,19 +14,27 @@ from qsrr.elution.response import Weights
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import Factors
-from qsrr.notes import silence, some_of
+from qsrr.notes import some_of
 from qsrr.prediction.samples import Sample
 from qsrr.workflows.alternatives import TradeOff, inseparable_pairs, weigh_time
 from qsrr.workflows.candidates import Listed, read_candidates
 from qsrr.workflows.deviations import robustness_of
 from qsrr.workflows.maps import ResolutionMap, map_pairs, map_resolution
-from qsrr.workflows.next_run import WORTH_TRYING, Candidate, Prospect, next_run, prospects_of
+from qsrr.workflows.next_run import (
+    WORTH_TRYING,
+    Candidate,
+    Prospect,
+    best_first,
+    next_run,
+    prospects_of,
+)
 from qsrr.workflows.searching import Goal, limits_of, search_methods
-from qsrr.workflows.simulate import CriticalPair, critical_pair
+from qsrr.workflows.simulate import CriticalPair, chance_of_separating, critical_pair
 from qsrr.workflows.varying import factors_to_vary, methods_over
 from qsrr.workflows.washing import with_wash
 
 _DRAWS, _DRAWS_TO_INFORM, _MOST_TO_INFORM = 500, 60, 40
+_FINALISTS = 10
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,11 @@ class Optimum:
     next_method: Method | None
 
     @property
+    def winner(self) -> str | None:
+        """The name of the best candidate."""
+        return self.ranked[0].candidate.name if self.ranked else None
+
+    @property
     def last_peak_min(self) -> float:
         return float(self.peaks["pred_rt_min"].max())
 
@@ -67,21 +80,23 @@ def find_optimum(
     candidates: Sequence[Listed],
 ) -> Optimum:
     """With `candidates`, the best of those; else the best within the limits."""
-    with silence(bool(candidates)):  # the best candidate speaks for itself
-        system = sample.system
     if len(sample.names) < 2:
         raise QsrrError("a separation needs at least two compounds with laws")
     if candidates and vary:
         raise QsrrError("give --candidates or --vary, not both")
     varied = {} if candidates else factors_to_vary(sample.setup, vary)
-    pairs, limits = map_pairs(maps, sample, varied), limits_of(sample, goal)
     judge = partial(prospects_of, goal=goal.resolution, max_time=goal.max_time, seed=goal.seed)
     ranked, hopeless, trade_off = [], [], None
     if candidates:
-        options = ranked = judge(read_candidates(candidates, sample), draws=_DRAWS)
+        ranked = judge(read_candidates(candidates, sample), draws=_DRAWS)
+        finalists = [_as_simulated(one, goal) for one in ranked[:_FINALISTS]]
+        options = ranked = best_first(finalists, goal.resolution) + ranked[_FINALISTS:]
         _, sample, program = ranked[0].candidate
+        pairs, limits = map_pairs(maps, sample, varied), limits_of(sample, goal)
         sample.tell()
     else:
+        system = sample.system
+        pairs, limits = map_pairs(maps, sample, varied), limits_of(sample, goal)
         samples = sample.under(methods_over(sample.setup.stated, varied)) if varied else [sample]
         found = search_methods(samples, goal, weights)
         sample, program, search = found.sample, found.program, found.search
@@ -90,15 +105,19 @@ def find_optimum(
         )
         if not search.is_feasible:
             raise QsrrError(_why_infeasible(search, goal, goal.draws_for(sample), hopeless))
-        trade_off, options = (
-            weigh_time(found.problem, search),
-            judge([Candidate("optimum", sample, program)], draws=_DRAWS),
-        )
+        trade_off = weigh_time(found.problem, search)
+        (optimum,) = judge([Candidate("optimum", sample, program)], draws=_DRAWS)
+        options = [_as_simulated(optimum, goal)]
         if options[0].chance < WORTH_TRYING:
             options += judge(_scouting_runs(samples, limits), draws=_DRAWS_TO_INFORM)
     peaks, (following, reason) = sample.peak_table(program), next_run(options)
     method, keeps_wash = _method_of(sample, program)
-    critical = critical_pair(sample, program, peaks, goal.resolution, goal.max_time, goal.seed)
+    chance = options[0].chance
+    if options[0].last_peak_min > goal.max_time:  # it is the best of runs that are all too long
+        chance = _chance_with_wash(sample, program, goal)
+    critical = critical_pair(peaks, goal.resolution, chance)
+    if following is not options[0]:
+        following = _as_simulated(following, goal)
     return Optimum(
         sample,
         goal,
@@ -119,6 +138,20 @@ def find_optimum(
         reason,
         _method_of(*following.candidate[1:])[0],
     )
+
+
+def _as_simulated(prospect: Prospect, goal: Goal) -> Prospect:
+    """With the chance that `simulate` gives its method file; or none, if it takes too long."""
+    if prospect.last_peak_min > goal.max_time:
+        return replace(prospect, chance=0.0)
+    return replace(prospect, chance=_chance_with_wash(*prospect.candidate[1:], goal))
+
+
+def _chance_with_wash(sample: Sample, program: Program, goal: Goal) -> float:
+    """A peak that comes later than predicted may meet the wash."""
+    method, keeps_wash = _method_of(sample, program)
+    run = sample.setup.scale.on_axis(method.program) if method and keeps_wash else program
+    return chance_of_separating(sample, run, goal.resolution)
 
 
 def _method_of(sample: Sample, program: Program) -> tuple[Method | None, bool]:

@@ -55,26 +55,30 @@ def chosen_program(sample: Sample, gradient: Gradients | None, at: Strengths | N
     return own[1]
 
 
-def critical_pair(
-    sample: Sample, program: Program, peaks: pd.DataFrame, goal: float, max_time: float, seed: int
-) -> CriticalPair:
-    """The chance is the share of fresh draws of the laws that resolve every pair in time."""
-    mixture, system = (
-        sample.scenarios(_SCENARIOS_TO_JUDGE_BY, np.random.default_rng([seed, 1])),
-        sample.system,
-    )
+def chance_of_separating(sample: Sample, program: Program, goal: float) -> float:
+    """The share of draws of the laws in which every peak elutes, and every pair reaches `goal`.
+
+    The draws are always the same ones, and none that a search has seen: one run has one chance.
+    """
+    system = sample.system
+    mixture = sample.scenarios(_SCENARIOS_TO_JUDGE_BY, np.random.default_rng([0, 1]))
     separation = mixture.separation(mixture.peaks(Programs.of([program]), system), system)
-    holds = (separation.resolutions.min(axis=-1) >= goal) & (separation.last_time <= max_time)
+    holds = (separation.resolutions.min(axis=-1) >= goal) & (separation.last_time <= NEVER / 2)
+    return float(holds.mean())
+
+
+def critical_pair(peaks: pd.DataFrame, goal: float, chance: float) -> CriticalPair:
     second = int(np.nanargmin(peaks["resolution"]))
     names = peaks["name"].iloc[[second - 1, second]].tolist()
-    return CriticalPair(names, float(peaks["resolution"].iloc[second]), goal, float(holds.mean()))
+    return CriticalPair(names, float(peaks["resolution"].iloc[second]), goal, chance)
 
 
 def simulate_run(sample: Sample, program: Program, weights: Weights) -> Simulation:
     peaks, system = sample.peak_table(program), sample.system
     critical, scores = None, {}
     if peaks["resolution"].notna().any():
-        critical = critical_pair(sample, program, peaks, weights.r_goal, NEVER / 2, seed=0)
+        chance = chance_of_separating(sample, program, weights.r_goal)
+        critical = critical_pair(peaks, weights.r_goal, chance)
         separation = sample.nominal.separation(sample.peaks(program, system), system, True)
         scores = {
             name: float(response(separation, weights)) for name, response in RESPONSES.items()
