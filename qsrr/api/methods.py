@@ -17,7 +17,7 @@ from qsrr.api.saving import (
     write_with_method,
 )
 from qsrr.method.description import Method
-from qsrr.method.expectations import implausible
+from qsrr.method.plausibility import implausible
 from qsrr.report.method import instrument_table, report_method, report_transfer
 from qsrr.report.page import Report
 from qsrr.report.remarks import Remark

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class _Reagent(NamedTuple):
 _FORMATE, _ACETATE, _FLUORIDE = _Ion(0, (3.75,)), _Ion(0, (4.76,)), _Ion(0, (3.17,))
 _CARBONATE, _PHOSPHATE = _Ion(0, (6.35, 10.33)), _Ion(0, (2.15, 7.20, 12.35))
 _AMMONIUM, _TRIETHYLAMMONIUM = _Ion(1, (9.25,)), _Ion(1, (10.75,))
-_METAL, _OF_STRONG_ACID = _Ion(1), _Ion(-1)
+_METAL, _OF_STRONG_ACID, _SULFATE = _Ion(1), _Ion(-1), _Ion(-1, (1.99,))
 _REAGENTS = {
     "formic acid": _Reagent((_FORMATE,), 26.5, "fa hcooh formic"),
     "acetic acid": _Reagent((_ACETATE,), 17.5, "acoh hoac hac ch3cooh acetic"),
@@ -39,6 +40,13 @@ _REAGENTS = {
     "phosphoric acid": _Reagent((_PHOSPHATE,), 14.7, "h3po4 orthophosphoricacid"),
     "methanesulfonic acid": _Reagent((_OF_STRONG_ACID,), 15.4, "msa"),
     "perchloric acid": _Reagent((_OF_STRONG_ACID,), 11.6, "hclo4"),
+    "hydrochloric acid": _Reagent((_OF_STRONG_ACID,), 12.1, "hcl"),
+    "sulfuric acid": _Reagent((_SULFATE,), 18.0, "h2so4"),
+    "nitric acid": _Reagent((_OF_STRONG_ACID,), 15.7, "hno3"),
+    "pentafluoropropionic acid": _Reagent((_OF_STRONG_ACID,), 9.5, "pfpa"),
+    "propionic acid": _Reagent((_Ion(0, (4.87,)),), 13.4, "propanoicacid"),
+    "oxalic acid": _Reagent((_Ion(0, (1.25, 4.27)),)),
+    "boric acid": _Reagent((_Ion(0, (9.24,)),), None, "h3bo3"),
     "citric acid": _Reagent((_Ion(0, (3.13, 4.76, 6.40)),)),
     "medronic acid": _Reagent(()),  # used in traces, which leave the pH as it is
     "edta": _Reagent(()),
@@ -46,14 +54,30 @@ _REAGENTS = {
     "triethylamine": _Reagent((_TRIETHYLAMMONIUM,), 7.2, "tea et3n"),
     "diethylamine": _Reagent((_Ion(1, (10.9,)),), 9.7, "dea"),
     "tributylamine": _Reagent((_Ion(1, (10.9,)),), 4.2, "tba"),
+    "diisopropylethylamine": _Reagent((_Ion(1, (11.0,)),), 5.7, "dipea diea"),
     "hexafluoroisopropanol": _Reagent((_Ion(0, (9.3,)),), 9.5, "hfip"),
     "ammonium formate": _Reagent((_AMMONIUM, _FORMATE), None, "nh4hcoo hcoonh4 nh4form amf"),
     "ammonium acetate": _Reagent((_AMMONIUM, _ACETATE), None, "nh4oac nh4ac ch3coonh4"),
     "ammonium bicarbonate": _Reagent((_AMMONIUM, _CARBONATE), None, "nh4hco3 ambic"),
     "ammonium carbonate": _Reagent((_AMMONIUM, _AMMONIUM, _CARBONATE), None, "nh42co3"),
     "ammonium fluoride": _Reagent((_AMMONIUM, _FLUORIDE), None, "nh4f"),
+    "ammonium chloride": _Reagent((_AMMONIUM, _OF_STRONG_ACID), None, "nh4cl"),
+    "ammonium trifluoroacetate": _Reagent((_AMMONIUM, _OF_STRONG_ACID), None, "nh4tfa"),
+    "ammonium sulfate": _Reagent((_AMMONIUM, _AMMONIUM, _SULFATE), None, "nh42so4"),
+    "ammonium dihydrogen phosphate": _Reagent((_AMMONIUM, _PHOSPHATE), None, "nh4h2po4"),
+    "triethylammonium bicarbonate": _Reagent((_TRIETHYLAMMONIUM, _CARBONATE), None, "teab"),
     "triethylammonium acetate": _Reagent((_TRIETHYLAMMONIUM, _ACETATE), None, "teaa"),
-    "sodium acetate": _Reagent((_METAL, _ACETATE), None, "naoac"),
+    "sodium acetate": _Reagent((_METAL, _ACETATE), None, "naoac ch3coona"),
+    "potassium acetate": _Reagent((_METAL, _ACETATE), None, "koac ch3cook"),
+    "sodium formate": _Reagent((_METAL, _FORMATE), None, "hcoona nahcoo"),
+    "potassium formate": _Reagent((_METAL, _FORMATE), None, "hcook"),
+    "potassium carbonate": _Reagent((_METAL, _METAL, _CARBONATE), None, "k2co3"),
+    "potassium bicarbonate": _Reagent((_METAL, _CARBONATE), None, "khco3"),
+    "lithium hydroxide": _Reagent((_METAL,), None, "lioh"),
+    "lithium chloride": _Reagent((), None, "licl"),
+    "sodium sulfate": _Reagent((), None, "na2so4 potassiumsulfate k2so4"),
+    "sodium nitrate": _Reagent((), None, "nano3 potassiumnitrate kno3"),
+    "hexafluorophosphate": _Reagent((), None, "kpf6 napf6"),
     "sodium carbonate": _Reagent((_METAL, _METAL, _CARBONATE), None, "na2co3"),
     "sodium bicarbonate": _Reagent((_METAL, _CARBONATE), None, "nahco3"),
     "sodium hydroxide": _Reagent((_METAL,), None, "naoh"),
@@ -62,18 +86,49 @@ _REAGENTS = {
     "potassium chloride": _Reagent((), None, "kcl"),
     "sodium perchlorate": _Reagent((), None, "naclo4"),
     "dihydrogen phosphate": _Reagent((_METAL, _PHOSPHATE), None, "kh2po4 nah2po4"),
-    "phosphate": _Reagent(None, None, "ammoniumphosphate k2hpo4 na2hpo4"),
-    "citrate": _Reagent(None),
-    "borate": _Reagent(None),
-    "tris": _Reagent(None),
+    "phosphate": _Reagent(None, None, "ammoniumphosphate k2hpo4 na2hpo4 nh42hpo4 pbs"),
+    "triethylammonium phosphate": _Reagent(None, None, "teap"),
+    "acetate": _Reagent(None),
+    "formate": _Reagent(None),
+    "carbonate": _Reagent(None, None, "bicarbonate"),
+    "citrate": _Reagent(None, None, "ammoniumcitrate"),
+    "borate": _Reagent(None, None, "tetraborate borax"),
+    "tris": _Reagent(None, None, "trishcl"),
+    "hepes": _Reagent(None),
+    "mes": _Reagent(None),
     "tetrabutylammonium": _Reagent(None),
-    "octanesulfonate": _Reagent(()),
+    "butanesulfonate": _Reagent(()),
+    "pentanesulfonate": _Reagent(()),
+    "hexanesulfonate": _Reagent(()),
     "heptanesulfonate": _Reagent(()),
+    "octanesulfonate": _Reagent(()),
+    "decanesulfonate": _Reagent(()),
+    "dodecyl sulfate": _Reagent((), None, "sds laurylsulfate"),
 }  # fmt: skip
 _MILLIMOLAR = {"m": 1e3, "mol/l": 1e3, "mm": 1.0, "mmol/l": 1.0, "um": 1e-3, "umol/l": 1e-3}
-_AMOUNT = re.compile(
-    r"(?<!\w)(\d+(?:[.,]\d+)?|\.\d+) ?(%|[mu]?mol/l|[mu]?m(?![a-z]))( ?\(?[vw]/v\)?)?"
+AMOUNT = re.compile(
+    r"(?<!\w)([1-9]\d{0,2}(?:[ ,]\d{3})+(?= ?[muµμ]m)|\d+(?:[.,]\d+)?|\.\d+)"
+    r" ?(%|[muµμ]?mol/l|[muµμ]?m(?![a-z]))( ?\(?[vw]/v\)?)?",
+    re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([ ,]\d{3})+")
+_CATION = "(sodium|potassium|ammonium)"
+_ALKANE = "(butane|pentane|hexane|heptane|octane|decane)"
+# Catalogues' names of one salt, in small letters and without spaces, to the names above.
+_RESPELLINGS = (
+    (r"buffer|anhydrous|glacial|(mono|di|tri|hepta|deca|dodeca)?hydrate", ""),
+    (r"hydrogencarbonate", "bicarbonate"),
+    (r"sulph", "sulf"),
+    (r"orthophosphate", "phosphate"),
+    (rf"^(?:monobasic|mono){_CATION}(?:dihydrogen)?phosphate$", r"\1dihydrogenphosphate"),
+    (r"phosphatemonobasic$", "dihydrogenphosphate"),
+    (rf"^(?:dibasic|di|tri)?{_CATION}(?:(?:mono)?hydrogen)?phosphate(?:(?:di|tri)basic)?$",
+     r"\1phosphate"),
+    (rf"^(?:di|tri){_CATION}", r"\1"),
+    (rf"^(?:sodium)?[1n]?{_ALKANE}1?sulfon(?:ate|icacid)(?:sodium(?:salt)?)?$",
+     r"\1sulfonate"),
+    (r"^tetrabutylammonium\w+", "tetrabutylammonium"),
+)  # fmt: skip
 
 
 class Additive(NamedTuple):
@@ -82,9 +137,11 @@ class Additive(NamedTuple):
     """None for a solid that is given in percent."""
 
 
+@lru_cache(maxsize=256)
 def reagent_name(text: str) -> str | None:
-    compact = re.sub(r"[^a-z0-9]|buffer", "", text.casefold())
-    compact = compact.replace("hydrogencarbonate", "bicarbonate").replace("sulph", "sulf")
+    compact = re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", text).casefold())
+    for spelling, own in _RESPELLINGS:
+        compact = re.sub(spelling, own, compact)
     for spelling in (compact, re.sub("^(sodium|potassium)", "", compact)):
         for name, reagent in _REAGENTS.items():
             if spelling in (name.replace(" ", ""), *reagent.aliases.split()):
@@ -98,7 +155,7 @@ def read_additive(text: object) -> Additive:
     Additive(name='ammonium acetate', millimolar=10.0)
     """
     plain = unicodedata.normalize("NFKC", str(text)).casefold().replace("μ", "u")
-    amount = _AMOUNT.search(plain)
+    amount = AMOUNT.search(plain)
     if amount is None:
         raise QsrrError(
             f"additives: '{text}' needs an amount in %, mM, M or µM, as in '0.1 % formic acid'"
@@ -106,10 +163,34 @@ def read_additive(text: object) -> Additive:
     rest = plain.replace(amount[0], " ").strip(" ,()")
     if (name := reagent_name(rest)) is None:
         raise QsrrError(f"additives: {unknown('known additive', rest, list(_REAGENTS))}")
-    value, molarity = float(amount[1].replace(",", ".")), _REAGENTS[name].molarity
+    digits = re.sub("[ ,]", "", amount[1]) if _has_thousands(amount) else amount[1]
+    value, molarity = float(digits.replace(",", ".")), _REAGENTS[name].molarity
     if amount[2] != "%":
         return Additive(name, value * _MILLIMOLAR[amount[2]])
     return Additive(name, round(10 * value * molarity, 9) if molarity else None)
+
+
+def _has_thousands(amount: re.Match[str]) -> bool:
+    """Nobody gives mM or µM to three decimals; in % and M, a comma is the decimal mark."""
+    is_fine_unit = amount[2].casefold() not in ("%", "m", "mol/l")
+    return is_fine_unit and _THOUSANDS.fullmatch(amount[1]) is not None
+
+
+def has_comma_for_thousands(text: str) -> bool:
+    amount = AMOUNT.search(text)
+    return amount is not None and _has_thousands(amount) and "," in amount[1]
+
+
+def buffer_without_ph(texts: Sequence[str]) -> str | None:
+    """The additive, if any, that leaves the pH open.
+
+    A salt that is called a buffer has been adjusted, unless the acid or base for that is listed.
+    """
+    ions = {text: _REAGENTS[read_additive(text).name].ions for text in texts}
+    active = [text for text, own in ions.items() if own]
+    if len(active) == 1 and "buffer" in active[0].casefold() and len(ions[active[0]] or ()) > 1:
+        return active[0]
+    return next((text for text, own in ions.items() if own is None), None)
 
 
 def estimated_ph(additives: Sequence[Additive]) -> float | None:

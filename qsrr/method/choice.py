@@ -7,7 +7,7 @@ from typing import TypeAlias
 from qsrr.errors import QsrrError
 from qsrr.method.column import Column
 from qsrr.method.description import Method
-from qsrr.method.expectations import implausible
+from qsrr.method.plausibility import warn_of_implausible
 from qsrr.notes import warn
 
 MethodSource: TypeAlias = Method | str | Path
@@ -48,12 +48,11 @@ def choose_method(
         column=Column(None, length, diameter, None, porosity, plates, tailing),
     )
     if method is None:
+        warn_of_implausible(flags)
         return flags
     if not isinstance(method, Method | str | Path):
         raise QsrrError(f"method takes one Method or method file, not {type(method).__name__}")
     described = method if isinstance(method, Method) else Method.read(method)
-    for doubt in implausible(described):
-        warn(f"{doubt}.")
     overruled = _overruled(flags, described)
     if has_own_program and described.program:
         overruled.append("--gradient or --at beats its program")
@@ -61,7 +60,9 @@ def choose_method(
     if overruled:
         source = "The method" if isinstance(method, Method) else str(method)
         warn(f"{source}: {'; '.join(overruled)}. Leave out the flag to use the method's own.")
-    return replace(flags.over(described), name=described.name or "method")
+    chosen = replace(flags.over(described), name=described.name or "method")
+    warn_of_implausible(chosen)
+    return chosen
 
 
 def _overruled(flags: Method, described: Method) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from qsrr.errors import QsrrError
@@ -13,9 +14,15 @@ POROSITY_ERROR = 0.15
 HILIC, ION_EXCHANGE = "HILIC", "ion exchange"
 
 _CORE_SHELL_NAMES = re.compile(
-    r"kinetex|poroshell|cortecs|halo|accucore|ascentis ?express|raptor|nucleoshell|sunshell|aeris|"
-    r"ultracore|core[ -]?shell|fused[ -]?core|superficial"
+    r"kinetex|cortecs|halo|ascentis[ -]?express|raptor|aeris|velox|boltimate|bioresolve rp|"
+    r"(poro|nucleo|sun|bio|blue|eiro|core[ -]?)shell|\bspp\b|superficial|"
+    r"\bcore\b|(accu|ultra|cosmo|speed|inert|capcell|solid|fused)core"
 )
+_LENGTH = r"(?:0[.,]\d+|\d+(?:[.,]\d{1,2})?) ?(?:[mcuμ]m)?(?: i\.? ?d\.?)?"
+_SIZE = re.compile(rf"(?<![a-z\d.]){_LENGTH} ?[x×*] ?{_LENGTH}(?![\d])")
+_OF_NO_PHASE = re.compile(r"[®™©]|\((?:r|tm)\)|\b(?:u?hp|up|rs|uf)lc(?![a-z])")
+# The C of C18, but not the last letter of just any word before a number.
+_C = r"(?:c-?|(?:\bl?|basi)c -?)"
 # The first that fits counts: `C18-Amide` is reversed phase, and any phase may be on silica.
 _PHASES = {
     HILIC: r"hilic",
@@ -26,13 +33,23 @@ _PHASES = {
     "phenyl": r"phenyl",
     "cyano": r"cyano|\bcn\b",
     "graphite": r"hypercarb|graphit",
-    "C30": r"c ?30\b",
-    "C18": r"c ?-?18|\bods|rp[ -]?18|\bt3\b",
-    "C8": r"c ?-?8\b|rp[ -]?8\b",
-    "C4": r"c ?4\b",
-    "reversed-phase": r"\brp\b|alkyl|c ?1[246]\b|\babz|bonus|amino acid",
+    "C30": rf"{_C}30\b",
+    "C18": rf"{_C}18|\bods|rp[ -]?18|\bt3\b",
+    "C8": rf"{_C}8\b|rp[ -]?8\b",
+    "C4": rf"{_C}4\b(?![.,]\d\b)",
+    "reversed-phase": rf"\brp\b|alkyl|{_C}1[246]\b|\babz|bonus|amino acid",
 }
 _ALSO_HILIC = re.compile(r"amide|\bzic|\bnh2\b|\bamino\b|\bdiol\b|\bsilica\b")
+
+
+def plain_name(name: str | None) -> str:
+    """In small letters, and without the trademarks and sizes that catalogues add.
+
+    >>> plain_name("Ascentis® Express C₁₈ HPLC, 15 cm × 4.6 mm")
+    'ascentis express c18 ,'
+    """
+    text = unicodedata.normalize("NFKC", _OF_NO_PHASE.sub(" ", (name or "").casefold()))
+    return " ".join(_SIZE.sub(" ", " ".join(text.split())).split())
 
 
 @dataclass(frozen=True)
@@ -58,18 +75,21 @@ class Column:
         }
         check_numbers(self, limits)
         if self.length_mm and self.diameter_mm and self.length_mm < self.diameter_mm:
-            raise QsrrError("length_mm is less than diameter_mm; are they swapped?")
+            raise QsrrError(
+                "length_mm is less than diameter_mm; are they swapped, or is the length in cm or"
+                " the diameter in µm?"
+            )
 
     @property
     def phase(self) -> str | None:
         """The kind of stationary phase, where the name tells it."""
-        name = (self.name or "").casefold()
+        name = plain_name(self.name)
         named = (phase for phase, marks in _PHASES.items() if re.search(marks, name))
         return next(named, HILIC if _ALSO_HILIC.search(name) else None)
 
     @property
     def is_core_shell(self) -> bool:
-        return _CORE_SHELL_NAMES.search((self.name or "").casefold()) is not None
+        return _CORE_SHELL_NAMES.search(plain_name(self.name)) is not None
 
     @property
     def tube_ml(self) -> float | None:

@@ -30,7 +30,8 @@ _NOT_IN_FILES = ("gradient", "name")
 class Method:
     """Column, eluents, temperature, program, flow and instrument. Each part may be left out.
 
-    The keywords are the method file's keys, with a dict for each of its sections.
+    The keywords are the method file's keys, with a dict for each of its sections. An eluent may
+    also be one line, as in ``a="0.1 % formic acid in water"``.
 
     >>> method = Method(program=[[0, 5], [20, 95]], flow_ml_min=1, dwell_ml=0.8,
     ...                 column={"length_mm": 150, "diameter_mm": 4.6, "particle_um": 5})
@@ -71,7 +72,10 @@ class Method:
         }
         check_numbers(self, limits)
         for key, kind in (("column", Column), ("a", Eluent), ("b", Eluent)):
-            object.__setattr__(self, key, section(kind, key, getattr(self, key)))
+            given = getattr(self, key)
+            is_line = kind is Eluent and isinstance(given, str)
+            part = section(kind, key, {"solvents": given} if is_line else given)
+            object.__setattr__(self, key, part)
         if not isinstance(self.program, Program | None):
             program = timetable.read_points(self.program, self.flow_ml_min)
             object.__setattr__(self, "flow_ml_min", program.flows[0] if program.flows else None)

@@ -5,57 +5,52 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qsrr.errors import QsrrError
-from qsrr.method.additives import Additive, estimated_ph, read_additive
+from qsrr.method.additives import Additive, buffer_without_ph, estimated_ph, read_additive
+from qsrr.method.eluent_text import SOLVENTS, WATER, read_eluent, solvent_name, split_ph
 from qsrr.method.keys import check_numbers, number, unknown
 
-WATER = "water"
-_SOLVENTS = {
-    WATER: "h2o",
-    "acetonitrile": "acn mecn ch3cn",
-    "methanol": "meoh",
-    "2-propanol": "ipa isopropanol iproh propan2ol isopropylalcohol",
-    "1-propanol": "npropanol propan1ol",
-    "ethanol": "etoh",
-    "thf": "tetrahydrofuran",
-    "acetone": "",
-}
-
-
-def solvent_name(text: str) -> str | None:
-    compact = re.sub(r"[^a-z0-9]", "", text.casefold())
-    for name, aliases in _SOLVENTS.items():
-        if compact in (name.replace("-", ""), *aliases.split()):
-            return name
-    return None
+__all__ = ["WATER", "Eluent", "solvent_name"]
 
 
 @dataclass(frozen=True)
 class Eluent:
-    """`solvents` gives percent by volume. `ph` is that of the aqueous part."""
+    """`solvents` gives percent by volume. `ph` is that of the aqueous part.
+
+    In the place of the percentages, one line of text may describe the whole eluent.
+
+    >>> print(Eluent("0.1 % formic acid in water/ACN 95:5"))
+    95 % water, 5 % acetonitrile, 0.1 % formic acid
+    """
 
     solvents: Mapping[str, float] = field(default_factory=dict)
     additives: Sequence[str] = ()
     ph: float | None = None
 
     def __post_init__(self) -> None:
-        given = {self.solvents: 100} if isinstance(self.solvents, str) else self.solvents
-        if not isinstance(given, Mapping):
-            raise QsrrError("solvents takes percentages, such as { water = 90, methanol = 10 }")
-        solvents: dict[str, float] = {}
-        for text, percent in given.items():
-            if (name := solvent_name(text)) is None:
-                raise QsrrError(f"solvents: {unknown('known solvent', text, list(_SOLVENTS))}")
-            solvents[name] = solvents.get(name, 0) + number(
-                f"solvents.{text}", percent, 0, 100, "%"
-            )
-        # A bottle made up as 99.9 parts of water and 0.1 of acid is all water.
-        if solvents and abs(sum(solvents.values()) - 100) > 0.5:
-            raise QsrrError(f"solvents sum to {sum(solvents.values()):g} %, and must sum to 100")
-        object.__setattr__(self, "solvents", {name: x for name, x in solvents.items() if x})
-        listed = self.additives if isinstance(self.additives, list | tuple) else [self.additives]
-        object.__setattr__(self, "additives", tuple(listed))
-        self.contents()
         check_numbers(self, {"ph": (0, 14, "")})
+        given = self.solvents
+        additives: list[str] = []
+        ph = None
+        if isinstance(given, str):
+            given, additives, ph = read_eluent(given)
+        solvents, stated = _checked(given), {self.ph, ph}
+        listed = self.additives if isinstance(self.additives, list | tuple) else [self.additives]
+        for text in map(str, listed):
+            if re.search(r"\bin\b", text):
+                named, added, ph = read_eluent(text)
+                if solvents and _checked(named) != solvents:
+                    raise QsrrError(f"additives: '{text}' names other solvents than the eluent's")
+                solvents, additives = _checked(named), additives + added
+            else:
+                bare, ph = split_ph(text)
+                additives.append(bare)
+            stated.add(ph)
+        if len(values := sorted(one for one in stated if one is not None)) > 1:
+            raise QsrrError(f"the pH is given as both {values[0]:g} and {values[1]:g}")
+        object.__setattr__(self, "solvents", solvents)
+        object.__setattr__(self, "additives", tuple(additives))
+        object.__setattr__(self, "ph", number("ph", values[0], 0, 14) if values else None)
+        self.contents()
 
     def contents(self) -> list[Additive]:
         return [read_additive(text) for text in self.additives]
@@ -64,8 +59,14 @@ class Eluent:
         return self.solvents.get(solvent, 0.0) / (sum(self.solvents.values()) or 1.0)
 
     @property
+    def buffer_without_ph(self) -> str | None:
+        return buffer_without_ph(self.additives) if self.ph is None else None
+
+    @property
     def likely_ph(self) -> float | None:
-        return estimated_ph(self.contents()) if self.ph is None else self.ph
+        if self.ph is not None or self.buffer_without_ph:
+            return self.ph
+        return estimated_ph(self.contents())
 
     def __str__(self) -> str:
         solvents = [
@@ -74,3 +75,17 @@ class Eluent:
         ]
         ph = [] if self.ph is None else [f"pH {self.ph:g}"]
         return ", ".join([*solvents, *self.additives, *ph])
+
+
+def _checked(given: object) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise QsrrError("solvents takes percentages, such as { water = 90, methanol = 10 }")
+    solvents: dict[str, float] = {}
+    for text, percent in given.items():
+        if (name := solvent_name(text)) is None:
+            raise QsrrError(f"solvents: {unknown('known solvent', text, list(SOLVENTS))}")
+        solvents[name] = solvents.get(name, 0) + number(f"solvents.{text}", percent, 0, 100, "%")
+    # A bottle made up as 99.9 parts of water and 0.1 of acid is all water.
+    if solvents and abs(sum(solvents.values()) - 100) > 0.5:
+        raise QsrrError(f"solvents sum to {sum(solvents.values()):g} %, and must sum to 100")
+    return {name: x for name, x in solvents.items() if x}

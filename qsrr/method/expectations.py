@@ -8,10 +8,11 @@ from qsrr.arrays import Floats
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.hydraulics import pressure_bar, viscosity
+from qsrr.method.plausibility import implausible
+
+__all__ = ["ROOM_CELSIUS", "Expectations", "expectations", "implausible"]
 
 ROOM_CELSIUS = 25.0
-_HIGHEST_BAR = 1500.0
-_LIKELY_SHARE_OF_TUBE = (0.25, 1.5)
 _STEPS = np.linspace(0, 1, 101)
 
 
@@ -69,16 +70,3 @@ def expectations(method: Method) -> Expectations:
         b_ml=b_ml,
         organic_ml=organic if method.has_eluents else None,
     )
-
-
-def implausible(method: Method) -> list[str]:
-    """What no instrument does, and so is likely a number in the wrong unit."""
-    found, tube = [], method.column.tube_ml
-    pressure = expectations(method).pressure_bar_in_water
-    if pressure and pressure > _HIGHEST_BAR:
-        found.append(f"The method needs some {pressure:.0f} bar; check flow_ml_min and the column")
-    if tube and method.t0_min and method.flow_ml_min:
-        share = method.t0_min * method.flow_ml_min / tube
-        if not _LIKELY_SHARE_OF_TUBE[0] < share < _LIKELY_SHARE_OF_TUBE[1]:
-            found.append(f"t0_min at this flow is {share:.0%} of the empty column; check both")
-    return found

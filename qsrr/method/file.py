@@ -1,6 +1,7 @@
 """The method file: TOML with a version, to and from plain keys."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ TEMPLATE = Path(__file__).with_name("template.toml")
 def read_keys(source: str | Path) -> dict[str, Any]:
     keys = read_toml(input_path(source))
     version = next((keys.pop(key) for key in list(keys) if key.casefold() == "version"), None)
+    if isinstance(version, str | float) and re.fullmatch(r"\d+(\.0)?", str(version).strip()):
+        version = int(float(version))
     if not isinstance(version, int) or isinstance(version, bool) or version < 1:
         raise QsrrError(f"{source} must begin with: version = {METHOD_VERSION}")
     if version > METHOD_VERSION:

@@ -18,7 +18,7 @@ _VISCOSITY = {
 }
 
 
-def _open_tube_velocity(diameter_mm: float, flow_ml_min: Floats | float) -> Floats | float:
+def open_tube_velocity(diameter_mm: float, flow_ml_min: Floats | float) -> Floats | float:
     """In m/s."""
     return flow_ml_min / 60 / (math.pi * diameter_mm**2 / 4)
 
@@ -27,7 +27,7 @@ def knox_plates(column: Column, flow_ml_min: float | None) -> float | None:
     """N = L/(h·dp), with Knox's h = ν^⅓ + 2/ν + 0.05·ν and the reduced velocity ν = u·dp/Dm."""
     if not (column.length_mm and column.diameter_mm and column.particle_um and flow_ml_min):
         return None
-    velocity = _open_tube_velocity(column.diameter_mm, flow_ml_min) / column.likely_porosity
+    velocity = open_tube_velocity(column.diameter_mm, flow_ml_min) / column.likely_porosity
     reduced = float(velocity) * column.particle_um * 1e-6 / _DIFFUSION_M2_S
     height = reduced ** (1 / 3) + 2 / reduced + 0.05 * reduced
     return 1000 * column.length_mm / (height * column.particle_um)
@@ -50,7 +50,7 @@ def pressure_bar(column: Column, flow_ml_min: Floats, viscosity_mpa_s: Floats) -
     if not (column.length_mm and column.diameter_mm and column.particle_um):
         return None
     resistance = 180 * (1 - _BETWEEN_PARTICLES) ** 2 / _BETWEEN_PARTICLES**3
-    velocity = _open_tube_velocity(column.diameter_mm, flow_ml_min)
+    velocity = open_tube_velocity(column.diameter_mm, flow_ml_min)
     pascals = (
         resistance * viscosity_mpa_s * velocity * column.length_mm / column.particle_um**2 * 1e6
     )

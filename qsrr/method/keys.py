@@ -10,6 +10,17 @@ from typing import Any, TypeVar
 from qsrr.errors import QsrrError
 
 Part = TypeVar("Part")
+PORE_SIZE = "That is probably the pore size in Å; give the particle size, such as 1.8 or 5 µm"
+# For a value that is refused: its other units, their factors and offsets, and the usual values.
+_OTHER_UNITS: dict[str, tuple[dict[str, tuple[float, float]], float, float]] = {
+    "temperature_c": ({"kelvin": (1, -273.15)}, 0, 100),
+    "dwell_ml": ({"µL": (1e-3, 0)}, 0, 20),
+    "flow_ml_min": ({"nL/min": (1e-6, 0)}, 0, 0.1),
+    "length_mm": ({"metres": (1e3, 0)}, 10, 1000),
+    "diameter_mm": ({"metres": (1e3, 0), "µm": (1e-3, 0)}, 1, 10),
+    "particle_um": ({"mm": (1e3, 0), "metres": (1e6, 0), "nm": (1e-3, 0), "Å": (1e-4, 0)}, 1.2, 12),
+    "porosity": ({"percent": (0.01, 0)}, 0.2, 1),
+}
 
 
 def unknown(what: str, given: str, choices: Collection[str]) -> QsrrError:
@@ -45,8 +56,17 @@ def number(key: str, value: object, low: float, high: float, unit: str = "") -> 
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not low <= float(value) <= high:  # type: ignore[arg-type]
         limits = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of {low:g} or more"
-        raise QsrrError(f"{key} takes a number {limits}{unit and ' ' + unit}, not {value!r}")
+        hint = _likely_unit(key, float(value), unit) if is_number else ""  # type: ignore[arg-type]
+        raise QsrrError(f"{key} takes a number {limits}{unit and ' ' + unit}, not {value!r}{hint}")
     return float(value)  # type: ignore[arg-type]
+
+
+def _likely_unit(key: str, value: float, unit: str) -> str:
+    others, low, high = _OTHER_UNITS.get(key, ({}, 0, 0))
+    for other, (factor, offset) in others.items():
+        if low < (right := value * factor + offset) <= high:
+            return f". It is probably in {other}: that would be {right:.4g} {unit}".rstrip()
+    return f". {PORE_SIZE}" if key == "particle_um" and 200 < value <= 1200 else ""
 
 
 def check_numbers(part: object, limits: Mapping[str, tuple[float, float, str]]) -> None:

@@ -14,6 +14,7 @@ from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER, solvent_name
 from qsrr.method.factors import in_modifier
+from qsrr.method.plausibility import doubt_of_measured, warn_of_implausible
 from qsrr.method.setup import Setup
 from qsrr.notes import note, warn
 from qsrr.tables.columns import is_placeholder
@@ -168,6 +169,9 @@ def with_strength_header(setup: Setup, header: str, source: str) -> Setup:
 
 def warn_of_contradictions(table: Table, columns: dict[str, str], given: Method) -> None:
     rows = row_methods(table.survey, columns, given)
+    if FLOW in columns:
+        fastest = max(rows.methods, key=lambda one: one.flow_ml_min or 0)
+        warn_of_implausible(fastest, table.source, beyond=given)
     for kind in dict.fromkeys(kind for one in rows.methods for kind in _contradicted(one, given)):
         warn(
             f"{table.source}: the column '{columns[kind]}' differs from the method's {kind}. It"
@@ -289,6 +293,8 @@ def read_runs_across(
         measured.refuse(_gaps(measured.table, free, given))
         measured.chemistries = rows.of_row
     measured.take_times_from(rows.hold_up_times, rows.dwell_times)
+    if doubt := doubt_of_measured(measured.times, measured.hold_up_times):
+        warn(f"{table.source}: {doubt}.")
     usual = np.bincount(rows.of_row[measured.sound], minlength=1).argmax()
     is_usual = [one.flow_ml_min == rows.methods[usual].flow_ml_min for one in rows.methods]
     measured.at_usual_flow = np.array(is_usual)[rows.of_row]

@@ -109,7 +109,7 @@ class Scale:
     def _concentrations(self) -> tuple[float, float]:
         a, b = (dict(bottle.contents()) for bottle in (self.method.a, self.method.b))
         names = [name for name in a | b if a.get(name, 0.0) != b.get(name, 0.0)]
-        names = [name for name in names if self.reagent in (None, name)]
+        names = [name for name in names if name.endswith(self.reagent or "")]
         amounts = [bottle.get(names[0], 0.0) for bottle in (a, b)] if len(names) == 1 else [None]
         if self.axis.unit not in (MILLIMOLAR, MOLAR) or None in amounts:
             raise QsrrError(

@@ -8,6 +8,7 @@ import numpy as np
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import (
     Gradients,
     Strengths,
@@ -97,6 +98,7 @@ def _with_runs(
     setup, columns, scale = plan.setup, plan.columns, plan.setup.scale
     strengths = [] if at is None else read_strengths(at, scale)
     programs = read_programs(gradient or [], scale)
+    warn_of_implausible_times(programs.values(), setup.stated)
     if setup.given.program and (own := setup.own_program()):
         programs = dict([own])
     line = _settle_own_columns(scale, table, columns, strengths, programs)

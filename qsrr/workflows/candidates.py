@@ -11,6 +11,7 @@ import pandas as pd
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import factors_of
+from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.programs import looks_like_program, read_programs
 from qsrr.method.rows import buffer_column, follows_flow, method_columns, row_methods
 from qsrr.notes import some_of, warn
@@ -39,6 +40,7 @@ def read_candidates(sources: Sequence[Listed], sample: Sample) -> list[Candidate
             if not isinstance(source, Method) and stems.count(name) > 1:
                 name = str(source)  # such as the method.toml of two folders
             named.append((name, own.over(sample.setup.given), ""))
+            warn_of_implausible(named[-1][1], name, beyond=sample.setup.given)
         else:
             named += _of_table(read_table(source), sample)
     if not 0 < len(named) <= _MOST:

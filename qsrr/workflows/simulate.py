@@ -10,6 +10,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.elution.response import RESPONSES, Weights
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import Gradients, Strengths, read_strengths, single_program
 from qsrr.prediction.samples import Sample
 
@@ -47,7 +48,9 @@ def chosen_program(sample: Sample, gradient: Gradients | None, at: Strengths | N
     if len(strengths) == 1 and not gradient:
         return Program.from_points([0.0], strengths)
     if gradient and not strengths:
-        return single_program(gradient, scale)
+        program = single_program(gradient, scale)
+        warn_of_implausible_times([program], sample.setup.stated)
+        return program
     if strengths or (own := sample.setup.own_program()) is None:
         raise QsrrError(
             "give one method: --method FILE, --gradient PROGRAM, or --at X for an isocratic run"

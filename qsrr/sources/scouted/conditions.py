@@ -11,7 +11,7 @@ from qsrr.sources.scouted.prior import VOLATILE
 from qsrr.sources.universal.conditions import USUAL_PH, additives, conditions_of
 from qsrr.sources.universal.network import with_additives_of_b
 
-_NOT_VOLATILE = re.compile("phosph|citr|bor|tris|sodium|potassium")
+_NOT_VOLATILE = re.compile("phosph|citr|bor|tris|hepes|^mes|lithium|sodium|potassium")
 
 
 def conditions_in(method: Method) -> Floats:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from qsrr.method.column import plain_name
+
 # Makers and product lines, which people leave out, and which do not change the phase.
 _IDLE = re.compile(
     r"waters|agilent|thermo|fisher|scientific|phenomenex|merck|supelco|restek|hichrom|gl sciences|"
@@ -18,7 +20,7 @@ def column_key(name: str | None) -> str:
     >>> column_key("Waters ACQUITY UPLC BEH C18, 2.1 x 100 mm, 1.7 µm"), column_key("XBridge C-18")
     ('behc18', 'behc18')
     """
-    text = _IDLE.sub(" ", (name or "").casefold())
+    text = _IDLE.sub(" ", plain_name(name))
     for other, own in _SAME.items():
         text = text.replace(other, own)
     return re.sub(r"[^a-z0-9]", "", text)

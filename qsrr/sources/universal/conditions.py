@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsrr.arrays import Floats
+from qsrr.method.additives import estimated_ph
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 
@@ -15,13 +16,19 @@ UNBUFFERED_PH = 5.5
 ION_PAIRING = (
     "heptafluorobutyric acid", "tributylamine", "tetrabutylammonium", "octanesulfonate",
     "heptanesulfonate", "triethylamine", "triethylammonium acetate", "hexafluoroisopropanol",
-    "diethylamine", "sodium perchlorate", "perchloric acid",
+    "diethylamine", "sodium perchlorate", "perchloric acid", "butanesulfonate", "pentanesulfonate",
+    "hexanesulfonate", "decanesulfonate", "dodecyl sulfate", "pentafluoropropionic acid",
+    "diisopropylethylamine", "triethylammonium bicarbonate", "hexafluorophosphate",
+    "triethylammonium phosphate",
 )  # fmt: skip
 PHASES = ("C18", "C8", "phenyl", "cyano", "reversed-phase")
 USUAL_PH = 2.7
 _PH_STEPS = (3.5, 5.5, 8.0)
 _LIKE_TFA = ("trifluoroacetic acid", "difluoroacetic acid", "methanesulfonic acid")
-_ACIDS = ("formic acid", "acetic acid", "phosphoric acid", *_LIKE_TFA)
+_ACIDS = (
+    "formic acid", "acetic acid", "phosphoric acid", "hydrochloric acid", "sulfuric acid",
+    "nitric acid", "propionic acid", "oxalic acid", *_LIKE_TFA,
+)  # fmt: skip
 _STRONG_MODIFIERS = ("2-propanol", "1-propanol", "thf")
 
 
@@ -44,9 +51,18 @@ def additives(method: Method) -> dict[str, float]:
     return {name: 10.0 if amount is None else amount for name, amount in aqueous.contents()}
 
 
+def ph_of(method: Method) -> float:
+    """Where it is not known, that of water; but ammonium buffers are often used as dissolved."""
+    if (ph := method.ph) is not None:
+        return ph
+    aqueous = max((method.a, method.b), key=lambda one: one.share(WATER))
+    is_ammonium = any("ammonium" in name for name in additives(method))
+    return (estimated_ph(aqueous.contents()) if is_ammonium else None) or UNBUFFERED_PH
+
+
 def conditions_of(method: Method) -> Conditions:
     shares, added = blend(method), additives(method)
-    ph = UNBUFFERED_PH if method.ph is None else method.ph
+    ph = ph_of(method)
     celsius = USUAL_CELSIUS if method.temperature_c is None else method.temperature_c
     methanol = shares.get("methanol", 0.0) + shares.get("ethanol", 0.0) / 2
     salt = sum(amount for name, amount in added.items() if name not in _ACIDS)

@@ -16,10 +16,10 @@ from qsrr.sources.universal.columns import find_column
 from qsrr.sources.universal.conditions import (
     ION_PAIRING,
     PHASES,
-    UNBUFFERED_PH,
     USUAL_CELSIUS,
     additives,
     blend,
+    ph_of,
 )
 from qsrr.sources.universal.evidence import Evidence
 from qsrr.sources.universal.network import LawNetwork, is_same_chemistry, with_additives_of_b
@@ -141,7 +141,7 @@ class UniversalSetup(Setup):
         if (mixed := with_additives_of_b(method)) is not method:
             assumed.append("the additives of the organic eluent act as if they were in both")
         if mixed.ph is None:
-            assumed.append(f"pH {UNBUFFERED_PH:g}")
+            assumed.append(f"pH {ph_of(mixed):g}")
         if method.temperature_c is None:
             assumed.append(f"{USUAL_CELSIUS:g} °C")
         return assumed
