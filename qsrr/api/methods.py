@@ -44,7 +44,7 @@ def transfer(
     folder = report_folder(out, (METHOD, INSTRUMENT), source)
     result = transfer_method(Method.read(source), column, particle, flow, dwell_volume)
     report, new = report_transfer(result, source), result.new.method
-    tell([*report.remarks, *_doubts(new)])
+    tell([*report.remarks, *dict.fromkeys(_doubts(result.old.method) + _doubts(new))])
     write_with_method(report_files(report) | pictures(report) | method_file(new), out)
     summary = _summary(result.new, report) | {
         "original": _facts(result.old),

@@ -10,7 +10,6 @@ from itertools import islice
 
 import numpy as np
 
-from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.method.additives import AMOUNT, has_comma_for_thousands
 from qsrr.method.description import Method
@@ -18,6 +17,7 @@ from qsrr.method.eluent import WATER, Eluent
 from qsrr.method.hydraulics import open_tube_velocity, pressure_bar, viscosity
 from qsrr.method.keys import PORE_SIZE
 from qsrr.notes import warn
+from qsrr.tables.measurements import Measurements
 
 _HIGHEST_BAR = 2000.0  # the estimate is high for the finest particles
 _SHARE_OF_TUBE = (0.25, 1.5)
@@ -184,12 +184,12 @@ def _of_additives(name: str, bottle: Eluent, method: Method) -> Iterator[str]:
         )
 
 
-def doubt_of_measured(times: Floats, hold_up_times: Floats) -> str:
-    """Empty unless no compound is retained."""
-    known = np.isfinite(times) & np.isfinite(hold_up_times)
-    times, t0 = times[known], hold_up_times[known]
+def warn_of_unretained(measured: Measurements) -> None:
+    """Once each row has its hold-up time."""
+    known = np.isfinite(measured.times) & np.isfinite(measured.hold_up_times)
+    times, t0 = measured.times[known], measured.hold_up_times[known]
     if not known.any() or (times > _VOID_IN_T0 * t0).any():
-        return ""
+        return
     usual = float(np.median(t0))
     cause = (
         f"t0 is probably in seconds: that would be {usual / 60:.3g} min"
@@ -197,7 +197,7 @@ def doubt_of_measured(times: Floats, hold_up_times: Floats) -> str:
         else "Check that the times are in minutes and not in hours, and that t0, or the flow in"
         " mL/min and the column's size in mm, are right"
     )
-    return (
-        f"Every measured time is at or before the void (t0 is {usual:.3g} min), so no compound is"
-        f" retained and the results mean little. {cause}"
+    warn(
+        f"{measured.table.source}: every measured time is at or before the void (t0 is"
+        f" {usual:.3g} min), so no compound is retained and the results mean little. {cause}."
     )

@@ -8,13 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
+from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.additives import read_additive
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER, solvent_name
 from qsrr.method.factors import in_modifier
-from qsrr.method.plausibility import doubt_of_measured, warn_of_implausible
+from qsrr.method.plausibility import (
+    warn_of_implausible,
+    warn_of_implausible_times,
+    warn_of_unretained,
+)
 from qsrr.method.setup import Setup
 from qsrr.notes import note, warn
 from qsrr.tables.columns import is_placeholder
@@ -293,12 +298,19 @@ def read_runs_across(
         measured.refuse(_gaps(measured.table, free, given))
         measured.chemistries = rows.of_row
     measured.take_times_from(rows.hold_up_times, rows.dwell_times)
-    if doubt := doubt_of_measured(measured.times, measured.hold_up_times):
-        warn(f"{table.source}: {doubt}.")
+    warn_of_unretained(measured)
+    warn_of_implausible_times(_typed_programs(measured.gradients), given)
     usual = np.bincount(rows.of_row[measured.sound], minlength=1).argmax()
     is_usual = [one.flow_ml_min == rows.methods[usual].flow_ml_min for one in rows.methods]
     measured.at_usual_flow = np.array(is_usual)[rows.of_row]
     return measured, replace(rows.methods[usual], name=None), rows
+
+
+def _typed_programs(cells: list[str]) -> Iterator[Program]:
+    """Names and faulty programs are dealt with where each row's program is settled."""
+    for cell in dict.fromkeys(cells):
+        with suppress(QsrrError):
+            yield Program.parse(cell)
 
 
 def _gaps(table: Table, columns: dict[str, str], given: Method) -> list[str]:

@@ -136,3 +136,16 @@ def test_measured_times_that_are_all_at_the_void(caplog, times, warns):
     runs = pd.DataFrame({"name": "a", "phi": [0.3, 0.6], "rt_min": times})
     qsrr.fit(runs, law="lss", t0=1.5, experiment=None)
     assert ("at or before the void" in caplog.text) == warns
+
+
+def test_so_are_standards_for_rp(caplog):
+    standards = pd.DataFrame({"smiles": ["CCc1ccccc1", "Oc1ccccc1"], "rt_min": [1.6, 1.5]})
+    qsrr.calibrate("rp", standards, method=method(), experiment=None)
+    assert caplog.text.count("at or before the void") == 1
+
+
+def test_scouting_programs_in_seconds(caplog):
+    programs = ["0:0.05,600:0.95", "0:0.05,1800:0.95"]
+    runs = pd.DataFrame({"name": "a", "gradient": programs, "rt_min": [5.0, 5.5]})
+    qsrr.fit(runs, law="lss", t0=1.0, dwell=0.5, experiment=None)
+    assert caplog.text.count("in seconds: that would be 10 min") == 1

@@ -12,6 +12,7 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.column import ION_EXCHANGE
 from qsrr.method.description import Method
+from qsrr.method.plausibility import warn_of_implausible_times, warn_of_unretained
 from qsrr.method.programs import Gradients, looks_like_program, read_programs
 from qsrr.method.rows import (
     as_measured,
@@ -149,6 +150,9 @@ def read_standards(
     states_dwell = stated.dwell_ml is not None or stated.dwell_min is not None
     assumes_dwell = not states_dwell and find_column(measured.table, DWELL) is None
     measured.take_times_from(own.hold_up_times, own.dwell_times)
+    warn_of_unretained(measured)
+    if not given.program:
+        warn_of_implausible_times(dict.fromkeys(programs), stated)
     _settle_dwell_times(measured, setup, in_gradient)
     if is_log_k := measured.quantity == "logk":
         measured.refuse_where(in_gradient, "under a program, give the retention time")
