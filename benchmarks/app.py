@@ -23,7 +23,7 @@ FOLLOW = """async ([selector, value]) => {
     const drawn = new Promise(done => plot.once('plotly_afterplot', done));
     const started = performance.now();
     field.value = value;
-    field.dispatchEvent(new Event(field.type === 'range' ? 'input' : 'change', {bubbles: true}));
+    for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, {bubbles: true}));
     await drawn;
     await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
     return (performance.now() - started) / 1000;
@@ -71,7 +71,11 @@ def large_table(app: Window, library: Path) -> None:
     timed("predict and show", lambda: app.press("Predict"), first.wait_for)
     timed("reload the page", app.page.reload, first.wait_for)
     other = first.filter(has_not_text=first.inner_text())
-    timed("sort", app["result-table"].get_by_text("pred_rt_min", exact=True).click, other.wait_for)
+    timed(
+        "sort",
+        app["result-table"].get_by_text("Predicted time (min)", exact=True).click,
+        other.wait_for,
+    )
     timed("show a row's structure", first.click, app.find(".chosen img").wait_for)
     scroller, last = (
         app["result-table"].locator(".shiny-data-grid"),
@@ -101,7 +105,7 @@ if __name__ == "__main__":
                 app.page.mouse.move(*app.points("trace", 0)[-1])
                 app.page.wait_for_timeout(1000)
                 app.page.screenshot(
-                    path=options.screenshot, clip={"x": 0, "y": 0, "width": 1366, "height": 660}
+                    path=options.screenshot, clip={"x": 0, "y": 0, "width": 1280, "height": 660}
                 )
             follow(app, folder / f"first-{MIXTURE}.csv")
             large_table(app, folder / f"first-{LIBRARY}.csv")

@@ -11,8 +11,25 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-LAPTOP = {"width": 1366, "height": 768}
+LAPTOP = {"width": 1280, "height": 720}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_PASTE = """(field, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    const about = {clipboardData, bubbles: true, cancelable: true};
+    field.dispatchEvent(new ClipboardEvent("paste", about));
+}"""
+_TEXTS = """sheet => [...sheet.querySelectorAll(".rows tr:has(label)")].map(
+    row => [...row.querySelectorAll("td input")].map(one => one.value))"""
+# The server takes messages in turn, and the page draws them in turn. So once a request that is
+# sent now has been answered, all before it have. Drawing may send more, hence the second round.
+_ANSWERED = """async () => {
+    await Shiny.initializedPromise;
+    for (const round of [1, 2]) {
+        await new Promise(done => setTimeout(done, 0));
+        await new Promise(done => Shiny.shinyapp.makeRequest("uploadInit", [[]], done, done));
+    }
+}"""
 expect.set_options(timeout=60_000)
 
 
@@ -56,7 +73,7 @@ class Window:
         page.on("console", lambda one: one.type == "error" and self.faults.append(one.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.goto(address)
-        expect(page.locator("#compounds-table-source")).to_be_visible()
+        self.settle()
 
     def _check(self, url):
         if not url.startswith(("http://127.0.0.1:", "data:", "blob:")):
@@ -79,9 +96,28 @@ class Window:
     def find(self, selector):
         return self.page.locator(f".tab-pane[data-value={self.name}] {selector} >> visible=true")
 
-    def press(self, label, role="button"):
+    def press(self, label, role="button", times=1):
         here = self.page.locator(f".tab-pane[data-value={self.name}]")
-        here.get_by_role(role, name=label, exact=True).click()
+        here.get_by_role(role, name=label, exact=True).click(click_count=times)
+        self.settle()
+
+    def is_refused(self, label, because):
+        self.press(label)
+        expect(self.told()).to_contain_text(because)
+        self.page.evaluate("document.querySelector('#shiny-notification-panel').replaceChildren()")
+
+    def undo(self, name="undo"):
+        self.page.locator(f"#history-{name}").dblclick()
+        self.settle()
+
+    def program_cell(self, row, column):
+        return self.find(".program tbody tr").nth(row).locator("input").nth(column)
+
+    def program(self):
+        rows = self.find(".program tbody tr").all()
+        return [
+            " ".join(x.input_value() for x in row.locator("input").all()).strip() for row in rows
+        ]
 
     def type(self, id, text):
         self[id].fill(text)
@@ -91,9 +127,11 @@ class Window:
         self[f"{id}-file"].set_input_files(path)
         expect(self[f"{id}-source"]).to_have_value(re.compile(Path(path).name))
 
-    def download(self, label, role="button"):
+    def download(self, label, answer=None):
         with self.page.expect_download() as started:
-            self.press(label, role)
+            self.press(label)
+            if answer:
+                self.press(answer)
         target = self.folder.parent / "downloads" / started.value.suggested_filename
         started.value.save_as(target)
         return target
@@ -111,12 +149,36 @@ class Window:
     def cell(self, id, row, column):
         return self[id].locator(f"tbody tr[data-index='{row}'] td:not(.row-number)").nth(column)
 
+    def field(self, id, row, column):
+        """In a sheet. A row goes by its place among the numbered ones, or by its key."""
+        rows = self[id].locator(".rows tr")
+        line = rows.nth(row) if isinstance(row, int) else self[id].locator(f"tr[data-key={row}]")
+        return line.locator("td").nth(column).locator("input, select")
+
     def edit(self, id, row, column, text):
-        cell = self.cell(id, row, column)
-        cell.dblclick()
-        cell.locator("textarea").fill(text)
-        cell.locator("textarea").press("Enter")
-        expect(cell).to_have_class(re.compile("cell-edit-success"))
+        self.field(id, row, column).fill(text)
+        self.field(id, row, column).press("Enter")
+        self.settle()
+
+    def paste(self, field, text):
+        field.focus()
+        field.evaluate(_PASTE, text)
+        self.settle()
+
+    def sheet(self, id):
+        """The texts of a sheet's numbered rows."""
+        return self[id].evaluate(_TEXTS)
+
+    def settle(self):
+        """Until the server has answered all that the page has sent."""
+        self.page.evaluate(_ANSWERED)
+
+    def reload(self):
+        self.page.reload()
+        self.settle()
+
+    def told(self):
+        return self.page.locator(".shiny-notification").last
 
     def points(self, id, trace):
         """The places on the screen of a plot's points."""

@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 
@@ -16,6 +17,12 @@ class Command(NamedTuple):
     arguments: list[str]
     inputs: list[str]
     outputs: list[str]
+
+    @property
+    def places(self) -> list[str]:
+        """The files and folders that it writes."""
+        pairs = pairwise(self.outputs)
+        return [place for flag, place in pairs if flag in ("-o", "--out", "--plot")]
 
 
 def flags(**values: Any) -> list[str]:

@@ -51,7 +51,10 @@ def method_of(values: Mapping[str, Any]) -> Method:
     )
     keys: dict[str, Any] = run | {name: _bottle(values, name) for name in "ab"}
     named = column | {"name": values["name"].strip() or None}
-    return Method(**keys, column=named, program=points_of(values["program"]))
+    method = Method(**keys, column=named, program=points_of(values["program"]))
+    if method.dwell_ml and not method.flow_ml_min:
+        raise QsrrError("“Dwell volume” becomes a time only with a flow; fill in “Flow”")
+    return method
 
 
 def _bottle(values: Mapping[str, Any], name: str) -> Eluent:

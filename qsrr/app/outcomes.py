@@ -22,6 +22,7 @@ from qsrr.report.remarks import Remark
 _Value = TypeVar("_Value")
 _Next = TypeVar("_Next")
 _HEARD: ContextVar[list[Remark] | None] = ContextVar("heard", default=None)
+_REPORTED: ContextVar[list[Remark]] = ContextVar("reported")
 _SECONDS_BETWEEN_LOOKS = 0.1
 _timers: set[asyncio.Task[None]] = set()
 
@@ -79,6 +80,20 @@ def attempt(work: Callable[[], _Value]) -> Outcome[_Value]:
         return Outcome(None, heard, one_line(error))
     finally:
         _HEARD.reset(token)
+
+
+def report(text: str, is_warning: bool = False) -> None:
+    """Tell the user what an edit has done, once it has succeeded."""
+    _REPORTED.get([]).append(Remark(text, is_warning))
+
+
+@contextmanager
+def gathering_reports() -> Iterator[list[Remark]]:
+    token = _REPORTED.set(reported := list[Remark]())
+    try:
+        yield reported
+    finally:
+        _REPORTED.reset(token)
 
 
 def again_in(seconds: float) -> None:

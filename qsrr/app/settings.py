@@ -21,10 +21,17 @@ class Settings:
     def get(self, key: str, default: Any = None) -> Any:
         return self._values.get(key, default)
 
+    def keys(self) -> list[str]:
+        return list(self._values)
+
     def set(self, key: str, value: Any) -> None:
+        """None removes the key."""
+        value = json.loads(json.dumps(value))  # as it will be when the project is next opened
         with self._lock:
             if self._values.get(key) != value:
                 self._values[key] = value
+                if value is None:
+                    del self._values[key]
                 saved = {"version": SETTINGS_VERSION, "settings": self._values}
                 write_text(SETTINGS, json.dumps(saved, indent=1) + "\n")
 

@@ -1,14 +1,18 @@
 """The frame around the pages."""
 
 import re
+import time
 from pathlib import Path
+from typing import Any
 
 from htmltools import HTMLDependency, HTMLDocument, Tag, tags
 from shiny import Inputs, Outputs, Session, reactive, ui
 
 from qsrr.app import project
+from qsrr.app.history import History
 from qsrr.app.jobs import Jobs
 from qsrr.app.links import Links
+from qsrr.app.outcomes import again_in
 from qsrr.app.pages import (
     calibrate,
     charges,
@@ -24,7 +28,10 @@ from qsrr.app.pages import (
     standards,
     train,
 )
-from qsrr.app.parts.messages import on
+from qsrr.app.parts.events import on
+from qsrr.app.parts.fields import Remembered
+from qsrr.app.parts.remembering import remember_fields
+from qsrr.app.parts.undo import undo_buttons, undo_server
 from qsrr.app.settings import Settings
 from qsrr.app.state import State
 
@@ -47,10 +54,19 @@ _MENUS = {
     "Models": ("train", "calibrate", "standards", "compare", "models"),
     "Theory": ("koppel_palm", "charges", "eluent"),
 }
+_SCRIPTS = ("page", "forms", "program", "sheet", "plots")
+_SECONDS_TO_LEAVE = 3.0
 # A later version with no files keeps Shiny from loading a library.
 _UNUSED = [
     HTMLDependency(name, "999") for name in ("bootstrap-datepicker", "ionrangeslider", "selectize")
 ]
+
+
+def _panels(remembered: Remembered) -> dict[str, Any]:
+    return {
+        name: ui.nav_panel(title, module.page(name, remembered), value=name)
+        for name, (title, module) in _PAGES.items()
+    }
 
 
 class Shell:
@@ -58,6 +74,9 @@ class Shell:
 
     def __init__(self, settings: Settings, jobs: Jobs, links: Links) -> None:
         self._settings, self._jobs, self._links = settings, jobs, links
+        self._history = History(settings)
+        self._defaults: Remembered = {}
+        _panels(self._defaults)
         self._session: Session | None = None
 
     def scripts(self) -> list[str]:
@@ -67,11 +86,7 @@ class Shell:
         )
 
     def page(self) -> Tag:
-        remembered = self._settings.get("fields", {})
-        panels = {
-            name: ui.nav_panel(title, module.page(name, remembered), value=name)
-            for name, (title, module) in _PAGES.items()
-        }
+        panels = _panels(dict(self._settings.get("fields", {})))
         menus = [
             ui.nav_menu(title, *(panels.pop(name) for name in names))
             for title, names in _MENUS.items()
@@ -82,13 +97,14 @@ class Shell:
             tags.meta(name="most-upload-mb", content=str(project.MOST_UPLOAD_MB)),
             tags.meta(name="most-paste-mb", content=str(project.MOST_PASTE_MB)),
             tags.script(src="plotly.min.js"),
-            *(tags.script(src=f"static/{name}.js") for name in ("page", "forms", "plots")),
+            *(tags.script(src=f"static/{name}.js") for name in _SCRIPTS),
         )
         folder = tags.span(Path.cwd().name, class_="project", title=f"Your work is in {Path.cwd()}")
         return ui.page_navbar(
             *panels.values(),
             *menus,
             ui.nav_spacer(),
+            ui.nav_control(undo_buttons("history")),
             ui.nav_control(folder),
             header=[
                 head,
@@ -106,6 +122,7 @@ class Shell:
         earlier, self._session = self._session, session
         state = State(
             self._settings,
+            self._history,
             self._jobs,
             self._links,
             input.page,
@@ -114,15 +131,22 @@ class Shell:
         for name, (_, module) in _PAGES.items():
             module.server(name, state)
 
+        undo_server("history", state)
+        remember_fields(session, state, self._defaults)
+        on(input.page)(lambda: state.set("page", input.page()))
+        deadline = time.monotonic() + _SECONDS_TO_LEAVE
+
         @reactive.effect(priority=1)
         async def _take_over() -> None:
-            if earlier is not None:
+            """The earlier tab first hands in whatever is still being typed there."""
+            if earlier is not None and time.monotonic() < deadline:
+                again_in(_SECONDS_TO_LEAVE)
+                with reactive.isolate():
+                    await earlier.send_custom_message("leave", {})
+            elif earlier is not None:
                 await earlier.close()
 
-        @on(input.page)
-        def _remember_page() -> None:
-            state.set("page", input.page())
-
-        @on(input.remember)
-        def _remember_fields() -> None:
-            state.set("fields", state.get("fields", {}) | input.remember())
+        @reactive.effect
+        @reactive.event(input.left)
+        async def _leave() -> None:
+            await session.close()

@@ -1,6 +1,7 @@
 """The project as reactive values: what one page changes, or a command does, all pages follow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from shiny import reactive
 from qsrr.api.loading import load
 from qsrr.api.result import tell
 from qsrr.app import project
+from qsrr.app.history import History, Step, whole_or_not
 from qsrr.app.jobs import Jobs
 from qsrr.app.links import Links
 from qsrr.app.outcomes import Outcome, again_in, attempt
@@ -17,7 +19,11 @@ from qsrr.app.settings import Settings
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.model import Model
+from qsrr.workflows.trial import carried_over
 
+METHOD_DRAFT, TRIAL_DRAFT = "draft.method", "draft.trial"
+"""What is typed and refused: the Method page's `values` with their `fault`, and for each such field
+of the Develop page its text and its fault."""
 _SECONDS_BETWEEN_LOOKS = 1.0
 
 
@@ -44,16 +50,15 @@ class State:
     def __init__(
         self,
         settings: Settings,
+        history: History,
         jobs: Jobs,
         links: Links,
         page: Callable[[], str],
         open_page: Callable[[str], None],
     ) -> None:
         self.jobs, self.links, self.page, self.open_page = jobs, links, page, open_page
-        self.method_fault = reactive.Value("")
-        """Why what stands in the form is no method. The file then has the last that was."""
-        self._settings = settings
-        self._values: dict[str, reactive.Value[Any]] = {}
+        self.history, self._settings = history, settings
+        self._step: Step | None = None
         self._watched: dict[object, tuple[Callable[[], Any], reactive.Value[Any]]] = {}
 
         @reactive.effect
@@ -62,18 +67,55 @@ class State:
             self.refresh()
 
     def get(self, key: str, default: Any = None) -> Any:
-        if key not in self._values:
-            self._values[key] = reactive.Value(self._settings.get(key))
-        value = self._values[key]()
+        value = self.watch(self._settings.get, key)
         return default if value is None else value
 
+    def keys(self, prefix: str) -> list[str]:
+        return [key for key in self._settings.keys() if key.startswith(prefix)]  # noqa: SIM118
+
     def set(self, key: str, value: Any) -> None:
-        if key in self._values:
-            update(self._values[key], value)
-        self._settings.set(key, value)
+        if self._step is None:
+            self._settings.set(key, value)
+        else:
+            self._step.set(self._settings, key, value)
+        if watched := self._watched.get((self._settings.get, (key,))):
+            update(watched[1], self._settings.get(key))
+
+    def write(self, path: str | Path, write: Callable[[Path], None]) -> None:
+        """Every file of an edit is written through this, so that Undo can put it back."""
+        assert self._step is not None
+        self._step.protect(path)
+        write(Path(path))
+        self.refresh()
+
+    def move(self, source: str | Path, target: str | Path) -> None:
+        assert self._step is not None
+        self._step.move(source, target)
+        self.refresh()
+
+    @contextmanager
+    def changing(self, step: Step) -> Iterator[Step]:
+        """The block's changes are noted in `step`, and taken back if the block fails."""
+        assert self._step is None
+        self.refresh()
+        self._step = step
+        try:
+            with whole_or_not(step, self._settings):
+                yield step
+        finally:
+            self._step = None
+            self.refresh()
+
+    @contextmanager
+    def editing(self, label: str, gesture: str = "") -> Iterator[None]:
+        """The block is one edit. `label` completes "Undo …"."""
+        with self.changing(Step(label, self.page(), gesture)) as step:
+            yield
+        self.history.add(step)
+        self.refresh()
 
     def watch(self, look: Callable[..., Any], *arguments: str) -> Any:
-        """What a function of `project` finds in the folder."""
+        """What a function finds in the project, as a reactive value."""
         key = look, arguments
         if key not in self._watched:
             self._watched[key] = partial(look, *arguments), reactive.Value(look(*arguments))
@@ -86,30 +128,58 @@ class State:
         for look, value in list(self._watched.values()):
             update(value, look())
 
+    def method_fault(self) -> str:
+        """Why what stands on the Method page is no method. The file has the last that was."""
+        return self.get(METHOD_DRAFT, {}).get("fault", "")
+
+    def last_sound_method(self) -> Method:
+        return _method_in(project.METHOD, self.stamp(project.METHOD))
+
     def method(self) -> Method:
         if fault := self.method_fault():
             raise QsrrError(f"the Method page has an error: {fault}")
-        return _method_in(project.METHOD, self.stamp(project.METHOD))
+        return self.last_sound_method()
+
+    def _has_trial(self) -> bool:
+        is_of_this_method = self.get("trial") == self.stamp(project.METHOD)
+        return bool(is_of_this_method and self.stamp(project.TRIAL))
 
     def trial_file(self) -> str:
-        """The method as the Develop page has changed it. A new method starts a new trial."""
+        """The method as the Develop page has changed it, without what it has refused."""
         self.method()
-        is_current = self.get("trial") == self.stamp(project.METHOD) and self.stamp(project.TRIAL)
-        return project.TRIAL if is_current else project.METHOD
+        return project.TRIAL if self._has_trial() else project.METHOD
 
     def trial(self) -> Method:
         return _method_in(source := self.trial_file(), self.stamp(source))
 
-    def save_method(self, method: Method) -> None:
-        method.save(project.METHOD)
-        update(self.method_fault, "")
+    def trial_on_screen(self) -> Method:
+        """For buttons, which must not act on the trial from before a refused entry."""
+        for _, fault in self.get(TRIAL_DRAFT, {}).values():
+            raise QsrrError(f"an entry on the Develop page is refused: {fault}. Mend it, or Reset")
+        return self.trial()
+
+    def save_method(self, method: Method, keeps_trial: bool = False) -> None:
+        """With `keeps_trial`, what was tried on the Develop page moves on to the new method."""
+        trial = None
+        if keeps_trial and self._has_trial():
+            earlier = _method_in(project.TRIAL, self.stamp(project.TRIAL))
+            trial = attempt(lambda: carried_over(earlier, self.last_sound_method(), method)).value
+        self.write(project.METHOD, method.save)
+        self.set(METHOD_DRAFT, None)
         self.set("trial", None)
-        self.refresh()
+        if trial:
+            self.save_trial(trial)
+        if not keeps_trial:
+            self.set(TRIAL_DRAFT, None)
 
     def save_trial(self, method: Method) -> None:
-        method.save(project.TRIAL)
+        self.write(project.TRIAL, method.save)
         self.set("trial", project.stamp(project.METHOD))
-        self.refresh()
+
+    def try_out(self, method: Method) -> None:
+        """It takes the place of all that stands on the Develop page."""
+        self.save_trial(method)
+        self.set(TRIAL_DRAFT, None)
 
     def model_name(self) -> str:
         return self.get("model", "rp")

@@ -1,6 +1,7 @@
 """The table that each kind of work takes, and what the user has said about reading it."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from qsrr.app.state import State
 from qsrr.files import unused_path
 from qsrr.locations import EXAMPLE_PREFIX
 from qsrr.tables.read import read_table
+from qsrr.tables.spectra.editing import is_library, write_edited_library
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tables.write import write_table
 
@@ -24,6 +26,8 @@ EXAMPLES = {
     RUNS: ("olanzapine_hilic", "olanzapine and impurities", {"t0": "1.257"}),
     SOLUTES: ("gc_retention_volumes", "63 solutes on four GC phases", {}),
 }
+TRACES = "traces"
+"""The key of the files that were added as runs, which are no tables to choose from."""
 _SMALL_BYTES = 50_000
 _OF_ONE_FILE = ("sheet", "encoding", "where")
 
@@ -80,6 +84,11 @@ def chosen_table(state: State, slot: str) -> ChosenTable:
     return ChosenTable(source, state.stamp(source), state.get(_key(slot, source), usual))
 
 
+def listed_tables(state: State, slot: str) -> list[str]:
+    traces = set(state.get(TRACES, ())) - {chosen_table(state, slot).source}
+    return [one for one in state.watch(project.table_files) if one not in traces]
+
+
 def choose_table(state: State, slot: str, source: str) -> None:
     state.set(f"table.{slot}", source)
     state.refresh()
@@ -90,28 +99,52 @@ def change_choices(state: State, slot: str, changes: dict[str, str]) -> None:
     state.set(_key(slot, table.source), table.choices | changes)
 
 
+def ask_for_cells(state: State, slot: str) -> None:
+    """The page of that table brings its cells to the front."""
+    state.set(f"cells.{slot}", (cells_asked_for(state, slot) or 0) + 1)
+
+
+def cells_asked_for(state: State, slot: str) -> int | None:
+    return state.get(f"cells.{slot}")
+
+
+def _take_over(state: State, slot: str, target: Path, like: dict[str, str]) -> None:
+    source = project.as_argument(target)
+    state.set(_key(slot, source), like)
+    state.set(f"written.{source}", project.stamp(source))
+    choose_table(state, slot, source)
+
+
 def save_new(
     state: State, slot: str, frame: pd.DataFrame, name: Path, like: dict[str, str]
 ) -> None:
     """As a workbook, which alone keeps every cell exactly as it is."""
     target = unused_path(name.parent, name.name, ".xlsx")
-    write_table([frame], target)
-    source = project.as_argument(target)
-    state.set(_key(slot, source), {k: v for k, v in like.items() if k not in _OF_ONE_FILE})
-    choose_table(state, slot, source)
-    state.set(f"written.{source}", project.stamp(source))
+    state.write(target, partial(write_table, [frame]))
+    _take_over(state, slot, target, {k: v for k, v in like.items() if k not in _OF_ONE_FILE})
 
 
-def save_edited(state: State, slot: str, frame: pd.DataFrame) -> bool:
-    """Only a file that is still as the app wrote it is replaced. Says whether a copy was made."""
-    table = chosen_table(state, slot)
-    is_whole = not table.choices.get("where")
-    if is_whole and state.get(f"written.{table.source}") == project.stamp(table.source):
-        write_table([frame], Path(table.source))
-        state.set(f"written.{table.source}", project.stamp(table.source))
-        state.refresh()
+def save_edited(state: State, slot: str, table: Table, edited: pd.DataFrame) -> bool:
+    """Only a file that is still as the app wrote it is replaced. Says whether a copy was made.
+
+    The index of `edited` has each row's place in `table`. A library stays a library.
+    """
+    chosen, has_peaks = chosen_table(state, slot), is_library(table)
+    write = (
+        partial(write_edited_library, table, edited)
+        if has_peaks
+        else partial(write_table, [edited])
+    )
+    is_whole = not chosen.choices.get("where")
+    if is_whole and state.get(f"written.{chosen.source}") == project.stamp(chosen.source):
+        state.write(chosen.source, write)
+        state.set(f"written.{chosen.source}", project.stamp(chosen.source))
         return False
-    folder = project.DATA if table.is_example else Path(table.source).parent
-    stem = project.plain_stem(table.source).partition("-edited")[0]
-    save_new(state, slot, frame, folder / f"{stem}-edited", table.choices)
+    folder = project.DATA if chosen.is_example else Path(chosen.source).parent
+    stem = project.plain_stem(chosen.source).partition("-edited")[0] + "-edited"
+    if has_peaks:
+        state.write(target := unused_path(folder, stem, project.ending_of(chosen.source)), write)
+        _take_over(state, slot, target, chosen.choices)
+    else:
+        save_new(state, slot, edited, folder / stem, chosen.choices)
     return True

@@ -1,7 +1,7 @@
 """Run a command for the app: ``python -m qsrr.cli.as_job ARGUMENTS``.
 
-Notes, progress and the end go to standard output, each as a line of JSON. The command is
-interrupted when standard input closes, so it never outlives the app.
+Notes, progress, MLflow runs and the end go to standard output, each as a line of JSON. The
+command is interrupted when standard input closes, so it never outlives the app.
 """
 
 import _thread
@@ -17,7 +17,7 @@ from typing import Any
 
 from qsrr.cli.main import ERROR_PREFIX, collect_seldom, execute
 from qsrr.errors import one_line
-from qsrr.notes import logger, progress_listeners
+from qsrr.notes import logger, progress_listeners, run_listeners
 
 
 def _taken_over(descriptor: int) -> int:
@@ -61,6 +61,7 @@ def main() -> None:
 
     logger.addHandler(Forward())
     progress_listeners.append(lambda *bar: send(progress=bar))
+    run_listeners.append(lambda run_id: send(run=run_id))
     signal.signal(signal.SIGINT, signal.default_int_handler)
     watched = (_taken_over(sys.stdin.fileno()),)
     try:

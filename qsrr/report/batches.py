@@ -23,9 +23,9 @@ def remarks_on_rows(tally: Tally) -> Iterator[Remark]:
             f"{tally.refused} of {tally.rows} rows refused ({reasons}); see the status column."
         )
     if tally.warned:
+        carry = "row carries" if tally.warned == 1 else "rows carry"
         yield caution(
-            f"{tally.warned} rows carry a warning, {tally.outside_domain} of them outside the"
-            " domain."
+            f"{tally.warned} {carry} a warning, {tally.outside_domain} of them outside the domain."
         )
 
 
@@ -54,7 +54,8 @@ def remarks_on_ions(ions: IonList, output: Path | None) -> Iterator[Remark]:
         listed = "1 ion" if counts["added"] == 1 else f"{counts['added']} ions"
         yield Remark(f"Wrote {listed} with predicted times to {output}.")
     if counts["repeats"]:
-        yield Remark(f"{counts['repeats']} rows repeat an earlier ion, which is listed once.")
+        repeat = "row repeats" if counts["repeats"] == 1 else "rows repeat"
+        yield Remark(f"{counts['repeats']} {repeat} an earlier ion, which is listed once.")
     for what, rows in ions.rows_with.items():
         have, named = ("has", "row") if len(rows) == 1 else ("have", "rows")
         yield caution(f"{len(rows)} {named} {have} {what} ({named} {some_of(rows)}).")

@@ -27,17 +27,17 @@ _BASELINE = 1e-4
 _LATEST_SHOWN = 3.0  # times the program's length
 
 
-def _text(text: str, longest: int = 60) -> str:
+def plain_text(text: str, longest: int = 60) -> str:
     """Plotly reads tags in its labels."""
     return escape(text if len(text) <= longest else text[: longest - 1] + "…", quote=False)
 
 
-def _axis(title: str, **more: Any) -> dict[str, Any]:
+def axis(title: str, **more: Any) -> dict[str, Any]:
     style = {"gridcolor": _GRID, "linecolor": GREY, "zeroline": False}
-    return {"title": {"text": _text(title), "standoff": 6}, **style, **more}
+    return {"title": {"text": plain_text(title), "standoff": 6}, **style, **more}
 
 
-def _figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+def figure_of(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     usual = {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": _INK},
         "margin": {"l": 56, "r": 14, "t": 10, "b": 44},
@@ -47,14 +47,14 @@ def _figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     return {"data": traces, "layout": usual | layout}
 
 
-def _points(x: Any, y: Any, decimals: int = 4, **more: Any) -> dict[str, Any]:
+def trace_of(x: Any, y: Any, decimals: int = 4, **more: Any) -> dict[str, Any]:
     x, y = (np.asarray(one, dtype=float).round(decimals).tolist() for one in (x, y))
     return {"x": x, "y": y, "hoverinfo": "none" if "customdata" in more else "skip", **more}
 
 
 def _program_trace(program: Program, **more: Any) -> dict[str, Any]:
     points = zip(program.times, program.strengths, strict=True)
-    return _points(
+    return trace_of(
         program.times,
         program.strengths,
         customdata=[["", f"{b:g} %B at {t:g} min", "Drag to move it"] for t, b in points],
@@ -69,10 +69,10 @@ def _program_trace(program: Program, **more: Any) -> dict[str, Any]:
 
 def program_figure(program: Program) -> Figure:
     end = 1.04 * (program.times[-1] or 10.0)
-    return _figure(
+    return figure_of(
         [_program_trace(program)],
-        xaxis=_axis("time (min)", range=[0, end], fixedrange=True),
-        yaxis=_axis("%B", range=[0, 100], fixedrange=True),
+        xaxis=axis("time (min)", range=[0, end], fixedrange=True),
+        yaxis=axis("%B", range=[0, 100], fixedrange=True),
     )
 
 
@@ -92,7 +92,7 @@ def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figur
     colours = np.where(is_close | np.roll(is_close, -1), ORANGE, BLUE).tolist()
     is_near_peak = np.convolve(signal, np.ones(3), "same") > _BASELINE
     traces = [
-        _points(
+        trace_of(
             [0, *grid[is_near_peak], end],
             [signal[0], *signal[is_near_peak], 0],
             mode="lines",
@@ -100,7 +100,7 @@ def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figur
             fill="tozeroy",
             fillcolor="rgba(0,114,178,0.10)",
         ),
-        _points(
+        trace_of(
             times,
             tops,
             customdata=[_about_peak(one) for one in listed.to_dict("records")],
@@ -112,14 +112,14 @@ def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figur
     ]
     if 0 < len(times) <= _MOST_LABELS:
         places = label_places(times, end)
-        traces[:0] = _leaders(times, tops, places), _labels(listed["name"].tolist(), places)
-    return _figure(
+        traces[:0] = leaders(times, tops, places), upright(listed["name"].tolist(), places)
+    return figure_of(
         traces,
-        xaxis=_axis("time (min)", range=[0, end], showgrid=False),
-        yaxis=_axis(
+        xaxis=axis("time (min)", range=[0, end], showgrid=False),
+        yaxis=axis(
             "signal", range=[0, 2.05], domain=[0, 0.77], tickvals=[0, 0.5, 1], fixedrange=True
         ),
-        yaxis2=_axis("%B", range=[0, 100], domain=[0.8, 1], tickvals=[0, 50, 100], fixedrange=True),
+        yaxis2=axis("%B", range=[0, 100], domain=[0.8, 1], tickvals=[0, 50, 100], fixedrange=True),
         uirevision="zoom",
     )
 
@@ -131,7 +131,7 @@ def _about_peak(peak: dict[Any, Any]) -> list[str]:
     return [peak["standard_smiles"], peak["name"], time, before, peak["warning"]]
 
 
-def _leaders(times: Floats, tops: Floats, places: Floats) -> dict[str, Any]:
+def leaders(times: Floats, tops: Floats, places: Floats) -> dict[str, Any]:
     """From each peak to its label, as one line with gaps."""
     x = [one for ends in zip(times.tolist(), places.tolist(), strict=True) for one in (*ends, None)]
     y = [one for top in tops.tolist() for one in (top, _LABEL_HEIGHT, None)]
@@ -139,15 +139,18 @@ def _leaders(times: Floats, tops: Floats, places: Floats) -> dict[str, Any]:
     return {"x": x, "y": y, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
-def _labels(names: list[str], places: Floats) -> dict[str, Any]:
+def upright(names: list[str], places: Floats) -> dict[str, Any]:
     """The page's style turns them upright; Plotly's annotations would double the drawing time."""
-    texts, heights = [_text(one, _LONGEST_LABEL) for one in names], [_LABEL_HEIGHT] * len(names)
+    texts, heights = (
+        [plain_text(one, _LONGEST_LABEL) for one in names],
+        [_LABEL_HEIGHT] * len(names),
+    )
     style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10}}
-    return _points(places, heights, text=texts) | style
+    return trace_of(places, heights, text=texts) | style
 
 
 def map_figure(grid: ResolutionMap, goal: float) -> Figure:
-    places, critical = _points(grid.x, grid.y), grid.critical.round(2)
+    places, critical = trace_of(grid.x, grid.y), grid.critical.round(2)
     x_label, y_label = (FACTOR_LABELS[name] for name in grid.factors)
     colours = places | {
         "type": "heatmap",
@@ -168,11 +171,13 @@ def map_figure(grid: ResolutionMap, goal: float) -> Figure:
         "line": {"color": "white", "width": 1.2},
     }
     star = {"symbol": "star", "size": 15, "color": ORANGE, "line": {"color": "white", "width": 1}}
-    chosen = _points(grid.chosen[:1], grid.chosen[1:], name="chosen", marker=star, cliponaxis=False)
-    return _figure(
+    chosen = trace_of(
+        grid.chosen[:1], grid.chosen[1:], name="chosen", marker=star, cliponaxis=False
+    )
+    return figure_of(
         [colours, robust, chosen],
-        xaxis=_axis(x_label, range=sorted(grid.x[[0, -1]].tolist()), fixedrange=True),
-        yaxis=_axis(y_label, range=sorted(grid.y[[0, -1]].tolist()), fixedrange=True),
+        xaxis=axis(x_label, range=sorted(grid.x[[0, -1]].tolist()), fixedrange=True),
+        yaxis=axis(y_label, range=sorted(grid.y[[0, -1]].tolist()), fixedrange=True),
         meta={"factors": list(grid.factors)},
     )
 
@@ -192,13 +197,13 @@ def agreement_figure(table: pd.DataFrame, label: str) -> Figure:
     both = table[["measured", "predicted"]].to_numpy()
     ends = [both.min(), both.max()] if len(both) else [0, 1]
     marker = {"size": 8 if len(table) < 300 else 5, "color": BLUE, "opacity": 0.7}
-    return _figure(
+    return figure_of(
         [
-            _points(ends, ends, mode="lines", line={"color": GREY, "width": 1}),
-            _points(*both.T, customdata=about, mode="markers", marker=marker),
+            trace_of(ends, ends, mode="lines", line={"color": GREY, "width": 1}),
+            trace_of(*both.T, customdata=about, mode="markers", marker=marker),
         ],
-        xaxis=_axis(f"measured {label}"),
-        yaxis=_axis(f"predicted {label}"),
+        xaxis=axis(f"measured {label}"),
+        yaxis=axis(f"predicted {label}"),
     )
 
 
@@ -209,7 +214,7 @@ def ranking_figure(ranking: pd.DataFrame) -> Figure:
         "array": (ranking["difference_hi"] - ranking["difference"]).tolist(),
         "arrayminus": (ranking["difference"] - ranking["difference_lo"]).tolist(),
     }
-    points = _points(
+    points = trace_of(
         ranking["difference"],
         ranking["rank"],
         customdata=[
@@ -220,9 +225,12 @@ def ranking_figure(ranking: pd.DataFrame) -> Figure:
         marker={"size": 10, "color": BLUE},
         error_x={**lengths, "color": BLUE, "width": 0},
     )
-    ticks = {"tickvals": ranking["rank"].tolist(), "ticktext": [_text(one, 40) for one in labels]}
-    return _figure(
+    ticks = {
+        "tickvals": ranking["rank"].tolist(),
+        "ticktext": [plain_text(one, 40) for one in labels],
+    }
+    return figure_of(
         [points],
-        xaxis=_axis("RMSEP above the best, with its 95 % interval", zeroline=True),
-        yaxis=_axis("", range=[len(rows) + 0.6, 0.4], automargin=True, **ticks),
+        xaxis=axis("RMSEP above the best, with its 95 % interval", zeroline=True),
+        yaxis=axis("", range=[len(rows) + 0.6, 0.4], automargin=True, **ticks),
     )

@@ -177,14 +177,13 @@ def refused_rows(measured: Measurements) -> pd.DataFrame:
         (table.rows[i], measured.names[i], measured.structures[i], measured.faults[i]) for i in rows
     ]
     is_empty = lack_only_their_value(table, measured.faults)[rows]
-    empty = [table.rows[i] for i in rows[is_empty]]
+    empty = [
+        f"{measured.names[i]} in row {table.rows[i]}".removeprefix(" in ") for i in rows[is_empty]
+    ]
     if reasons := [f"row {table.rows[i]}: {measured.faults[i]}" for i in rows[~is_empty]]:
         warn(
             f"{table.source}: {len(reasons)} of {len(table)} rows refused ({some_of(reasons, 5)})."
         )
     if empty:
-        warn(
-            f"{table.source}: {len(empty)} of {len(table)} rows cannot be used, for lack of a"
-            f" measured value (row{'s' * (len(empty) > 1)} {some_of(empty)})."
-        )
+        warn(f"{table.source}: there is no measured value to use for {some_of(empty)}.")
     return pd.DataFrame(records, columns=["row", "name", "structure", "reason"])

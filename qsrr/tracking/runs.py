@@ -10,9 +10,9 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from qsrr.model import Model
-from qsrr.notes import note, warn
+from qsrr.notes import note, run_listeners, warn
 from qsrr.tracking.addresses import file_uri, store_name
-from qsrr.tracking.store import first_line, open_experiment
+from qsrr.tracking.store import DEFAULT_EXPERIMENT, first_line, open_experiment
 from qsrr.version import __version__
 
 STORE_FORMAT = "1"
@@ -49,6 +49,16 @@ def record(run: Run, experiment: str | None) -> str | None:
     return run_id
 
 
+def discard_runs(run_ids: list[str]) -> None:
+    """Those of a job that was cancelled. As with recording, a failure only warns."""
+    for run_id in run_ids:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                open_experiment(DEFAULT_EXPERIMENT)[0].delete_run(run_id)
+        except Exception as error:
+            warn(f"The cancelled run {run_id} stays in MLflow: {first_line(error)}")
+
+
 def _record(run: Run, experiment: str) -> str:
     from mlflow.entities import Metric, Param
 
@@ -79,6 +89,8 @@ def _record(run: Run, experiment: str) -> str:
             experiment_id, int(run.started * 1000), tags, run.name[:250]
         ).info.run_id
         try:
+            for listener in run_listeners:
+                listener(run_id)
             # Marked as killed until it is whole, so that not even a power cut leaves it running.
             client.set_terminated(run_id, "KILLED")
             client.log_batch(run_id, metrics, params)

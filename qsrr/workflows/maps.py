@@ -10,6 +10,7 @@ from scipy.interpolate import RectBivariateSpline
 from qsrr.arrays import Bools, Floats
 from qsrr.elution.optimiser import Limits
 from qsrr.elution.programs import Program, Programs
+from qsrr.elution.ramps import gradient_time, reshaped
 from qsrr.elution.robust import critical_resolutions
 from qsrr.errors import QsrrError
 from qsrr.method.factors import PH, TEMPERATURE, Factors, factors_of, with_factors
@@ -65,7 +66,7 @@ def map_resolution(
     """Times are smooth in every factor and resolution is not, so the times are interpolated."""
     own = {name: values[0] for name, values in factors_of([sample.setup.method]).items()}
     own |= {
-        LENGTH: program.times[-1] or limits.max_time / 2,
+        LENGTH: gradient_time(program) or limits.max_time / 2,
         START: program.strengths[0],
         END: program.strengths[-1],
     }
@@ -138,7 +139,8 @@ def _peaks_at(
     found = np.empty((1 + len(errors) + len(of_pump), len(points), len(sample.names)))
     for key in distinct:
         rows = [row for row, one in enumerate(keys) if one == key]
-        programs = Programs.of([reshaped(program, points[row]) for row in rows])
+        shapes = ([points[row][name] for name in OF_PROGRAM] for row in rows)
+        programs = Programs.of([reshaped(program, *one) for one in shapes])
         planned, *others = (next(samples).nominal for _ in errors)
         peaks = planned.peaks(programs, system)
         parts = [peaks.sigmas, peaks.times, *(one.times(programs, system) for one in others)]
@@ -147,15 +149,3 @@ def _peaks_at(
         ]
         found[:, rows] = np.array(parts)[:, :, 0]
     return found
-
-
-def reshaped(program: Program, point: dict[str, float]) -> Program:
-    """The same shape, between another start and end and over another time."""
-    times, strengths = np.array(program.times), np.array(program.strengths)
-    if strengths[0] == strengths[-1]:
-        return Program.from_points([0, point[LENGTH]], [point[START], point[END]])
-    shares = (strengths - strengths[0]) / (strengths[-1] - strengths[0])
-    return Program.from_points(
-        times * point[LENGTH] / times[-1],
-        (point[START] + shares * (point[END] - point[START])).clip(0),
-    )

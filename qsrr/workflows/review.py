@@ -13,6 +13,7 @@ from qsrr.tables import headers
 from qsrr.tables.columns import Column, find_column
 from qsrr.tables.numbers import read_numbers
 from qsrr.tables.table import Table
+from qsrr.tables.unmeasured import is_unmeasured
 
 MOST_ROWS_CHECKED = 20_000
 _ROLES = (
@@ -23,22 +24,30 @@ _ROLES = (
 
 @dataclass(frozen=True)
 class Review:
-    """`refused` has a `row`, `name`, `structure` and `reason` for each unusable row."""
+    """`refused` has a `row`, `name`, `structure` and `reason` for each unusable row.
+
+    The rows that only lack a measured value are `unmeasured`.
+    """
 
     table: Table
     columns: dict[str, Column]
     compounds: Compounds
     refused: pd.DataFrame
+    unmeasured: list[int]
 
 
-def review_table(table: Table, resources: Resources, needs_structures: bool) -> Review:
+def columns_taken(table: Table) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for role in _ROLES:
         try:
             columns |= {role: found} if (found := find_column(table, role)) else {}
         except QsrrError as error:  # the user is about to choose
             warn(f"{error}.")
-    columns |= {kind: Column(header) for kind, header in method_columns(table).items()}
+    return columns | {kind: Column(header) for kind, header in method_columns(table).items()}
+
+
+def review_table(table: Table, resources: Resources, needs_structures: bool) -> Review:
+    columns = columns_taken(table)
     checked = table.take(range(min(len(table), MOST_ROWS_CHECKED)))
     if len(checked) < len(table):
         note(f"The first {len(checked):,} of {len(table):,} rows are checked here; jobs take all.")
@@ -47,6 +56,9 @@ def review_table(table: Table, resources: Resources, needs_structures: bool) -> 
     typed = checked.text(structure.header) if structure else [""] * len(checked)
     faults = compounds.faults if needs_structures else checked.faults
     gaps = _without_retention(checked, columns.get(headers.RETENTION))
+    cells = checked.text(columns[headers.RETENTION].header) if any(gaps) else gaps
+    is_empty = [bool(gap) and is_unmeasured(cell) for gap, cell in zip(gaps, cells, strict=True)]
+    gaps = [gap * (not empty) for gap, empty in zip(gaps, is_empty, strict=True)]
     listed = pd.DataFrame(
         {
             "row": checked.rows,
@@ -55,7 +67,9 @@ def review_table(table: Table, resources: Resources, needs_structures: bool) -> 
             "reason": [fault or gap for fault, gap in zip(faults, gaps, strict=True)],
         }
     )
-    return Review(table, columns, compounds, listed[listed["reason"] != ""])
+    is_refused = listed["reason"] != ""
+    unmeasured = listed["row"][~is_refused & pd.Series(is_empty, dtype=bool)].tolist()
+    return Review(table, columns, compounds, listed[is_refused], unmeasured)
 
 
 def _without_retention(table: Table, column: Column | None) -> list[str]:

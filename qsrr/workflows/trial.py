@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from qsrr.elution.programs import Program
+from qsrr.elution.ramps import gradient_time, ramp_of, reshaped
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import FACTORS, PH, TEMPERATURE, Factors, factors_of, with_factors
@@ -20,28 +19,23 @@ from qsrr.workflows.maps import (
     START,
     ResolutionMap,
     map_resolution,
-    reshaped,
 )
 from qsrr.workflows.searching import Goal, limits_of
 
+FLOW = "flow_ml_min"
 USUAL_RANGES = {PH: [2.0, 10.0], TEMPERATURE: [20.0, 60.0]}
 _FIRST_RUN_MINUTES = 20.0
-
-
-def ramp_of(program: Program) -> Program:
-    """Up to where it is first farthest from its start; so without a wash and the return."""
-    reach = np.abs(np.array(program.strengths) - program.strengths[0])
-    end = int(reach.argmax()) + 1 if reach.any() else len(reach)
-    return Program.from_points(program.times[:end], program.strengths[:end], unit=program.unit)
+_TRIED = ("program", TEMPERATURE, "a", "b")
 
 
 def settings_of(method: Method) -> dict[str, Any]:
     """The values that `adjusted` can change, where the method has them."""
     found = {name: values[0] for name, values in factors_of([method]).items() if len(values) == 1}
+    found |= {FLOW: method.flow_ml_min} if method.flow_ml_min else {}
     if method.program is None:
         return found
     ramp = ramp_of(method.program)
-    return found | {LENGTH: ramp.times[-1], START: ramp.strengths[0], END: ramp.strengths[-1]}
+    return found | {LENGTH: gradient_time(ramp), START: ramp.strengths[0], END: ramp.strengths[-1]}
 
 
 def adjusted(method: Method, changes: Mapping[str, Any], original: Method) -> Method:
@@ -54,9 +48,24 @@ def adjusted(method: Method, changes: Mapping[str, Any], original: Method) -> Me
         is_near = with_factors(original, {PH: changes[PH]}).a.additives
         method = replace(method, a=a, b=b) if is_near else method
     method = with_factors(method, {name: changes[name] for name in FACTORS if name in changes})
+    if FLOW in changes:
+        method = Method(flow_ml_min=changes[FLOW]).over(method)
     if any(name in changes for name in OF_PROGRAM):
         method = _with_ramp(method, settings_of(method) | dict(changes))
     return method
+
+
+def carried_over(trial: Method, old: Method, new: Method) -> Method | None:
+    """The `new` method, with the trial's changes to those parts of the `old` one that it shares.
+
+    None if nothing of the trial is left, or if it was no variation of the old method.
+    """
+    if trial.column != old.column:
+        return None
+    flow = trial.flow_ml_min if new.flow_ml_min == old.flow_ml_min else new.flow_ml_min
+    trial, old, moved = (Method(flow_ml_min=flow).over(one) for one in (trial, old, new))
+    kept = {one: getattr(trial, one) for one in _TRIED if getattr(moved, one) == getattr(old, one)}
+    return None if (carried := replace(moved, **kept)) == new else carried
 
 
 def _with_ramp(method: Method, values: dict[str, float]) -> Method:
@@ -64,7 +73,7 @@ def _with_ramp(method: Method, values: dict[str, float]) -> Method:
     if method.program is None or not values[LENGTH] > 0:
         raise QsrrError("the gradient time must be above zero, and needs a program")
     old, points = ramp_of(method.program), as_points(method.program)
-    new = reshaped(old, values)
+    new = reshaped(old, *(values[name] for name in OF_PROGRAM))
     is_like = len(new.times) == len(old.times)
     flows = [point[2:] for point in (points if is_like else points[:1] * len(new.times))]
     ramp = [[*point, *flow] for point, flow in zip(as_points(new), flows, strict=False)]

@@ -17,9 +17,14 @@ def browser():
 
 
 @pytest.fixture
-def app(browser, tmp_path):
-    with browsing.served(tmp_path / "project") as address:
-        window = browsing.Window(browser, address, tmp_path / "project")
+def project(tmp_path):
+    return tmp_path / "project"
+
+
+@pytest.fixture
+def app(browser, project):
+    with browsing.served(project) as address:
+        window = browsing.Window(browser, address, project)
         yield window
         expect(window.page.locator(".shiny-output-error, .gone")).to_have_count(0)
         window.context.close()

@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
-import scouting
 from playwright.sync_api import expect
 
 import qsrr
@@ -13,10 +11,6 @@ import qsrr
 
 def shown_times(app):
     return [float(one) for one in app.find(".listing td:nth-child(2)").all_inner_texts()]
-
-
-def program_cell(app, row, column):
-    return app.find(".program tbody tr").nth(row).locator("input").nth(column)
 
 
 def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, repeat):
@@ -27,7 +21,7 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     expect(app.tile("Last peak")).to_be_visible()
     for name, value in (("ph", "7"), ("ph", "3"), ("temperature_c", "45"), ("gradient_time", "12")):
         app.find(f"[type=range][name={name}]").fill(value)
-    expect(program_cell(app, 2, 0)).to_have_value("15")
+    expect(app.program_cell(2, 0)).to_have_value("15")
     assert (trial().ph, trial().temperature_c, trial().a.additives) == (
         3,
         45,
@@ -53,10 +47,21 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     app["modifier"].select_option("As described")
     expect(app.tile("Last peak")).to_have_text(before)
 
-    program_cell(app, 1, 0).fill("99")
+    app.program_cell(1, 0).fill("99")
     expect(app.find(".error")).to_contain_text("goes backward in time")
+    app.reload()
+    expect(app.program_cell(1, 0)).to_have_value("99")
+    for label in ("Keep as the method", "Add this run to the scouting runs", "Download the peaks"):
+        app.is_refused(label, "goes backward in time")
+    assert not (app.folder / "data").exists()
     app.press("Reset")
-    expect(program_cell(app, 1, 0)).to_have_value("20")
+    expect(app.program_cell(1, 0)).to_have_value("20")
+    before = app.tile("Last peak").inner_text()
+    app.type("flow_ml_min", "0,5")
+    expect(app.tile("Last peak")).not_to_have_text(before)
+    assert trial().flow_ml_min == 0.5
+    app.undo()
+    expect(app.tile("Last peak")).to_have_text(before)
     expect(app.find(".error")).to_have_count(0)
 
     app.press("Resolution map", "tab")
@@ -82,7 +87,7 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     app.type("best-longest", "15")
     app.press("Optimise")
     app.press("Show the best method")
-    table = pd.read_csv(app.download("Instrument table", "link"))
+    table = pd.read_csv(app.download("Instrument table"))
     expected = repeat("--out", "../again", "--no-tracking").table
     pd.testing.assert_frame_equal(table, expected)
     app.expect_value(lambda: len(set(shown.all_inner_texts())), 1)
@@ -91,61 +96,8 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
     expect(app["best-dated"]).to_contain_text("inputs have changed")
     app.press("Show the best method")
     expect(app["temperature_c"]).to_have_value("50")
-    app.press("Keep as the method")
+    app.type("temperature_c", "52")
+    app.press("Keep the best method")
     app.open("method")
     expect(app["temperature_c"]).to_have_value("50")
-    assert float(program_cell(app, 1, 0).input_value()) == expected["time_min"][1]
-
-
-def test_from_instrument_files_to_corrected_matches_and_the_next_run(app, repeat):
-    names, lengths = ["acid one", "acid two", "neutral two"], (20, 60)
-    for minutes in lengths:
-        times = [scouting.true_time(name, minutes) for name in names]
-        trace = scouting.trace(times, [100, 35, 260], max(times) + 3)
-        np.savetxt(f"run {minutes}.txt", np.transpose(trace))
-    app.open("runs")
-    app.press("Fit")  # the example
-    app.press("Develop with these laws")
-    app.arrive("develop")
-    expect(app["trace"]).to_contain_text("Olanzapine")
-    expect(app["ph"]).to_be_disabled()
-    app.press("Reset")
-
-    app.open("runs")
-    app["files"].set_input_files([f"run {minutes}.txt" for minutes in lengths])
-    expect(app["alike"]).to_contain_text("same conditions")
-    for row, minutes in enumerate(lengths):
-        app.edit("review-cells-table", row, 1, f"0:5,{minutes}:90")
-    expect(app["alike"]).to_be_empty()
-    app.press("Instrument files", "tab")
-    expect(app["trace"].locator("tbody tr")).to_have_count(3)
-    app.press("Fit")
-    app.press("Correct the matches")
-    expect(app.cell("review-cells-table", 0, 0)).to_have_text("peak 1")
-    for row in range(2):
-        app.edit("review-cells-table", row, 0, "first")
-    app.press("Fit")
-    expect(app.tile("Model")).to_have_text("matches-laws")
-    expected = repeat("--out", "../again", "--no-tracking").table
-    expect(app.find(".listing td:nth-child(5)")).to_have_text(expected["parameters"].tolist())
-
-    app.press("Develop with these laws")
-    app.arrive("develop")
-    expect(app["trace"]).to_contain_text("first")
-    expect(app.find(".listing")).to_contain_text("first")  # by now the form is filled in too
-    app.type("gradient_time", "40")
-    expect(program_cell(app, 1, 0)).to_have_value("40")
-    truth = sorted(scouting.true_time(name, 40, end=0.95) for name in names)
-    app.expect_value(lambda: shown_times(app), pytest.approx(truth, rel=0.03))
-    app.press("Add this run to the scouting runs")
-    app.arrive("runs")
-    expect(app.page.locator(".shiny-notification").last).to_contain_text("Type this run's times")
-    runs = pd.read_excel(app.folder / "data/matches.xlsx")
-    assert runs["gradient"].str.startswith("0:5,40:95").tolist() == [False] * 6 + [True] * 3
-    expect(app.cell("review-cells-table", 8, 0)).to_be_visible()
-
-    app.open("method")
-    app.type("flow_ml_min", "0.5")
-    app.open("runs")
-    expect(app["conditions-listed"]).to_contain_text(re.compile("Not as on the Method.* 1 mL/min"))
-    assert qsrr.Method.read(app.folder / app["conditions-under"].input_value()).flow_ml_min == 1
+    assert float(app.program_cell(1, 0).input_value()) == expected["time_min"][1]

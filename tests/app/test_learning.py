@@ -8,6 +8,8 @@ import pytest
 import synthetic
 from playwright.sync_api import expect
 
+from qsrr.locations import input_path
+
 
 def is_drawn_on_hover(app, plot):
     expect(app.tip(plot, 0, 0)).to_contain_text("measured")
@@ -29,13 +31,19 @@ def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
     expect(app.tile("Model")).to_have_text("measured-model")
     expect(app.find(".warning")).to_have_count(0)
     expected = repeat("--out", "../again", "--no-tracking", "--json").json["metrics"]
-    assert app.tile("RMSEP").inner_text() == f"{expected['cv_rmsep']:.3g}"
+    assert app.tile("RMSEP").inner_text() == f"{expected['cv_rmsep']:.3g} min"
+    assert (
+        app.tile("Held by 90 % intervals").inner_text() == f"{100 * expected['cv_coverage']:.0f} %"
+    )
     assert is_drawn_on_hover(app, "view-agreement")
     report = app.context.request.get(app.address + app.find("a:text('Full')").get_attribute("href"))
     assert "Retention model: data/measured.xlsx" in report.text()
     assert "sandbox" in report.headers["content-security-policy"]
 
     before = {one: one.read_bytes() for one in (app.folder / "measured-model").iterdir()}
+    app.type("name", "RP")
+    app.is_refused("Train", "name of a bundled model")
+    app.type("name", "")
     app["model"].select_option("ga-ann")
     app.press("Train")
     expect(app.find(".running")).to_contain_text("Training ga-ann")
@@ -63,24 +71,33 @@ def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
 
 
 def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_model):
+    listed = pd.read_csv(input_path("example:preservatives")).assign(rt_min=range(31, 39))
+    listed.to_csv("elsewhere.csv", index=False)
+    app.add_file("elsewhere.csv")
     app.open("standards")
+    app.type("count", "2,5")
+    expect(app.find(".error")).to_have_text(
+        "“How many” takes a whole number above zero, not '2,5'."
+    )
+    app.type("count", "5")
+    app.press("Choose")
     names = app.find(".listing td:nth-child(2)")
     expect(names).to_have_count(5)
-    assert names.all_inner_texts() == repeat().table["name"].tolist()
-    assert len(pd.read_excel(app.download("Download", "link"))) == 5
-    app.press("Enter their times")
+    chosen = names.all_inner_texts()
+    assert chosen == repeat().table["name"].tolist()
+    assert len(pd.read_excel(app.download("Download"))) == 5
+    app.press("Enter their times", times=2)
     app.arrive("calibrate")
-    app.press("The table", "tab")
-    app.press("Cells", "tab")
-    app.edit("review-cells-table", 0, 2, "9,5")
-    app.edit("review-cells-table", 1, 2, "7.25")
-    app["conditions-under"].select_option("The method on the Method page")
+    expect(app.field("review-cells-table", 4, 1)).to_be_in_viewport()
+    assert [row[:2] for row in app.sheet("review-cells-table")] == [[one, ""] for one in chosen]
+    app.paste(app.field("review-cells-table", 0, 1), "9,5\r\n7.25\r\n")
+    expect(app["review-refused"]).to_have_text(re.compile("^No measured value yet in rows 4, 5, 6"))
     expect(app.find(".command")).to_contain_text("--method")
     app.press("Calibrate")
     expect(app.tile("Model")).to_have_text("standards-calibrated")
-    expect(app["job-status"]).to_contain_text("3 of 5 rows refused")
+    expect(app["job-status"]).to_contain_text(f"no measured value to use for {chosen[2]} in row 4")
     expected = repeat("--out", "../again", "--no-tracking", "--json").json["metrics"]
-    assert app.tile("MAE, left out").inner_text() == f"{expected['loo_mae']:.3g}"
+    assert app.tile("MAE, left out").inner_text() == f"{expected['loo_mae']:.3g} min"
     assert pd.read_csv("again/standards.csv")["measured"].tolist() == pytest.approx([9.5, 7.25])
     assert is_drawn_on_hover(app, "view-agreement")
 
@@ -88,17 +105,42 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
     app.open("models")
     app["name"].select_option("by-a-command")
     expect(app.tile("Model")).to_have_text("by-a-command")
+    app.press("Delete", times=2)
+    expect(app["name"]).not_to_contain_text("by-a-command")
+    app["name"].select_option("standards-calibrated")
+    app.type("title", "rp")
+    app.is_refused("Rename", "name of a bundled model")
+    app.type("title", "mine")
+    app.press("Rename")
+    expect(app.tile("Model")).to_have_text("mine")
+    app.open("calibrate")
+    expect(app.tile("Model")).to_have_text("mine")
+    app.undo()
+    app.undo()
+    found = {one.parent.name for one in app.folder.glob("*/model.json")}
+    assert found == {"by-a-command", "standards-calibrated"}
 
 
 def test_the_examples_of_comparing_and_the_theory(app, repeat):
     app.open("compare")
     app.find("input[value=pretrained]").uncheck()
+    app["conditions-under"].select_option("The method on the Method page")
+    app.press("Compare")
+    app.press("Cancel")
+    expect(app["job-status"]).to_have_text("Cancelled. Nothing has changed.")
+    expect(app["conditions-under"]).to_have_value("qsrr-app/method.toml")
+    assert not list(app.folder.glob("data/*"))
+    app.undo()
     app.press("Compare")
     app.open("koppel_palm")
     expect(app.tile("RMSEP, left out")).to_be_visible()
-    downloaded = pd.read_csv(app.download("Download the coefficients", "link"))
+    downloaded = pd.read_csv(app.download("Download the coefficients"))
     pd.testing.assert_frame_equal(downloaded, repeat("--out", "../again", "--no-tracking").table)
     assert is_drawn_on_hover(app, "view-agreement")
+    for name in ("gc_retention_volumes-koppel-palm", "gc_retention_volumes-koppel-palm-2"):
+        app.press("Fit")
+        expect(app.tile("Model")).to_have_text(name)
+    assert len(list(app.folder.glob("*koppel-palm*/model.json"))) == 2
     app.type("target", "nothing")
     app.press("Fit")
     expect(app.find(".error")).to_contain_text("has no column 'nothing'")
@@ -109,7 +151,7 @@ def test_the_examples_of_comparing_and_the_theory(app, repeat):
 
     app.open("eluent")
     expect(app.tile("Saving")).to_have_text(re.compile(r"\d+ %"))
-    pd.testing.assert_frame_equal(pd.read_csv(app.download("Download", "link")), repeat().table)
+    pd.testing.assert_frame_equal(pd.read_csv(app.download("Download")), repeat().table)
     app.type("percent", "much")
     expect(app.find(".error")).to_contain_text("takes a number, not 'much'")
 

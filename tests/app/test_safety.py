@@ -13,7 +13,7 @@ import pytest
 
 from qsrr.app import project
 from qsrr.app.commands import Command
-from qsrr.app.jobs import Job, Jobs
+from qsrr.app.jobs import Job, as_finished
 from qsrr.app.server import _listening
 from qsrr.app.settings import SETTINGS, Settings
 from qsrr.errors import QsrrError
@@ -100,7 +100,7 @@ def test_a_job_that_fails_or_dies_gives_one_line():
 def test_saved_settings_open_and_newer_or_damaged_ones_are_left_alone():
     SETTINGS.parent.mkdir()
     shutil.copy(Path(__file__).parents[1] / "fixtures/app-settings-1.json", SETTINGS)
-    result = Jobs(Settings()).finished("predict-job")
+    result = as_finished(Settings().get("result.predict-job"))
     assert (result.command.arguments[:2], result.summary["rows"]) == (["predict", "rp"], 4)
     assert Settings().get("choices.file.data/pasted.txt") == {"retention_kind": "rt_s"}
     for text, said in ((json.dumps({"version": 2, "settings": {}}), "upgrade"), ("{", "damaged")):

@@ -13,7 +13,7 @@ def test_a_compound_without_a_time_stays_in_the_chromatogram_and_the_next_run(ru
     table.loc[table["name"] == "base two", "rt_min"] = None
     table.to_csv("runs.csv", index=False)
     fitted = run("fit", "runs.csv", "--t0", 1, "--dwell", 0.8, "--out", "laws", "--no-tracking")
-    assert "for lack of a measured value (rows 5, 11)" in fitted.err
+    assert "no measured value to use for base two in row 5, base two in row 11" in fitted.err
     assert "refused" not in fitted.err
 
     peaks = qsrr.simulate("laws", gradient="0:0.05,30:0.9").table.set_index("name")

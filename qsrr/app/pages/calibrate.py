@@ -6,7 +6,7 @@ from shiny import Inputs, Outputs, Session, module
 from qsrr.app import project
 from qsrr.app.commands import Command
 from qsrr.app.parts import learning
-from qsrr.app.parts.fields import Remembered, text
+from qsrr.app.parts.fields import Remembered
 from qsrr.app.parts.layout import hint
 from qsrr.app.parts.model_view import model_view, model_view_server
 from qsrr.app.parts.pickers import model_picker, model_server
@@ -18,7 +18,7 @@ from qsrr.app.tables import STANDARDS, chosen_table
 def page(kept: Remembered) -> Tag:
     settings = [
         model_picker("base"),
-        text(kept, "name", "Name of the model", placeholder="after the table"),
+        learning.name_field(kept),
         hint(
             "Under a described reversed-phase method, rp takes one standard. All else takes five."
         ),

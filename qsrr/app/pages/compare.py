@@ -13,12 +13,14 @@ from qsrr.app.commands import Command, flags
 from qsrr.app.links import mlflow_link
 from qsrr.app.outcomes import attempt
 from qsrr.app.parts import learning
+from qsrr.app.parts.events import part
 from qsrr.app.parts.fields import Remembered, checks
 from qsrr.app.parts.layout import actions, empty, hint, link
 from qsrr.app.parts.model_view import read_result
 from qsrr.app.parts.plots import figure, grid, plot, selected_rows
 from qsrr.app.state import State
 from qsrr.app.tables import MEASURED
+from qsrr.app.wording import header
 from qsrr.describing.features import DEFAULT_DESCRIPTORS
 from qsrr.errors import QsrrError
 from qsrr.report.interactive import Figure, agreement_figure, ranking_figure
@@ -62,7 +64,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         rows = selected_rows(table)
         return rows[0] if rows and rows[0] < len(ranking()) else 0
 
-    @render.ui
+    @part
     def result() -> TagChild:
         if runner.result() is None:
             return empty("No comparison yet", "Press Compare. Each pair becomes a run in MLflow.")
@@ -79,7 +81,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     @render.data_frame
     def table() -> render.DataGrid[Any]:
         shown = ranking().drop(columns=["run_id", "difference_lo", "difference_hi"])
-        return grid(shown, "auto", selection_mode="row")
+        return grid(shown.rename(columns=header), "auto", selection_mode="row")
 
     @figure
     def differences() -> Figure:
@@ -91,7 +93,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         rows = attempt(lambda: read_result(path)).required()
         return agreement_figure(rows[rows["rank"] == picked() + 1], "")
 
-    @render.ui
+    @part
     def links() -> Tag:
         one = ranking().iloc[picked()]
         run = one["run_id"] if isinstance(one["run_id"], str) else None

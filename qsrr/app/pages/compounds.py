@@ -1,12 +1,12 @@
 """The compounds to predict or separate."""
 
 from htmltools import Tag
-from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from qsrr.app.outcomes import attempt
+from qsrr.app.parts.events import on, on_edit, part
 from qsrr.app.parts.fields import Remembered
 from qsrr.app.parts.layout import actions, button, card, command_box, frame
-from qsrr.app.parts.messages import on
 from qsrr.app.parts.pickers import table_picker, table_server
 from qsrr.app.parts.review import review_server, review_ui
 from qsrr.app.state import State
@@ -38,7 +38,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def is_measured() -> bool:
         return (found := review().value) is not None and RETENTION in found.columns
 
-    @render.ui
+    @part
     def onward() -> Tag:
         learn = [button("train", "Train on them"), button("calibrate", "Calibrate with them")]
         return actions(
@@ -51,7 +51,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     on(input.see)(lambda: state.open_page("develop"))
 
     def offer(name: str, slot: str) -> None:
-        @on(input[name])
+        @on_edit(state, "the choice of a table", input[name])
         def _go() -> None:
             choose_table(state, slot, chosen_table(state, COMPOUNDS).source)
             state.open_page(name)
@@ -59,7 +59,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     offer("train", MEASURED)
     offer("calibrate", STANDARDS)
 
-    @render.ui
+    @part
     def command() -> Tag:
         table = chosen_table(state, COMPOUNDS)
         reading = attempt(lambda: table.flags).required()

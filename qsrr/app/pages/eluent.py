@@ -1,18 +1,22 @@
 """The cheapest eluent of equal strength."""
 
+from typing import Any
+
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.outcomes import attempt
+from qsrr.app.parts.downloads import offer_file
+from qsrr.app.parts.events import part
 from qsrr.app.parts.fields import Remembered, checks, number, select, text
 from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import (
     actions,
+    button,
     card,
-    download,
     empty,
     frame,
     hint,
@@ -52,6 +56,10 @@ def page(kept: Remembered) -> Tag:
     )
 
 
+def _place(summary: dict[str, Any], asked: str) -> str:
+    return summary.get("saved_elsewhere", {}).get(asked, asked)
+
+
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     def plan() -> Command:
@@ -68,15 +76,14 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         return Command(["eluent", *own, *flags(bounds=barred)], [], ["-o", _TABLE, "--plot", _PLOT])
 
     runner = job_server("job", state, plan, lambda: state.page() == "eluent")
+    offer_file(session, state, "download", lambda: _place(runner.current().summary, _TABLE))
 
-    @render.ui
+    @part
     def result() -> TagChild:
         if runner.result() is None:
             return empty("No result yet", "Press “Find the cheapest”.")
         summary = runner.required().summary
-        table, picture = (
-            summary.get("saved_elsewhere", {}).get(one, one) for one in (_TABLE, _PLOT)
-        )
+        table, picture = (_place(summary, one) for one in (_TABLE, _PLOT))
         parts = (f"{100 * x:.1f} % {name}" for name, x in summary["cheapest"].items() if x > 5e-4)
         shown = {
             "Cheapest": ", ".join(parts),
@@ -91,5 +98,5 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             ),
             small_table(attempt(lambda: pd.read_csv(table)).required(), ".4g"),
             tags.img(src=state.link(picture), alt="Cost against strength", class_="picture"),
-            actions(download("Download", state.link(table))),
+            actions(button("download", "Download")),
         )

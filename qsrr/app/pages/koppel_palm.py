@@ -1,15 +1,19 @@
 """The Koppel–Palm regression."""
 
+from pathlib import Path
+
 import pandas as pd
 from htmltools import Tag, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
+from qsrr.app.parts.downloads import offer_file
+from qsrr.app.parts.events import part
 from qsrr.app.parts.fields import Remembered, select, text
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import actions, card, download, frame, small_table
-from qsrr.app.parts.learning import folder_of, opening_result
+from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
+from qsrr.app.parts.layout import actions, button, card, frame, small_table
+from qsrr.app.parts.learning import folder_of, name_field, opening_result
 from qsrr.app.parts.model_view import model_view, model_view_server
 from qsrr.app.parts.pickers import table_picker, table_server
 from qsrr.app.parts.review import review_server, review_ui
@@ -27,6 +31,7 @@ def page(kept: Remembered) -> Tag:
         select(kept, "equation", "Equation", _EQUATIONS),
         text(kept, "terms", "Or these terms", placeholder="f_n2, f_eps, or your columns"),
         text(kept, "exclude", "Leave out", placeholder="names, with ; between"),
+        name_field(kept),
         job_buttons("job", "Fit"),
     ]
     tabs = ui.navset_underline(
@@ -58,19 +63,27 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         own = flags(
             target=input.target().strip(), equation=input.equation(), terms=terms, exclude=left_out
         )
-        return Command(
-            ["koppel-palm", table.source, *own, *table.flags],
-            [table.source],
-            flags(out=f"{project.OWN}/koppel-palm", no_tracking=True),
-        )
+        state.watch(project.model_folders)
+        outputs = flags(out=project.new_model_folder(input.name(), table.source, "koppel-palm"))
+        return Command(["koppel-palm", table.source, *own, *table.flags], [table.source], outputs)
 
-    def is_example_open() -> bool:
-        return state.page() == "koppel_palm" and chosen_table(state, SOLUTES).is_example
+    def is_example_new() -> bool:
+        is_open = state.page() == "koppel_palm" and chosen_table(state, SOLUTES).is_example
+        return is_open and runner.result() is None
 
-    runner = opening_result(job_server("job", state, plan, is_example_open))
+    aside = flags(out=f"{project.OWN}/koppel-palm", no_tracking=True)
+    runner: Runner = opening_result(
+        job_server("job", state, plan, is_example_new, unasked_outputs=aside)
+    )
+    offer_file(
+        session,
+        state,
+        "download",
+        lambda: Path(runner.current().summary["folder"], "coefficients.csv"),
+    )
     model_view_server("view", state, folder_of(runner), "Press Fit.")
 
-    @render.ui
+    @part
     def coefficients() -> TagList:
         summary = runner.required().summary
         return TagList(
@@ -78,9 +91,5 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             small_table(pd.DataFrame(summary["coefficients"])),
             tags.h2("Step by step"),
             small_table(pd.DataFrame(summary["steps"]), ".4g"),
-            actions(
-                download(
-                    "Download the coefficients", state.link(summary["folder"], "coefficients.csv")
-                )
-            ),
+            actions(button("download", "Download the coefficients")),
         )

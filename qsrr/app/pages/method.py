@@ -1,38 +1,42 @@
 """The method: column, eluents and program."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from htmltools import Tag, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 
 from qsrr.api.loading import bundled_rp
 from qsrr.app import project
 from qsrr.app.method_form import OF_COLUMN, OF_RUN, method_of, values_of
-from qsrr.app.outcomes import Outcome, attempt
-from qsrr.app.parts.fields import Remembered, choice, entry, fill_form, live_form, text, upload
+from qsrr.app.outcomes import Outcome, attempt, report
+from qsrr.app.parts.downloads import offer_file
+from qsrr.app.parts.events import on, on_edit, on_typing, part
+from qsrr.app.parts.fields import Remembered, entry, keep_filled, live_form, text, upload
 from qsrr.app.parts.layout import (
     actions,
     button,
     card,
     command_box,
-    download,
     frame,
     hint,
     row,
     tiles,
 )
-from qsrr.app.parts.messages import announce, error_box, on, remarks_ui
+from qsrr.app.parts.messages import error_box, remarks_ui
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.parts.program import program_editor
-from qsrr.app.state import State, update
+from qsrr.app.state import METHOD_DRAFT, State
+from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
 from qsrr.method.expectations import implausible
 from qsrr.method.file import TEMPLATE
 from qsrr.report.interactive import Figure, program_figure
 from qsrr.report.method import report_method
-from qsrr.report.remarks import caution
+from qsrr.report.remarks import Remark, caution
 from qsrr.sources.universal.columns import find_column
 from qsrr.workflows.transfer import check_method
 
@@ -45,6 +49,8 @@ _ADDITIVES = (
     "10 mM ammonium bicarbonate",
     "5 mM ammonium formate + 0.1 % formic acid",
 )
+_OF_TIMES = ("t0:", "Dwell time:")
+"""How the remarks begin that hold only without a model."""
 _EXPECTED = {
     "t0_min": "Hold-up time (min)",
     "dwell_min": "Dwell time (min)",
@@ -57,6 +63,17 @@ _EXPECTED = {
 @cache
 def _known_columns() -> list[str]:
     return sorted(bundled_rp().network.columns)
+
+
+def _on_times(method: Method, used: Method, model: str) -> Iterator[Remark]:
+    """`used` is the method with its gaps filled by that model."""
+    if used.hold_up_time is None:
+        yield caution("The hold-up time is not known. Give it, or the flow and the column's size.")
+    if method.dwell_time is None:
+        yield caution(
+            f"No dwell volume is given, so the model {model} takes a dwell time of"
+            f" {used.dwell_time or 0:.3g} min. Give your instrument's for better times."
+        )
 
 
 def _bottle(name: str) -> Tag:
@@ -93,11 +110,10 @@ def page(kept: Remembered) -> Tag:
             tags.summary("Measured hold-up time, plates and more"), row(*run[3:]), row(*sizes[3:])
         ),
         program_editor(),
-        whole=True,
         typing=True,
     )
     files = tags.div(
-        ui.output_ui("listed"),
+        tags.div(ui.output_ui("listed"), button("load", "Load"), class_="joined"),
         upload("file", "Load from a file"),
         tags.div(
             text(kept, "title", "Save as", "my-method"), button("save", "Save"), class_="joined"
@@ -114,7 +130,10 @@ def page(kept: Remembered) -> Tag:
             ui.output_ui("expected"),
             plot("program", "The program", "12.5rem", edits="form"),
             ui.output_ui("said"),
-            actions(button("see", "See the chromatogram", primary=True), ui.output_ui("offered")),
+            actions(
+                button("see", "See the chromatogram", primary=True),
+                button("download", "Download the method file"),
+            ),
         ),
         card(None, files),
         command_box(["method", project.METHOD]),
@@ -124,67 +143,83 @@ def page(kept: Remembered) -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
-    typed: list[Method] = []
-    loads = reactive.Value(0)
-
     @reactive.calc
     def current() -> Outcome[Method]:
         return attempt(state.method)
 
-    @reactive.effect
-    async def _show() -> None:
-        loads()
-        if (method := current().value) and typed != [method]:  # not under the user's fingers
-            typed.clear()
-            await fill_form(session, "form", values_of(method))
+    def on_screen() -> dict[str, Any]:
+        return state.get(METHOD_DRAFT, {}).get("values") or values_of(state.last_sound_method())
 
-    @on(input.form)
-    def _take() -> None:
-        found = attempt(lambda: method_of(input.form()))
-        update(state.method_fault, found.error)
-        if found.value and found.value != attempt(state.method).value:
-            state.save_method(found.value)
-        typed[:] = [Method.read(project.METHOD)] if found.value else []
+    keep_filled(session, "form", on_screen)
+
+    @on_typing(state, "the change of the method", input.form)
+    def _take(typed: dict[str, Any]) -> None:
+        values = (attempt(on_screen).value or values_of(Method())) | typed
+        found = attempt(lambda: method_of(values))
+        if found.value is None:
+            state.set(METHOD_DRAFT, {"values": values, "fault": found.error})
+        elif found.value == attempt(state.last_sound_method).value:
+            state.set(METHOD_DRAFT, None)
+        else:
+            state.save_method(found.value, keeps_trial=True)
 
     def load(source: str | Path) -> None:
         state.save_method(Method.read(source))
-        typed.clear()
-        loads.set(loads() + 1)
+        report("The method is loaded. Undo brings back the one before.")
 
-    @on(input.file)
+    @on_edit(state, "the loading of a method", input.file)
     def _upload() -> None:
         file = input.file()[0]
         load(project.keep_upload(file["name"], Path(file["datapath"])))
 
-    @on(input.chosen)
+    @on_edit(state, "the loading of a method", input.load)
     def _load() -> None:
-        if source := input.chosen()["source"]:
-            load(TEMPLATE if source == "example" else source)
+        if not (source := input.source()):
+            raise QsrrError("choose a saved method from the list first")
+        load(TEMPLATE if source == "example" else source)
+
+    def method_file() -> str:
+        state.method()
+        return project.METHOD
+
+    offer_file(session, state, "download", method_file)
 
     @on(input.save)
     def _save() -> None:
         target = unused_path(Path(), project.plain_stem(input.title() or "method"), ".toml")
         state.method().save(target)
         state.refresh()
-        announce(f"Saved as {target}, in the project folder.")
+        report(f"Saved as {target}, in the project folder.")
 
     on(input.see)(lambda: state.open_page("develop"))
 
-    @render.ui
+    @part
     def listed() -> Tag:
-        loads()
         saved = {name: name for name in state.watch(project.method_files)}
         options = {"": "Choose…", "example": "The example", **saved}
-        return live_form("chosen", choice("source", "Load a saved method", options))
+        return ui.input_select("source", "A saved method", options)
 
-    @render.ui
+    @part
     def fault() -> Tag | None:
         error = state.method_fault() or current().error
         return error_box(error) if error else None
 
-    @render.ui
+    @reactive.calc
+    def as_used() -> tuple[Method, list[Remark]]:
+        """With its gaps filled as the chosen model fills them, and what it says of that."""
+        method = current().required()
+
+        def completed() -> Method:
+            setup = state.model().knowledge.under(method)
+            setup.tell(has_gradients=True)
+            return setup.method
+
+        found = attempt(completed)
+        return found.value or method, found.remarks
+
+    @part
     def expected() -> Tag:
-        found = check_method(current().required()).expected
+        found = attempt(lambda: check_method(as_used()[0])).required().expected
         values = {label: getattr(found, name) for name, label in _EXPECTED.items()}
         return tiles(
             {
@@ -197,10 +232,12 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def program() -> Figure:
         return program_figure(req(current().required().program))
 
-    @render.ui
+    @part
     def said() -> TagList:
-        method = current().required()
-        remarks = report_method(check_method(method), "").remarks
+        method, (used, assumed) = current().required(), as_used()
+        understood = report_method(check_method(method), "").remarks
+        remarks = [one for one in understood if not one.text.startswith(_OF_TIMES)]
+        remarks += [*_on_times(method, used, state.model_name()), *assumed]
         remarks += [caution(f"{doubt}.") for doubt in implausible(method)]
         known = find_column(method.column.name, _known_columns())
         match = (
@@ -208,9 +245,5 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             if known is not None
             else "The model rp does not know this column, and takes a usual one of its kind."
         )
-        return TagList(hint(match), remarks_ui(remarks))
-
-    @render.ui
-    def offered() -> Tag:
-        current().required()
-        return download("Download the method file", state.link(project.METHOD))
+        whose = f"The figures above are those that the model {state.model_name()} will use. "
+        return TagList(hint(whose, match), remarks_ui(remarks))

@@ -1,15 +1,16 @@
 """Predictions for the compounds."""
 
 from htmltools import Tag, TagChild
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.outcomes import attempt
+from qsrr.app.parts.events import on_typing, part
 from qsrr.app.parts.fields import Remembered, choice, entry, live_form, select
 from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import card, frame, hint
-from qsrr.app.parts.messages import on
+from qsrr.app.parts.lists import lists_server, lists_ui
 from qsrr.app.parts.pickers import (
     method_in_brief,
     model_picker,
@@ -20,6 +21,7 @@ from qsrr.app.parts.pickers import (
 from qsrr.app.parts.predictions import predictions_server, predictions_ui
 from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, chosen_table
+from qsrr.app.wording import header
 from qsrr.method.description import Method
 from qsrr.sources.universal.model import UniversalModel
 
@@ -43,7 +45,7 @@ def page(kept: Remembered) -> Tag:
             card(None, table_picker("table")),
         ],
         job_status("job"),
-        card(None, predictions_ui("result")),
+        card(None, lists_ui("lists"), predictions_ui("result")),
         job_footer("job"),
     )
 
@@ -61,22 +63,24 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         )
         return state.get(f"under.{state.model_name()}", "method" if follows else "own") == "method"
 
-    @render.ui
+    @part
     def conditions() -> TagChild:
         is_described = attempt(is_under_method).required()
         axis = state.model().knowledge.axis
         if axis is None:
             return hint("This model is for the one method that it was made under.")
-        own = entry("at", f"Isocratic {axis.name}", strengths(), "one or more, with ; between")
+        own = entry(
+            "at", f"Isocratic {header(axis.name)}", strengths(), "one or more, with ; between"
+        )
         listed = choice("under", "Under", _UNDER, "method" if is_described else "own")
         return live_form("chosen", listed, method_in_brief(state) if is_described else own)
 
     def strengths() -> str:
         return state.get(f"at.{state.model_name()}", "")
 
-    @on(input.chosen)
-    def _choose() -> None:
-        for name, value in input.chosen().items():
+    @on_typing(state, "the change of the conditions", input.chosen)
+    def _choose(typed: dict[str, str]) -> None:
+        for name, value in typed.items():
             state.set(f"{name}.{state.model_name()}", value)
 
     def plan() -> Command:
@@ -98,12 +102,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             ["-o", f"{project.OWN}/predictions.parquet"],
         )
 
-    def source() -> str:
-        return chosen_table(state, COMPOUNDS).source
-
     def is_open() -> bool:
         return state.page() == "predict" and chosen_table(state, COMPOUNDS).is_small
 
-    predictions_server(
-        "result", state, job_server("job", state, plan, is_open), "predictions", source
-    )
+    runner = job_server("job", state, plan, is_open)
+    predictions_server("result", state, runner, "predictions")
+    lists_server("lists", state, runner)

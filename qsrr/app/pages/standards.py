@@ -2,15 +2,16 @@
 
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
-from qsrr.app.outcomes import attempt
-from qsrr.app.parts.fields import Remembered, text
+from qsrr.app.outcomes import attempt, report
+from qsrr.app.parts.downloads import offer_table
+from qsrr.app.parts.events import on_edit, part
+from qsrr.app.parts.fields import Remembered, text, whole_number
 from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import actions, button, card, download, empty, frame, small_table
-from qsrr.app.parts.messages import announce, on
+from qsrr.app.parts.layout import actions, button, card, empty, frame, small_table
 from qsrr.app.parts.pickers import (
     method_in_brief,
     model_picker,
@@ -19,10 +20,10 @@ from qsrr.app.parts.pickers import (
     table_server,
 )
 from qsrr.app.state import State
-from qsrr.app.tables import COMPOUNDS, STANDARDS, chosen_table, save_new
+from qsrr.app.tables import COMPOUNDS, STANDARDS, ask_for_cells, chosen_table, save_new
+from qsrr.describing.compounds import read_compounds
+from qsrr.describing.pool import Resources
 from qsrr.sources.universal.model import UniversalModel
-from qsrr.tables.columns import find_column
-from qsrr.tables.headers import RETENTION
 from qsrr.tables.table import Table
 
 
@@ -48,14 +49,14 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def takes_method() -> bool:
         return isinstance(state.model(state.get("base", "rp")).knowledge, UniversalModel)
 
-    @render.ui
+    @part
     def under() -> Tag | None:
         return method_in_brief(state) if attempt(takes_method).value else None
 
     def plan() -> Command:
         table, base = chosen_table(state, COMPOUNDS), state.get("base", "rp")
         method = [project.METHOD] if takes_method() and state.method() else []
-        own = flags(choose=input.count().strip() or "5", method=method)
+        own = flags(choose=whole_number(input.count(), "How many") or 5, method=method)
         return Command(
             ["calibrate", base, table.source, *own, *table.flags],
             [base, table.source, *method],
@@ -70,25 +71,34 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def chosen() -> pd.DataFrame:
         return pd.DataFrame(runner.required().summary["standards"])
 
-    @render.ui
+    def as_on_screen() -> pd.DataFrame:
+        return pd.DataFrame(runner.current().summary["standards"])
+
+    @part
     def result() -> TagChild:
         if runner.result() is None:
             return empty("None chosen yet", "Press Choose. The most informative come first.")
         listed = chosen()
+        own = listed.columns.drop("priority")
         return TagList(
             tags.h2("Measure these"),
-            small_table(listed[["priority", *listed.columns.drop("priority")]]),
+            small_table(listed[["priority", *own]], own=set(own) - {"name", "smiles"}),
             actions(
                 button("enter", "Enter their times", primary=True),
-                download("Download", state.link(runner.required().command.outputs[-1])),
+                button("download", "Download"),
             ),
         )
 
-    @on(input.enter)
+    offer_table(session, state, "download", as_on_screen, project.OWN / "standards.xlsx")
+
+    @on_edit(state, "the new table of standards", input.enter)
     def _enter() -> None:
-        table, rows = chosen_table(state, COMPOUNDS), chosen().drop(columns="priority")
-        has_times = find_column(Table.of_frame(rows, table.options), RETENTION)
-        rows = rows if has_times or "rt_min" in rows else rows.assign(rt_min="")
-        save_new(state, STANDARDS, rows, project.DATA / "standards", table.choices)
+        """Only who they are is taken over: any times in the list are from another method."""
+        listed = Table.of_frame(as_on_screen(), chosen_table(state, COMPOUNDS).options)
+        found = read_compounds(listed, Resources(), needs_structures=True)
+        rows = pd.DataFrame({"name": found.names, "rt_min": "", "smiles": found.smiles})
+        under = {"under": project.METHOD} if takes_method() else {}
+        save_new(state, STANDARDS, rows, project.DATA / "standards", under)
+        ask_for_cells(state, STANDARDS)
         state.open_page("calibrate")
-        announce("Type the times under “The table”, “Cells”; then press Calibrate.")
+        report("Type or paste their times in minutes; then press Calibrate.")

@@ -6,7 +6,7 @@ from shiny import Inputs, Outputs, Session, module
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.parts import learning
-from qsrr.app.parts.fields import Remembered, checks, select, text
+from qsrr.app.parts.fields import Remembered, checks, select
 from qsrr.app.parts.model_view import model_view, model_view_server
 from qsrr.app.state import State
 from qsrr.app.tables import MEASURED, chosen_table
@@ -15,7 +15,7 @@ from qsrr.app.tables import MEASURED, chosen_table
 @module.ui
 def page(kept: Remembered) -> Tag:
     settings = [
-        text(kept, "name", "Name of the model", placeholder="after the table"),
+        learning.name_field(kept),
         select(kept, "model", "Learner", learning.LEARNERS),
         learning.validation_fields(kept),
         checks(kept, "sets", "Descriptors, if not the usual", learning.SETS),

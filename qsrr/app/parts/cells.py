@@ -1,102 +1,159 @@
 """A table's cells, to edit. The user's own file is never written to."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
 
 import pandas as pd
 from htmltools import TagList
-from shiny import Inputs, Outputs, Session, module, reactive, render, ui
-from shiny.render import CellPatch
-from shiny.types import SafeException
+from shiny import Inputs, Outputs, Session, module
 
-from qsrr.app import project
-from qsrr.app.outcomes import attempt, in_background
-from qsrr.app.parts.layout import actions, button, hint
-from qsrr.app.parts.messages import announce, complain, on
-from qsrr.app.parts.plots import grid, selected_rows
+from qsrr.app.outcomes import Outcome, report
+from qsrr.app.parts.layout import actions, hint
+from qsrr.app.parts.sheet import (
+    BLANK_ROWS,
+    FAULT,
+    Cell,
+    Change,
+    Column,
+    Row,
+    Sheet,
+    sheet_button,
+    sheet_server,
+    sheet_ui,
+)
 from qsrr.app.state import State
 from qsrr.app.tables import ChosenTable, chosen_table, save_edited
 from qsrr.errors import QsrrError
+from qsrr.notes import counted
+from qsrr.tables.table import Table
+from qsrr.workflows.review import Review
 
-_MOST_ROWS_EDITED = 5000
-_DOUBTFUL = {"background-color": "#fff4e0"}
+_MOST_ROWS_EDITED, _LONGEST_NARROW = 5000, 12
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """`keys` has one for each row of the table, and then those of the empty rows below it."""
+
+    chosen: ChosenTable
+    table: Table
+    keys: list[str]
 
 
 @module.ui
 def cells_ui() -> TagList:
     return TagList(
-        ui.output_data_frame("table"),
+        sheet_ui("table", "The table's cells"),
         actions(
-            button("add", "Add a row"),
-            button("remove", "Remove the selected rows"),
-            hint("Double-click a cell, or press Enter on it, to edit. Edits go to a copy."),
+            sheet_button("table", "add", "Add a row"),
+            sheet_button("table", "remove", "Remove the selected rows"),
+            hint("Type into a cell, or paste from Excel. Your own file stays as it is."),
         ),
     )
 
 
 @module.server
-def cells_server(input: Inputs, output: Outputs, session: Session, state: State, slot: str) -> None:
-    edited: list[ChosenTable] = []
-    shown: reactive.Value[ChosenTable] = reactive.Value()
-    read = in_background(lambda: shown().read)
+def cells_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    slot: str,
+    read: Callable[[], Outcome[Table]],
+    review: Callable[[], Outcome[Review]],
+) -> None:
+    new_keys, latest = map(str, count()), list[_Shown]()
 
-    @reactive.effect(priority=1)
-    def _follow() -> None:
-        """Drawing it anew after the user's own edit would lose their place in it."""
-        if edited != [current := chosen_table(state, slot)]:
-            edited.clear()
-            shown.set(current)
+    def hold(chosen: ChosenTable, table: Table, keys: list[str]) -> _Shown:
+        """Rows keep their keys through the user's own edits, and through nothing else."""
+        more = [next(new_keys) for _ in range(len(table) + BLANK_ROWS - len(keys))]
+        latest[:] = [_Shown(chosen, table, keys + more)]
+        return latest[0]
 
-    def save(change: Callable[[pd.DataFrame], pd.DataFrame]) -> None:
+    def shown() -> _Shown:
         chosen = chosen_table(state, slot)
-        if chosen.stamp != project.stamp(chosen.source):
-            raise QsrrError(f"{chosen.source} has just changed; make the edit again")
-        current = chosen.read()
-        if len(current) > _MOST_ROWS_EDITED:
+        if latest and latest[0].chosen == chosen:
+            return latest[0]
+        return hold(chosen, read().required(), [])
+
+    def sheet() -> Sheet:
+        own, found = shown(), review().value
+        faults = {} if found is None else dict(found.refused[["row", "reason"]].to_numpy())
+        table = own.table.take(range(min(len(own.table), _MOST_ROWS_EDITED)))
+        texts = [table.text(header) for header in table.columns]
+        rows = [
+            Row(
+                key,
+                [Cell(x, FAULT, faults[row]) for x in cells] if row in faults else cells,
+                str(row),
+            )
+            for key, row, cells in zip(own.keys, table.rows, zip(*texts, strict=True), strict=False)
+        ]
+        blank = [Row(key, [""] * len(texts)) for key in own.keys[len(own.table) :]]
+        columns = [
+            Column(
+                header,
+                header,
+                "text" if max(map(len, [header, *cells])) > _LONGEST_NARROW else "number",
+            )
+            for header, cells in zip(table.columns, texts, strict=True)
+        ]
+        return Sheet(slot, columns, rows + blank * (len(table) == len(own.table)))
+
+    def places(keys: list[str]) -> tuple[_Shown, list[int]]:
+        own = latest[0]
+        if own.chosen != chosen_table(state, slot) or not set(keys) <= set(own.keys):
+            raise QsrrError("the table has just changed; make the edit again")
+        if len(own.table) > _MOST_ROWS_EDITED:
             raise QsrrError(f"a table of over {_MOST_ROWS_EDITED:,} rows is edited in Excel")
+        return own, [own.keys.index(key) for key in keys]
+
+    def save(own: _Shown, frame: pd.DataFrame) -> None:
+        frame = frame[(frame.fillna("") != "").any(axis=1)]
         # A row whose cells do not match the headers would pass for a sound one in the copy.
-        faults = pd.Series(current.faults).replace("a summary row", "")
-        frame = change(current.frame.copy())
+        faults = pd.Series(own.table.faults).replace("a summary row", "")
         for place in faults.index[faults != ""].intersection(frame.index)[:1]:
-            raise QsrrError(f"{current.where(place)}: {faults[place]}. Remove that row first")
+            raise QsrrError(f"{own.table.where(place)}: {faults[place]}. Remove that row first")
         if frame.empty:
             raise QsrrError("a table needs at least one row")
-        if save_edited(state, slot, frame):
-            picked = ", with only the rows that were picked" * bool(chosen.choices.get("where"))
-            announce(f"Your edits are in a copy, {chosen_table(state, slot).source}{picked}.")
+        is_copy = save_edited(state, slot, own.table, frame)
+        saved = chosen_table(state, slot)
+        if is_copy:
+            picked = ", with only the rows that were picked" * bool(own.chosen.choices.get("where"))
+            report(f"Your edits are in a copy, {saved.source}{picked}.")
+        table = saved.read()
+        keys = [own.keys[n] if n < len(own.keys) else next(new_keys) for n in frame.index]
+        blank = [key for key in own.keys[len(own.table) :] if key not in keys]
+        hold(saved, table, keys + blank if len(table) == len(keys) else [])
 
-    @render.data_frame
-    def table() -> render.DataGrid[Any]:
-        cells = read().required().frame
-        doubtful = cells.get("doubtful", pd.Series(dtype=str)).astype(str).str.lower() == "true"
-        styles: Any = [{"rows": doubtful.index[doubtful].tolist(), "style": _DOUBTFUL}]
-        options = {"editable": True, "selection_mode": "rows"}
-        return grid(cells, "26rem", styles=styles if doubtful.any() else None, **options)
+    def fill(change: Change) -> None:
+        own, (first,) = places([change.row])
+        block, left = change.block, own.table.columns.index(change.column)
+        if left + (width := max(map(len, block))) > len(own.table.columns):
+            raise QsrrError(f"{counted(width, 'column')} do not fit from '{change.column}' on")
+        if len(block) > 1 and block[0] == own.table.columns[left : left + len(block[0])]:
+            block = block[1:]  # the headers were copied too
+        rows = range(max(len(own.table), first + len(block)))
+        frame = own.table.frame.astype(object).reindex(rows, fill_value="")
+        for row, cells in enumerate(block, first):
+            for column, text in enumerate(cells, left):
+                frame.iat[row, column] = text
+        save(own, frame)
 
-    @table.set_patches_fn
-    def _edit(*, patches: Sequence[CellPatch]) -> list[CellPatch]:
-        def patched(frame: pd.DataFrame) -> pd.DataFrame:
-            for one in patches:
-                frame.iat[one["row_index"], one["column_index"]] = str(one["value"]).strip()
-            return frame
+    def remove(change: Change) -> None:
+        own, rows = places(list(change.rows))
+        save(own, own.table.frame.drop(index=rows))
+        report(f"{counted(len(rows), 'row')} removed. Undo brings back what is removed.")
 
-        with reactive.isolate():
-            if error := attempt(lambda: save(patched)).error:
-                complain(error)
-                raise SafeException(error)
-            edited[:] = [chosen_table(state, slot)]
-        return list(patches)
-
-    @on(input.add)
-    def _add() -> None:
-        save(
-            lambda frame: frame.reindex([*frame.index, len(frame)]).fillna(
-                {frame.columns[0]: "new"}
-            )
-        )
-
-    @on(input.remove)
-    def _remove() -> None:
-        if not (rows := selected_rows(table)):
-            raise QsrrError("click the rows to remove first")
-        save(lambda frame: frame.drop(index=rows))
+    sheet_server(
+        session,
+        state,
+        "table",
+        sheet,
+        {
+            "type": ("the change of a cell", fill),
+            "paste": ("the pasting of cells", fill),
+            "remove": ("the removal of rows", remove),
+        },
+    )

@@ -1,7 +1,8 @@
-"""Hand a file to the browser, once it is written."""
+"""Downloads. Each is made as its button is pressed, from what is then on the screen."""
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,22 +18,32 @@ async def hand_over(session: Session, state: State, path: str | Path) -> None:
     await session.send_custom_message("download", {"address": state.links.to_file(path)})
 
 
+def _offer(
+    session: Session, state: State, button: str, prepare: Callable[[], Callable[[], str | Path]]
+) -> None:
+    @reactive.effect
+    @reactive.event(session.input[button])
+    async def _hand_over() -> None:
+        state.refresh()
+        made = await asyncio.to_thread(attempt(prepare).then, lambda write: write())
+        if made.value is None:
+            complain(made.error)
+        else:
+            await hand_over(session, state, made.value)
+
+
+def offer_file(session: Session, state: State, button: str, path: Callable[[], str | Path]) -> None:
+    """`path` refuses, with the reason, while the file is not what the page shows."""
+    _offer(session, state, button, lambda: partial(Path, path()))
+
+
 def offer_table(
     session: Session, state: State, button: str, table: Callable[[], pd.DataFrame], path: Path
 ) -> None:
-    """At each press of the button. A copy stays at `path`."""
+    """As `offer_file`. A copy stays at `path`."""
 
-    @reactive.effect
-    @reactive.event(session.input[button])
-    async def _write() -> None:
-        rows = attempt(table)
-        error = (
-            rows.error
-            or (
-                await asyncio.to_thread(attempt, lambda: write_table([rows.required()], path))
-            ).error
-        )
-        if error:
-            complain(error)
-        else:
-            await hand_over(session, state, path)
+    def written(rows: pd.DataFrame) -> Path:
+        write_table([rows], path)
+        return path
+
+    _offer(session, state, button, lambda: partial(written, table()))

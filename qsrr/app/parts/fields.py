@@ -1,18 +1,19 @@
 """Form fields. Numbers are typed as text: a browser's own field turns 0,3 into 3 unasked."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from htmltools import Tag, TagAttrs, TagChild, tags
 from shiny import Session, reactive, ui
 from shiny.module import resolve_id
 
+from qsrr.app.outcomes import attempt
 from qsrr.errors import QsrrError
 from qsrr.tables.numbers import parse_number
 
-Remembered: TypeAlias = Mapping[str, Any]
-"""What the user last had in each field, by its id."""
+Remembered: TypeAlias = dict[str, Any]
+"""What the user last had in each field, by its id. A field that is not in it adds its default."""
 Options: TypeAlias = Mapping[str, str]
 
 
@@ -24,26 +25,39 @@ def number(text: str, label: str) -> float | None:
     return value
 
 
+def whole_number(text: str, label: str) -> int | None:
+    if (value := number(text, label)) is not None and (value < 1 or not value.is_integer()):
+        raise QsrrError(f"“{label}” takes a whole number above zero, not '{text}'")
+    return None if value is None else int(value)
+
+
+def positive_number(text: str, label: str) -> float | None:
+    if (value := number(text, label)) is not None and value <= 0:
+        raise QsrrError(f"“{label}” takes a number above zero, not '{text}'")
+    return value
+
+
 def as_text(value: object) -> str:
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def text(kept: Remembered, id: str, label: str, usual: str = "", placeholder: str = "") -> Tag:
-    value = kept.get(resolve_id(id), usual)
+    value = kept.setdefault(resolve_id(id), usual)
     return ui.input_text(id, label, value, placeholder=placeholder).add_class("remembered")
 
 
 def select(kept: Remembered, id: str, label: str, options: Options) -> Tag:
-    selected = kept.get(resolve_id(id))
+    selected = kept.setdefault(resolve_id(id), next(iter(options)))
     return ui.input_select(id, label, options, selected=selected).add_class("remembered")
 
 
 def check(kept: Remembered, id: str, label: str) -> Tag:
-    return ui.input_checkbox(id, label, kept.get(resolve_id(id), False)).add_class("remembered")
+    is_ticked = kept.setdefault(resolve_id(id), False)
+    return ui.input_checkbox(id, label, is_ticked).add_class("remembered")
 
 
 def checks(kept: Remembered, id: str, label: str, options: Options, *usual: str) -> Tag:
-    selected = list(kept.get(resolve_id(id), usual) or ())
+    selected = list(kept.setdefault(resolve_id(id), usual) or ())
     return ui.input_checkbox_group(id, label, options, selected=selected).add_class("remembered")
 
 
@@ -54,19 +68,26 @@ def upload(id: str, label: str, multiple: bool = False) -> Tag:
     return field.add_class("drop")
 
 
-def live_form(id: str, *children: TagChild, whole: bool = False, typing: bool = False) -> Tag:
-    """Its input is an event with the field that the user changed, or with the `whole` form.
+def live_form(id: str, *children: TagChild, typing: bool = False) -> Tag:
+    """Its input is an event with the fields that the user has changed; see `on_typing`.
 
     Unlike Shiny's own inputs it says nothing when the server fills it, and never lags behind a
     slider. With `typing`, text counts before the field is left.
     """
-    about: TagAttrs = {"data-whole": whole, "data-typing": typing, "autocomplete": "off"}
+    about: TagAttrs = {"data-typing": typing, "autocomplete": "off"}
     return tags.form(about, *children, id=resolve_id(id), class_="live")
 
 
-async def fill_form(session: Session, id: str, values: Mapping[str, Any]) -> None:
-    with reactive.isolate():
-        await session.send_custom_message("fill", {"id": session.ns(id), "values": dict(values)})
+def keep_filled(session: Session, id: str, values: Callable[[], Mapping[str, Any]]) -> None:
+    """The page spares a field that is under the user's fingers, or ahead of these values."""
+    form = session.input[id]
+
+    @reactive.effect(priority=-1)
+    async def _fill() -> None:
+        seen = form()["serial"] if form.is_set() else 0
+        message = {"id": session.ns(id), "values": dict(attempt(values).required()), "seen": seen}
+        with reactive.isolate():
+            await session.send_custom_message("fill", message)
 
 
 def _labelled(name: str, label: str, *control: TagChild) -> Tag:

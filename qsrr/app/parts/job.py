@@ -4,14 +4,18 @@ import time
 from collections.abc import Callable
 
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from qsrr.app.commands import Command
-from qsrr.app.jobs import Finished, Job
-from qsrr.app.outcomes import Outcome, again_in, attempt, given
+from qsrr.app.history import Step
+from qsrr.app.jobs import Finished, Job, as_finished
+from qsrr.app.outcomes import Outcome, again_in, attempt, given, report
+from qsrr.app.parts.events import on, part
 from qsrr.app.parts.layout import actions, button, command_box
-from qsrr.app.parts.messages import error_box, on, remarks_ui, reworded, warning_box
+from qsrr.app.parts.messages import error_box, remarks_ui, warning_box
 from qsrr.app.state import State, update
+from qsrr.app.wording import reworded
+from qsrr.errors import QsrrError
 
 _SECONDS_BETWEEN_LOOKS = 0.2
 OUT_OF_DATE = "The inputs have changed since this result was made. Run it again."
@@ -42,7 +46,9 @@ class Runner:
         self._state, self._name = state, name
         self.planned: Callable[[], Outcome[Command]] = reactive.calc(lambda: attempt(plan))
         self.job = reactive.Value(state.jobs.latest.get(name))
-        self.result = reactive.Value(state.jobs.finished(name))
+        self.result: Callable[[], Finished | None] = reactive.calc(
+            lambda: as_finished(state.get(f"result.{name}"))
+        )
         self.is_running = reactive.Value(False)
 
         @reactive.effect(priority=1)
@@ -52,22 +58,49 @@ class Runner:
                 again_in(_SECONDS_BETWEEN_LOOKS)
             else:
                 state.refresh()
-                update(self.result, state.jobs.finished(name))
             update(self.is_running, is_running)
 
-    def start(self, command: Command) -> None:
-        self._state.jobs.start(self._name, command)
-        self.job.set(self._state.jobs.latest[self._name])
+    def _command(self) -> Command:
+        if self.planned().error:
+            raise QsrrError(self.planned().error)
+        return self.planned().required()
+
+    def start(
+        self, before: Callable[[], None] | None = None, outputs: list[str] | None = None
+    ) -> None:
+        """What is changed `before` is put back, unless the job finishes."""
+        self._state.refresh()
+        asked = self._command()
+        stamps = [self._state.stamp(one) for one in asked.inputs]
+        with self._state.changing(Step()) as prepared:
+            if before:
+                before()
+            command = self._command()
+        command = command._replace(outputs=outputs or command.outputs)
+        job = self._state.jobs.start(self._name, command, prepared)
+        job.asked = asked, stamps
+        self.job.set(job)
 
     def required(self) -> Finished:
         return given(self.result())
 
+    def current(self) -> Finished:
+        """For downloads and further steps, which must never be of earlier inputs."""
+        if self.is_running():
+            raise QsrrError("a new result is on its way; wait until it shows")
+        if not self.matches(self.result()):
+            raise QsrrError(
+                "the inputs have changed since this result was made; run it again first"
+            )
+        return self.required()
+
     def matches(self, work: Job | Finished | None) -> bool:
         """Whether it was given what the page has now."""
-        planned = self.planned().value
-        if work is None or planned is None or work.command.arguments != planned.arguments:
+        if work is None or (planned := self.planned().value) is None:
             return False
-        return work.stamps == [self._state.stamp(one) for one in planned.inputs]
+        command, stamps = work.asked if isinstance(work, Job) else (work.command, work.stamps)
+        now = [self._state.stamp(one) for one in planned.inputs]
+        return command.arguments == planned.arguments and stamps == now
 
     def status(self) -> TagChild:
         job = self.job()
@@ -77,7 +110,7 @@ class Runner:
         if error := self.planned().error or (job.error if job and self.matches(job) else ""):
             return error_box(error)
         if job and job.is_cancelled and self.matches(job):
-            return tags.div("Cancelled. Earlier results are as they were.", class_="message")
+            return tags.div("Cancelled. Nothing has changed.", class_="message")
         return None
 
 
@@ -108,35 +141,37 @@ def job_server(
     plan: Callable[[], Command],
     starts_on: Callable[[], bool] | None = None,
     before: Callable[[], None] | None = None,
+    unasked_outputs: list[str] | None = None,
 ) -> Runner:
-    """`starts_on` is asked as a page opens: a quick job then brings its result up to date."""
+    """`starts_on` is asked as a page opens: a quick job then brings its result up to date.
+
+    With `unasked_outputs`, such a result goes there, and not among the user's own.
+    """
     runner = Runner(state, str(session.ns), plan)
 
-    def start() -> None:
-        if runner.planned().value and not runner.is_running():
-            if before:
-                before()
-            runner.start(runner.planned().required())
-
-    on(input.run)(start)
+    @on(input.run)
+    def _start() -> None:
+        if not runner.is_running():
+            runner.start(before)
 
     @on(state.page)
     def _start_unasked() -> None:
-        is_tried = runner.matches(runner.result()) or runner.matches(runner.job())
-        if starts_on and starts_on() and not is_tried:
-            start()
+        if not (starts_on and starts_on() and runner.planned().value) or runner.is_running():
+            return
+        if not (runner.matches(runner.result()) or runner.matches(runner.job())):
+            runner.start(before, unasked_outputs)
 
     @on(input.cancel)
     def _cancel() -> None:
-        if job := runner.job():
-            job.cancel()
+        if (job := runner.job()) and not job.cancel():
+            report("It had already finished, so its result is kept.")
 
     @reactive.effect
     def _offer() -> None:
         ui.update_action_button("run", disabled=runner.is_running())
         ui.update_action_button("cancel", disabled=not runner.is_running())
 
-    @render.ui
+    @part
     def status() -> TagList:
         result = runner.result()
         if result is None or runner.is_running():
@@ -145,11 +180,11 @@ def job_server(
         warnings = remarks_ui(one for one in result.remarks if one.is_warning)
         return TagList(runner.status(), dated, warnings)
 
-    @render.ui
+    @part
     def notes() -> TagList:
         return remarks_ui(one for one in runner.required().remarks if not one.is_warning)
 
-    @render.ui
+    @part
     def command() -> Tag:
         result = runner.result()
         shown = result.command if result else runner.planned().required()

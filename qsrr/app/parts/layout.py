@@ -1,7 +1,7 @@
 """The frame of a page, and its plain pieces. Every text is escaped."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 from htmltools import Tag, TagChild, tags
@@ -9,6 +9,7 @@ from shiny import ui
 
 from qsrr.app.commands import as_typed
 from qsrr.app.links import drawing_link
+from qsrr.app.wording import header
 
 
 def frame(title: str, lead: str, side: TagChild, *main: TagChild, wide: bool = False) -> Tag:
@@ -44,10 +45,6 @@ def link(label: str, address: str) -> Tag:
     return tags.a(label, href=address, target="_blank", rel="noopener", class_="btn btn-default")
 
 
-def download(label: str, address: str) -> Tag:
-    return tags.a(label, href=address, download="", class_="btn btn-default")
-
-
 def empty(title: str, advice: str) -> Tag:
     return tags.div(tags.strong(title), tags.p(advice), class_="empty")
 
@@ -70,15 +67,21 @@ def command_box(arguments: Sequence[str]) -> Tag:
     )
 
 
-def small_table(table: pd.DataFrame, form: str = ".5g") -> Tag:
+def small_table(table: pd.DataFrame, form: str = ".5g", own: Collection[str] = ()) -> Tag:
+    """The headers that are the user's `own` stay as they are."""
+
     def cell(value: object) -> Tag:
         if isinstance(value, float):
             return tags.td("" if math.isnan(value) else format(value, form), class_="number")
         text = "" if value is None else str(value)
+        text = ("yes" if value else "no") if isinstance(value, bool) else text
         return tags.td(text, class_="number" if isinstance(value, int) else None)
 
     numbers = set(table.select_dtypes("number"))
-    headers = (tags.th(str(one), class_="number" if one in numbers else None) for one in table)
+    headers = (
+        tags.th(one if one in own else header(one), class_="number" if one in numbers else None)
+        for one in table.columns
+    )
     rows = (tags.tr(*map(cell, cells)) for cells in table.astype(object).to_numpy())
     listed = tags.table(tags.thead(tags.tr(*headers)), tags.tbody(*rows))
     return tags.div(listed, class_="listing", tabindex="0")

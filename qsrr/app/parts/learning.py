@@ -7,7 +7,8 @@ from shiny import reactive, ui
 
 from qsrr.app.commands import Command
 from qsrr.app.conditions import measured_under, pin_method
-from qsrr.app.parts.fields import Remembered, select
+from qsrr.app.parts.events import on
+from qsrr.app.parts.fields import Remembered, select, text
 from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import card, frame, row
 from qsrr.app.parts.pickers import (
@@ -18,7 +19,7 @@ from qsrr.app.parts.pickers import (
 )
 from qsrr.app.parts.review import review_server, review_ui
 from qsrr.app.state import State
-from qsrr.app.tables import chosen_table
+from qsrr.app.tables import cells_asked_for, chosen_table
 
 LEARNERS = {
     "auto": "Automatic blend",
@@ -42,6 +43,10 @@ _SPLITS = {"random": "At random", "scaffold": "By scaffold", "cluster": "By clus
 
 def validation_fields(kept: Remembered) -> Tag:
     return row(select(kept, "cv", "Folds", _FOLDS), select(kept, "split", "Split", _SPLITS))
+
+
+def name_field(kept: Remembered, source: str = "table") -> Tag:
+    return text(kept, "name", "Name of the model", placeholder=f"after the {source}")
 
 
 def learning_page(title: str, lead: str, settings: TagChild, result: TagChild) -> Tag:
@@ -70,6 +75,7 @@ def learning_server(state: State, slot: str, plan: Callable[[], Command]) -> Run
     table_server("table", state, slot)
     conditions_server("conditions", state, slot)
     review_server("review", state, slot)
+    on(lambda: cells_asked_for(state, slot))(lambda: ui.update_navset("tabs", "The table"))
     return opening_result(job_server("job", state, plan, before=lambda: pin_method(state, slot)))
 
 

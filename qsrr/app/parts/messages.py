@@ -1,55 +1,31 @@
 """Errors, warnings and notes on a page."""
 
 import re
-from collections.abc import Callable, Iterable
-from functools import wraps
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from htmltools import Tag, TagList, tags
-from shiny import reactive, ui
+from shiny import ui
 
-from qsrr.app.outcomes import Outcome, attempt
+from qsrr.app.outcomes import Outcome
+from qsrr.app.wording import reworded
 from qsrr.report.remarks import Remark
 
-# Messages are worded for the commands; here the same choices are fields.
-_FIELDS = {
-    **{
-        f"--{role}-column": f"“{role.capitalize()}” under Columns"
-        for role in ("structure", "name", "retention", "strength")
-    },
-    "--t0-column": "“Hold-up time” under Columns",
-    "--retention-kind": "“Retention unit”",
-    "--strength-unit": "“Strength unit”",
-    "--sheet": "“Sheet”",
-    "--encoding": "“Encoding”",
-    "--where": "“Only rows with”",
-    "--pool": "“May differ”",
-    "--t0": "“Hold-up time”",
-    "--method": "method",
-    "--max-time": "“Longest”",
-    "--prominence": "“Smallest peak”",
-    "--channel": "“Channel”",
-    "--law": "“Law”",
-}
-_FLAG = re.compile(r"(?<![\w'/-])--[a-z0-9-]+")
 
-
-def reworded(text: str) -> str:
-    return _FLAG.sub(lambda flag: _FIELDS.get(flag[0], flag[0]), text)
-
-
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
     """A file's name keeps its letters."""
-    text = reworded(text).rstrip(".") + "."
-    return text[0].upper() + text[1:] if re.match(r"[a-z]+ ", text) else text
+    text = reworded(text).strip()
+    text += "." * (not text.endswith((".", ":", "?")))
+    return text[0].upper() + text[1:] if re.match(r"[a-z]+[:,]? ", text) else text
 
 
 def error_box(text: str) -> Tag:
-    return tags.div(_sentence(text), class_="message error", role="alert")
+    return tags.div(sentence(text), class_="message error", role="alert")
 
 
 def warning_box(text: str) -> Tag:
-    return tags.div(reworded(text), class_="message warning")
+    return tags.div(sentence(text), class_="message warning")
 
 
 def remarks_ui(remarks: Iterable[Remark], are_open: bool = False) -> TagList:
@@ -70,25 +46,20 @@ def outcome_ui(outcome: Outcome[Any], waiting: str = "Working…") -> Tag | TagL
     return remarks_ui(outcome.remarks)
 
 
-def announce(text: str) -> None:
-    ui.notification_show(text, duration=6, type="message")
+def announce(reported: list[Remark]) -> None:
+    if news := " ".join(one.text for one in reported if not one.is_warning):
+        ui.notification_show(news, duration=6 + len(news) // 40, type="message", id="news")
+    for one in (one for one in reported if one.is_warning):
+        ui.notification_show(sentence(one.text), duration=20, type="warning")
+
+
+@contextmanager
+def working(text: str) -> Iterator[None]:
+    """For the few seconds' work of an edit, which the page waits for."""
+    with ui.Progress() as progress:
+        progress.set(message=text)
+        yield
 
 
 def complain(error: str) -> None:
-    ui.notification_show(_sentence(error), duration=15, type="error")
-
-
-def on(*events: Callable[[], Any]) -> Callable[[Callable[[], None]], object]:
-    """Run a function at each event. Its failure is shown, and does not end the session."""
-
-    def decorate(handle: Callable[[], None]) -> object:
-        @reactive.effect
-        @reactive.event(*events)
-        @wraps(handle)
-        def guarded() -> None:
-            if error := attempt(handle).error:
-                complain(error)
-
-        return guarded
-
-    return decorate
+    ui.notification_show(sentence(error), duration=15, type="error")

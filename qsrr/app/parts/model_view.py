@@ -6,32 +6,30 @@ from typing import Any
 
 import pandas as pd
 from htmltools import Tag, TagList
-from shiny import Inputs, Outputs, Session, module, reactive, render, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from qsrr.api.saving import REPORT
 from qsrr.app.links import mlflow_link
 from qsrr.app.outcomes import Outcome, attempt, given
+from qsrr.app.parts.events import on_edit, part
 from qsrr.app.parts.layout import actions, button, empty, hint, link, tiles
-from qsrr.app.parts.messages import error_box, on
+from qsrr.app.parts.messages import error_box
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.state import State
-from qsrr.model import Model
+from qsrr.model import Model, bundled_names
 from qsrr.report.accuracy import LABELS
 from qsrr.report.equation import target_label
 from qsrr.report.interactive import Figure, agreement_figure
 from qsrr.sources.koppel_palm.model import EquationModel
 
-_METRICS = {
-    "compounds": "Compounds",
+_ERRORS = {
     "cv_mae": "MAE",
     "cv_rmsep": "RMSEP",
-    "cv_q2": "Q²",
-    "cv_coverage": "Held by 90 % intervals",
     "loo_mae": "MAE, left out",
     "loo_rmsep": "RMSEP, left out",
-    "loo_mae_min": "The same MAE in minutes",
     "uncalibrated_mae": "MAE before",
 }
+_UNITS = {"rt_min": "min", "logk": "log k", "ri": "index units"}
 _PREDICTIONS = ("cv_predictions", "test_predictions", "standards", "compounds", "residuals")
 _OF_RESIDUALS = {"measured_min": "measured", "left_out_min": "predicted"}
 
@@ -48,6 +46,21 @@ def _label(model: Model) -> str:
     if isinstance(model.knowledge, EquationModel):
         return target_label(model.knowledge, settings.get("target", "retention"))
     return LABELS.get(settings.get("quantity", "logk"), "")
+
+
+def _metrics(model: Model) -> dict[str, str]:
+    quantity = model.info.get("settings", {}).get("quantity", "logk")
+    unit = _label(model) if isinstance(model.knowledge, EquationModel) else _UNITS.get(quantity, "")
+    forms = {
+        "compounds": ("Compounds", "{:,}".format),
+        **{key: (label, lambda x: f"{x:.3g} {unit}") for key, label in _ERRORS.items()},
+        "loo_mae_min": ("The same MAE as a time", "{:.3g} min".format),
+        "cv_q2": ("Q²", "{:.3g}".format),
+        "cv_coverage": ("Held by 90 % intervals", lambda x: f"{100 * x:.0f} %"),
+    }
+    metrics: dict[str, Any] = model.info.get("metrics", {})
+    known = (key for key in forms if metrics.get(key) is not None)
+    return {forms[key][0]: forms[key][1](metrics[key]) for key in known}
 
 
 def _agreement(folder: str, model: Model) -> Figure | None:
@@ -87,26 +100,23 @@ def model_view_server(
         state.open_page("predict")
 
     action, go = onward or ("Predict with this model", predict)
-    on(input.use)(go)
+    on_edit(state, "the choice of a model", input.use)(go)
 
     @reactive.calc
     def opened() -> Outcome[tuple[Model, Figure | None]]:
         source = given(folder())
         return attempt(lambda: (model := state.model(source), _agreement(source, model)))
 
-    @render.ui
+    @part
     def view() -> Tag | TagList | None:
         if (source := folder()) is None:
             return empty("No result yet", advice) if advice else None
+        if source not in bundled_names() and not state.stamp(source):
+            return empty(f"The model {source} is no longer in the project", advice)
         if opened().error:
             return error_box(opened().error)
         model, drawn = opened().required()
-        metrics: dict[str, Any] = model.info.get("metrics", {})
-        shown = {
-            label: f"{metrics[key]:.3g}" if isinstance(metrics[key], float) else str(metrics[key])
-            for key, label in _METRICS.items()
-            if metrics.get(key) is not None
-        }
+        shown = _metrics(model)
         has_report, run = Path(source, REPORT).is_file(), state.jobs.run_of(source)
         card = model.info
         about = (
@@ -114,10 +124,10 @@ def model_view_server(
             if "trained_on" in card
             else ""
         )
-        errors = f"Errors are in {_label(model)}, each predicted without its own measurement."
+        errors = "For these errors, each value was predicted without its own measurement."
         return TagList(
             tiles({"Model": source} | shown),
-            hint(about or errors * any("mae" in key for key in metrics)),
+            hint(about or errors * any("MAE" in label for label in shown)),
             plot("agreement", "Predicted against measured", "21rem") if drawn else None,
             actions(
                 button("use", action, primary=True),

@@ -1,10 +1,10 @@
 """Search for the best method, and say which run to make next."""
 
-from collections.abc import Callable
+from pathlib import Path
 
 import pandas as pd
 from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.api.saving import INSTRUMENT, REPORT
 from qsrr.app import project
@@ -12,13 +12,14 @@ from qsrr.app.commands import Command, flags
 from qsrr.app.jobs import Finished
 from qsrr.app.links import mlflow_link
 from qsrr.app.mixture import mixture_arguments
-from qsrr.app.outcomes import attempt
-from qsrr.app.parts.fields import Remembered, check, number, select, text
+from qsrr.app.outcomes import attempt, report
+from qsrr.app.parts.downloads import offer_file
+from qsrr.app.parts.events import on_edit, part
+from qsrr.app.parts.fields import Remembered, check, number, positive_number, select, text
 from qsrr.app.parts.job import OUT_OF_DATE, job_buttons, job_footer, job_server, job_status
 from qsrr.app.parts.layout import (
     actions,
     button,
-    download,
     empty,
     hint,
     link,
@@ -26,7 +27,7 @@ from qsrr.app.parts.layout import (
     small_table,
     tiles,
 )
-from qsrr.app.parts.messages import on, warning_box
+from qsrr.app.parts.messages import warning_box
 from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
@@ -83,14 +84,13 @@ def optimum_server(
     output: Outputs,
     session: Session,
     state: State,
-    try_out: Callable[[Method], None],
 ) -> None:
     def is_from_this_trial(result: Finished) -> bool:
         """Trying the result out does not outdate it."""
         found = (one["method"] for one in (result.summary, result.summary["next_run"]))
         return state.trial() in [Method.read(_START), *(Method(**one) for one in found if one)]
 
-    @render.ui
+    @part
     def dated() -> Tag | None:
         result = runner.required()
         is_current = attempt(lambda: is_from_this_trial(result)).value
@@ -102,20 +102,40 @@ def optimum_server(
         varied += ["modifier=acetonitrile,methanol"] * input.modifier()
         own = flags(
             objective=input.objective(),
-            resolution=number(input.goal(), "Goal"),
-            max_time=number(input.longest(), "Longest"),
+            resolution=positive_number(input.goal(), "Goal"),
+            max_time=positive_number(input.longest(), "Longest"),
             vary=varied or "none",
         )
-        state.trial()
+        state.trial_on_screen()
         arguments, files = mixture_arguments(state, _START)
         outputs = flags(out=f"{project.OWN}/optimum")
         return Command(["optimize", *arguments, *own], [*files, _START], outputs)
 
-    runner = job_server("job", state, plan, before=lambda: state.trial().save(_START))
-    on(input.show)(lambda: try_out(_method_in(runner.required(), is_next=False)))
-    on(input.following)(lambda: try_out(_method_in(runner.required(), is_next=True)))
+    runner = job_server("job", state, plan, before=lambda: state.write(_START, state.trial().save))
 
-    @render.ui
+    def show(is_next: bool) -> None:
+        state.try_out(_method_in(runner.required(), is_next))
+
+    on_edit(state, "the showing of the best method", input.show)(lambda: show(False))
+    on_edit(state, "the showing of the next run", input.following)(lambda: show(True))
+
+    @on_edit(state, "the keeping of the best method", input.keep)
+    def _keep() -> None:
+        state.save_method(_method_in(runner.required(), is_next=False))
+        report("The best method is now the method of every page.")
+
+    def file_named(name: str) -> Path:
+        if not is_from_this_trial(result := runner.current()):
+            raise QsrrError(
+                "the chromatogram has changed since this optimum was found; press “Show the best"
+                " method”, or optimise again"
+            )
+        return Path(result.summary["folder"], name)
+
+    offer_file(session, state, "instrument", lambda: file_named(INSTRUMENT))
+    offer_file(session, state, "sheet", lambda: file_named("next_run.csv"))
+
+    @part
     def result() -> TagChild:
         if (found := runner.result()) is None:
             return empty(
@@ -144,13 +164,14 @@ def optimum_server(
             hint(advice),
             actions(
                 button("show", "Show the best method", primary=True),
+                button("keep", "Keep the best method"),
                 None if is_next else button("following", "Show the next run"),
                 link("Full report", state.link(folder, REPORT)),
                 link("Run in MLflow", mlflow_link(run)) if run else None,
             ),
             tags.div(*tables, class_="halves"),
             actions(
-                download("Instrument table", state.link(folder, INSTRUMENT)) if tables else None,
-                download("Sheet for the next run", state.link(folder, "next_run.csv")),
+                button("instrument", "Instrument table") if tables else None,
+                button("sheet", "Sheet for the next run"),
             ),
         )

@@ -4,16 +4,24 @@ from collections.abc import Callable
 from pathlib import Path
 
 from htmltools import Tag, TagList, tags
-from shiny import Inputs, Outputs, Session, module, render, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.conditions import UNKNOWN, is_example_method, method_file_of, method_of_table
 from qsrr.app.outcomes import attempt
+from qsrr.app.parts.events import on_edit, on_typing, part
 from qsrr.app.parts.fields import choice, entry, live_form, upload
 from qsrr.app.parts.layout import button, hint
-from qsrr.app.parts.messages import on
+from qsrr.app.parts.messages import sentence
 from qsrr.app.state import State
-from qsrr.app.tables import EXAMPLES, change_choices, choose_table, chosen_table, example_for
+from qsrr.app.tables import (
+    EXAMPLES,
+    change_choices,
+    choose_table,
+    chosen_table,
+    example_for,
+    listed_tables,
+)
 from qsrr.method.description import Method
 from qsrr.model import bundled_names
 
@@ -22,6 +30,7 @@ _BUNDLED = {
     "rp-c18": "rp-c18: C18, acidic acetonitrile",
     "smrt": "smrt: the METLIN SMRT method",
 }
+_LONGEST_DRAFT = 100_000
 _UNDER = {project.METHOD: "The method on the Method page", UNKNOWN: "Another method, not described"}
 
 
@@ -35,7 +44,7 @@ def table_picker(is_pasting_open: bool = False) -> TagList:
             rows=6,
             placeholder="CC(=O)Nc1ccc(O)cc1 paracetamol\nCC(=O)Oc1ccccc1C(=O)O aspirin",
             spellcheck="false",
-        ),
+        ).add_class("remembered"),
         button("paste", "Use this text", primary=is_pasting_open),
         open=is_pasting_open,
     )
@@ -48,30 +57,36 @@ def table_picker(is_pasting_open: bool = False) -> TagList:
 
 @module.server
 def table_server(input: Inputs, output: Outputs, session: Session, state: State, slot: str) -> None:
-    @render.ui
+    @part
     def listed() -> Tag:
-        files = {name: name.removeprefix("data/") for name in state.watch(project.table_files)}
+        files = {name: name.removeprefix("data/") for name in listed_tables(state, slot)}
         options = {example_for(slot): f"Example: {EXAMPLES[slot][1]}", **files}
         current = state.get(f"table.{slot}", example_for(slot))
         return live_form("chosen", choice("source", "Table", options, current))
 
-    @on(input.chosen)
-    def _choose() -> None:
-        choose_table(state, slot, input.chosen()["source"])
+    @on_typing(state, "the choice of a table", input.chosen)
+    def _choose(typed: dict[str, str]) -> None:
+        choose_table(state, slot, typed["source"])
 
-    @on(input.file)
+    @on_edit(state, "the choice of a table", input.file)
     def _upload() -> None:
         file = input.file()[0]
         choose_table(state, slot, project.keep_upload(file["name"], Path(file["datapath"])))
 
-    @on(input.paste)
+    @on_edit(state, "the choice of a table", input.paste)
     def _paste() -> None:
         choose_table(state, slot, project.keep_pasted(input.pasted()))
+        if len(input.pasted()) > _LONGEST_DRAFT:  # it is in its file now, and would slow each edit
+            state.set("fields", state.get("fields", {}) | {session.ns("pasted"): ""})
 
 
 def model_options(state: State) -> dict[str, str]:
     bundled = {name: _BUNDLED.get(name, name) for name in bundled_names()}
-    return bundled | {name: name for name in state.watch(project.model_folders)}
+    own = state.watch(project.model_folders)
+    hiding = {
+        name: f"{name}: yours, which hides the bundled one" for name in own if name in bundled
+    }
+    return bundled | {name: name for name in own} | hiding
 
 
 @module.ui
@@ -83,23 +98,23 @@ def model_picker() -> Tag:
 def model_server(
     input: Inputs, output: Outputs, session: Session, state: State, key: str = "model"
 ) -> None:
-    @render.ui
+    @part
     def listed() -> Tag:
         label = "Model" if key == "model" else "Start from the model"
         return live_form(
             "chosen", choice("name", label, model_options(state), state.get(key, "rp"))
         )
 
-    @on(input.chosen)
-    def _choose() -> None:
-        state.set(key, input.chosen()["name"])
+    @on_typing(state, "the choice of a model", input.chosen)
+    def _choose(typed: dict[str, str]) -> None:
+        state.set(key, typed["name"])
 
 
 def method_in_brief(state: State, read: Callable[[], Method | None] | None = None) -> Tag:
     """By default, that of the Method page."""
     found = attempt(read or state.method)
     if (method := found.value) is None:
-        return hint(found.error)
+        return hint(sentence(found.error))
     parts = [str(method.column), f"A: {method.a}", f"B: {method.b}"]
     parts += [f"{method.temperature_c:g} °C"] if method.temperature_c is not None else []
     parts += [f"{method.flow_ml_min:g} mL/min"] if method.flow_ml_min else []
@@ -119,7 +134,7 @@ def conditions_picker() -> Tag:
 def conditions_server(
     input: Inputs, output: Outputs, session: Session, state: State, slot: str
 ) -> None:
-    @render.ui
+    @part
     def listed() -> Tag:
         source, t0 = method_file_of(state, slot), chosen_table(state, slot).choices.get("t0", "")
         saved = {name: name.removeprefix("data/") for name in state.watch(project.method_files)}
@@ -131,6 +146,6 @@ def conditions_server(
             else method_in_brief(state, lambda: method_of_table(state, slot)),
         )
 
-    @on(input.chosen)
-    def _choose() -> None:
-        change_choices(state, slot, input.chosen())
+    @on_typing(state, "the change of “Measured under”", input.chosen)
+    def _choose(typed: dict[str, str]) -> None:
+        change_choices(state, slot, typed)

@@ -8,6 +8,7 @@ from shiny import render
 from shiny.module import resolve_id
 from shiny.render.renderer import Renderer
 
+from qsrr.errors import QsrrError
 from qsrr.report.interactive import Figure
 
 MOST_ROWS_SHOWN = 50_000
@@ -26,14 +27,15 @@ def plot(id: str, label: str, height: str, edits: str | None = None) -> Tag:
 
 
 class figure(Renderer[Figure]):
+    """Data that a script of the page draws."""
+
     async def transform(self, value: Figure) -> Any:
         return value
 
 
 def grid(table: pd.DataFrame, height: str, **options: Any) -> render.DataGrid[Any]:
-    """Text that is all numbers sorts as numbers, unless the cells are for editing."""
-    shown = table.head(MOST_ROWS_SHOWN).reset_index(drop=True)
-    shown = shown if options.get("editable") else shown.apply(_sortable)
+    """Text that is all numbers sorts as numbers."""
+    shown = table.head(MOST_ROWS_SHOWN).reset_index(drop=True).apply(_sortable)
     height = height if len(shown) > _ROWS_WITHOUT_SCROLLING else "auto"
     summary = "Rows {start} to {end} of {total}"
     return render.DataGrid(shown, width="100%", height=height, summary=summary, **options)
@@ -42,6 +44,20 @@ def grid(table: pd.DataFrame, height: str, **options: Any) -> render.DataGrid[An
 def selected_rows(table: "render.data_frame[Any]") -> list[int]:
     """Their places in the data, however it is sorted."""
     return list(table.cell_selection()["rows"])
+
+
+def in_shown_order(
+    table: "render.data_frame[Any]", rows: pd.DataFrame, columns: list[str]
+) -> pd.DataFrame:
+    """`rows` as the user has sorted them; `columns` are theirs, in the order of the screen."""
+    if not (sorts := table.sort()):
+        return rows
+    if len(rows) <= MOST_ROWS_SHOWN:
+        if len(order := table.data_view_rows()) != len(rows):
+            raise QsrrError("the table is still being drawn; try again")
+        return rows.iloc[list(order)]
+    names, rising = [columns[one["col"]] for one in sorts], [not one["desc"] for one in sorts]
+    return rows.sort_values(names, ascending=rising, key=_sortable, kind="stable")
 
 
 def _sortable(cells: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
-from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
+from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 
 from qsrr.app.mixture import mixture_table, sample_maker
 from qsrr.app.outcomes import Outcome, attempt, in_background
-from qsrr.app.parts.fields import Remembered, number, select, text
+from qsrr.app.parts.events import on, on_edit, part
+from qsrr.app.parts.fields import Remembered, positive_number, select, text
 from qsrr.app.parts.layout import button, hint
-from qsrr.app.parts.messages import on, outcome_ui, warning_box
+from qsrr.app.parts.messages import outcome_ui, warning_box
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.state import State, update
 from qsrr.method.description import Method
@@ -18,7 +19,7 @@ from qsrr.report.interactive import FACTOR_LABELS, Figure, map_figure
 from qsrr.workflows.maps import LENGTH, START, ResolutionMap
 from qsrr.workflows.searching import Goal
 from qsrr.workflows.simulate import Simulation
-from qsrr.workflows.trial import is_on_map, map_around
+from qsrr.workflows.trial import adjusted, is_on_map, map_around
 
 
 def _listed(first: str) -> dict[str, str]:
@@ -46,22 +47,25 @@ def map_server(
     session: Session,
     state: State,
     run: Callable[[], Outcome[Simulation]],
-    try_out: Callable[[dict[str, float], Method], None],
 ) -> None:
-    """`try_out` takes the factors' new values, and the method that the map is drawn around."""
-    is_simulated = reactive.Value(False)
+    is_simulated, redraws = reactive.Value(False), reactive.Value(0)
 
     @reactive.effect
     def _follow() -> None:
         req(state.page() == "develop")
         update(is_simulated, run().value is not None)
 
+    @on(input.redraw)
+    def _redraw() -> None:
+        state.trial_on_screen()
+        redraws.set(redraws() + 1)
+
     def prepare() -> Callable[[], tuple[ResolutionMap, Method]]:
-        req(is_simulated(), state.model(), input.redraw() + 1)
+        req(is_simulated(), state.model(), redraws() + 1)
         mixture_table(state), state.method()
         pair, goal = (
             (input.x(), input.y()),
-            Goal(max_time=number(input.longest(), "Longest run") or 40),
+            Goal(max_time=positive_number(input.longest(), "Longest run") or 40),
         )
         with reactive.isolate():  # it takes a second, so it does not follow each change
             make, around = sample_maker(state, run().required().sample.compounds), state.trial()
@@ -73,12 +77,13 @@ def map_server(
     def map() -> Figure:
         return map_figure(drawn().required()[0], Goal.resolution)
 
-    @on(input.map_click)
+    @on_edit(state, "the click on the map", input.map_click)
     def _try() -> None:
         grid, around = drawn().required()
-        try_out(dict(zip(grid.factors, input.map_click(), strict=True)), around)
+        clicked = dict(zip(grid.factors, input.map_click(), strict=True))
+        state.try_out(adjusted(around, clicked, state.method()))
 
-    @render.ui
+    @part
     def said() -> TagChild:
         if drawn().value is None:
             return outcome_ui(drawn(), "Drawing the map…")
@@ -89,7 +94,7 @@ def map_server(
             "This map is drawn around an earlier run. Redraw it for the present one."
         )
 
-    @render.ui
+    @part
     def key() -> Tag:
         drawn().required()
         return hint(

@@ -9,46 +9,28 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
 from qsrr.app.outcomes import Outcome, in_background
 from qsrr.app.parts.cells import cells_server, cells_ui
-from qsrr.app.parts.fields import choice, entry, live_form
+from qsrr.app.parts.column_choices import choices_form
+from qsrr.app.parts.events import on, on_typing, part
 from qsrr.app.parts.layout import actions, button, drawing, hint, small_table
-from qsrr.app.parts.messages import on, outcome_ui
+from qsrr.app.parts.messages import outcome_ui
 from qsrr.app.state import State
-from qsrr.app.tables import change_choices, chosen_table
+from qsrr.app.tables import cells_asked_for, change_choices, chosen_table
+from qsrr.app.wording import reworded
 from qsrr.describing.pool import Resources
-from qsrr.tables.columns import describe_columns
-from qsrr.tables.table import Table
+from qsrr.notes import counted, some_of
 from qsrr.workflows.review import Review, review_table
 
-_ROLES = {
-    "structure": "Structure",
-    "name": "Name",
-    "retention": "Retention",
-    "strength": "Strength",
-    "t0": "Hold-up time",
-}
-_KINDS = {
-    "rt_min": "minutes",
-    "rt_s": "seconds",
-    "k": "k",
-    "logk": "log k",
-    "ln_k": "ln k",
-    "ri": "index",
-}
-_UNITS = {"fraction": "fraction", "percent": "%", "mM": "mM", "M": "M"}
 _AT_ONCE, _MOST_REFUSALS = 24, 200
 
 
 @module.ui
-def review_ui(are_cells_first: bool = False) -> TagList:
+def review_ui() -> TagList:
     paging = actions(
         button("earlier", "Previous"), button("later", "Next"), ui.output_text("place")
     )
     structures = ui.nav_panel("Structures", ui.output_ui("gallery"), paging)
     cells = ui.nav_panel("Cells", cells_ui("cells"))
     said, refused, columns = map(ui.output_ui, ("said", "refused", "columns"))
-    if are_cells_first:
-        tabs = ui.navset_pill(cells, structures, ui.nav_panel("Columns", columns), id="tabs")
-        return TagList(tabs, tags.div(refused, said, class_="below"))
     return TagList(said, refused, columns, ui.navset_underline(structures, cells, id="tabs"))
 
 
@@ -75,30 +57,40 @@ def review_server(
         own = checked()
         return Outcome(own.value, read().remarks + own.remarks, read().error or own.error)
 
-    cells_server("cells", state, slot)
+    cells_server("cells", state, slot, read, review)
+    on(lambda: cells_asked_for(state, slot))(lambda: ui.update_navset("tabs", "Cells"))
 
-    @render.ui
+    @part
     def said() -> Tag | TagList:
         return outcome_ui(review(), "Reading the structures…")
 
-    @render.ui
+    @part
     def columns() -> Tag:
-        return _choices_form(chosen_table(state, slot).choices, read().value, review().value)
+        taken = found.columns if (found := review().value) else None
+        return choices_form(chosen_table(state, slot).choices, read().value, taken)
 
-    @on(input.choices)
-    def _correct() -> None:
-        change_choices(state, slot, input.choices())
+    @on_typing(state, "the choice of columns", input.choices)
+    def _correct(typed: dict[str, str]) -> None:
+        change_choices(state, slot, typed)
 
-    @render.ui
-    def refused() -> Tag | None:
-        rows = review().required().refused
-        more = (
-            hint(f"The first {_MOST_REFUSALS} are listed.") if len(rows) > _MOST_REFUSALS else None
+    @part
+    def refused() -> TagList:
+        found = review().required()
+        rows, count = found.refused, len(found.unmeasured)
+        is_cut = len(rows) > _MOST_REFUSALS
+        box = tags.div(
+            tags.strong(f"{counted(len(rows), 'row')} refused. You can mend that under Cells."),
+            small_table(
+                rows.head(_MOST_REFUSALS).assign(reason=lambda one: one["reason"].map(reworded))
+            ),
+            hint(f"The first {_MOST_REFUSALS} are listed.") if is_cut else None,
+            class_="message warning refused",
         )
-        title = f"{len(rows):,} row{'s' * (len(rows) > 1)} refused. You can mend them under Cells."
-        listed = small_table(rows.head(_MOST_REFUSALS))
-        box = tags.div(tags.strong(title), listed, more, class_="message warning refused")
-        return box if len(rows) else None
+        waiting = hint(
+            f"No measured value yet in row{'s' * (count > 1)} {some_of(found.unmeasured)}."
+            " Such a row can be predicted, and is not learned from.",
+        )
+        return TagList(box if len(rows) else None, waiting if count else None)
 
     @reactive.calc
     def drawn() -> pd.DataFrame:
@@ -119,7 +111,7 @@ def review_server(
     def _later() -> None:
         first.set(shown().start + _AT_ONCE)
 
-    @render.ui
+    @part
     def gallery() -> Tag:
         each = (
             tags.figure(drawing(smiles), tags.figcaption(name, tags.small(said), title=name))
@@ -135,46 +127,3 @@ def review_server(
         return f"Compounds {shown().start + 1} to {shown().stop} of {len(drawn()):,}"
 
     return review
-
-
-def _choices_form(choices: dict[str, str], table: Table | None, review: Review | None) -> Tag:
-    found = review.columns if review else {}
-    headers = {one: one for one in (table.columns if table is not None else ())}
-
-    def listed(name: str, label: str, taken: str, options: dict[str, str]) -> Tag:
-        value = choices.get(name, "")
-        automatic = "Automatic" if value or not review else f"{taken or 'none'} (found)"
-        return choice(name, label, {"": automatic, **options}, value)
-
-    def column(role: str) -> Tag:
-        taken = found[role].header if role in found else ""
-        return listed(f"{role}_column", _ROLES[role], taken, {"none": "None", **headers})
-
-    kind, unit = (found[role].kind if role in found else "" for role in ("retention", "strength"))
-    others = {role: one for role, one in found.items() if role not in _ROLES or one.remark}
-    texts = {
-        "sheet": ("Sheet", "automatic"),
-        "encoding": ("Encoding", "automatic"),
-        "where": ("Only rows with", "pH=2.5; batch=A"),
-        "pool": ("May differ", "a column's name"),
-    }
-    more = (
-        entry(name, label, choices.get(name, ""), usual) for name, (label, usual) in texts.items()
-    )
-    return live_form(
-        "choices",
-        tags.h2("Columns"),
-        tags.div(
-            *map(column, ("structure", "name", "retention")),
-            listed("retention_kind", "Retention unit", _KINDS.get(kind, kind), _KINDS),
-            column("strength"),
-            listed("strength_unit", "Strength unit", unit, _UNITS),
-            class_="fields six",
-        ),
-        hint(f"Also taken: {describe_columns(others)}.") if others else None,
-        tags.details(
-            tags.summary("Sheet, encoding, hold-up time and rows"),
-            tags.div(column("t0"), *more, class_="fields six"),
-            open=table is None or "t0" in found or any(map(choices.get, (*texts, "t0_column"))),
-        ),
-    )

@@ -1,20 +1,30 @@
-// Live forms, and the table of a program within them.
+// Live forms and remembered fields: what the user types goes to the server, and its values return.
 "use strict";
 
 (() => {
   const TYPING_PAUSE_MS = 400;
   const LONGEST_WAIT_MS = 1000;
-  const STEPS = [0.5, 1, 0.05];
+  const REMEMBER = "remember";
+  const VISIT = Math.random().toString(36).slice(2);
 
   // One change is on its way at a time, and those made meanwhile are merged. So a slider never
   // builds a queue, and the last value always arrives.
   const pending = new Map();
   let waiting = null;
+  let serial = 0;
+
+  // By form: the server's latest values, and for each field the last change that was sent.
+  const filled = new Map();
+  const sentAt = new Map();
+
+  // The field under the user's fingers. All that happens to it until it is left is one edit.
+  let gesture = null;
 
   function flush() {
-    if (waiting || !pending.size) return;
-    for (const [id, values] of pending) Shiny.setInputValue(id, values, { priority: "event" });
+    if (!pending.size || !Shiny.shinyapp?.isConnected()) return;
+    for (const [id, change] of pending) Shiny.setInputValue(id, change, { priority: "event" });
     pending.clear();
+    clearTimeout(waiting);
     waiting = setTimeout(release, LONGEST_WAIT_MS);
   }
 
@@ -25,153 +35,128 @@
   }
   $(document).on("shiny:idle", release);
 
-  function enqueue(id, values) {
-    pending.set(id, { ...pending.get(id), ...values });
-    flush();
+  function send() {
+    const { id, name, token, read, timer } = gesture;
+    clearTimeout(timer);
+    gesture.isUnsent = false;
+    if (pending.size && pending.get(id)?.gesture !== token) flush();
+    pending.set(id, { values: { [name]: read() }, gesture: token, serial: ++serial });
+    sentAt.set(`${id} ${name}`, serial);
+    if (!waiting) flush();
   }
 
-  const rowsOf = (form) =>
-    [...form.querySelectorAll(".program tbody tr")].map((row) =>
-      [...row.querySelectorAll("input")].map((cell) => cell.value),
-    );
-
-  function newRow(headers) {
-    const row = document.createElement("tr");
-    headers.forEach((header, column) => {
-      const cell = Object.assign(document.createElement("input"), { className: "form-control" });
-      cell.dataset.step = STEPS[column];
-      cell.ariaLabel = header.textContent;
-      row.insertCell().append(cell);
-    });
-    const buttons = row.insertCell();
-    for (const [action, mark, label] of [
-      ["add", "+", "Add a point below"],
-      ["remove", "×", "Remove this point"],
-    ]) {
-      const button = Object.assign(document.createElement("button"), { type: "button" });
-      Object.assign(button, { textContent: mark, title: label, ariaLabel: label });
-      button.dataset.action = action;
-      buttons.append(button);
+  function begin(element, id, name, read) {
+    if (gesture?.element !== element) {
+      finish();
+      gesture = { element, id, name, token: `${VISIT}-${++serial}` };
     }
-    return row;
+    Object.assign(gesture, { read, isUnsent: true });
   }
 
-  function setRows(form, given) {
-    const rows = given.length ? given : [[]];
-    const body = form.querySelector(".program tbody");
-    while (body.rows.length > rows.length) body.deleteRow(-1);
-    while (body.rows.length < rows.length) body.append(newRow(form.querySelectorAll(".program th")));
-    rows.forEach((values, place) =>
-      body.rows[place]
-        .querySelectorAll("input")
-        .forEach((cell, column) => (cell.value = values[column] ?? "")),
-    );
+  function finish() {
+    if (!gesture) return;
+    if (gesture.isUnsent) send();
+    const { id } = gesture;
+    gesture = null;
+    fill(id);
   }
 
-  function send(form, field) {
-    clearTimeout(form.typing);
-    const isWhole = "whole" in form.dataset;
-    const fields = isWhole ? [...form.querySelectorAll("[name]")] : field?.name ? [field] : [];
-    const values = Object.fromEntries(fields.map((one) => [one.name, one.value]));
-    if (isWhole || !field?.name) values.program = rowsOf(form);
-    enqueue(form.id, values);
+  // False if the field is none of ours.
+  function beginAt(field) {
+    const form = field.closest("form.live");
+    const remembered = field.closest(".remembered") && field.closest(".shiny-bound-input");
+    if (remembered) begin(field, REMEMBER, remembered.id, () => bindingOf(remembered).getValue(remembered) ?? []);
+    else if (form && field.name) begin(field, form.id, field.name, () => field.value);
+    else if (form) begin(field, form.id, "program", () => qsrr.program.rowsOf(form));
+    return Boolean(remembered || form);
   }
 
-  window.qsrrProgram = {
-    rowsOf,
-    change(form, rows) {
-      setRows(form, rows);
-      send(form);
-    },
-  };
+  const bindingOf = (input) => $(input).data("shiny-input-binding");
 
-  const formOf = (event) => event.target.closest("form.live");
-
-  function showInTwins(form, field) {
-    for (const twin of form.querySelectorAll("[name]")) {
+  function showInTwins(field) {
+    for (const twin of field.form?.querySelectorAll("[name]") ?? []) {
       if (twin !== field && twin.name === field.name) twin.value = field.value.replace(",", ".");
     }
   }
 
-  document.addEventListener("input", (event) => {
-    const [form, field] = [formOf(event), event.target];
-    if (!form) return;
-    showInTwins(form, field);
-    if (field.type === "range") send(form, field);
-    else if ("typing" in form.dataset) {
-      clearTimeout(form.typing);
-      form.typing = setTimeout(() => send(form, field), TYPING_PAUSE_MS);
-    }
+  document.addEventListener("input", ({ target: field }) => {
+    if (!beginAt(field)) return;
+    showInTwins(field);
+    clearTimeout(gesture.timer);
+    if (field.type === "range") send();
+    else if (!field.form || "typing" in field.form.dataset) gesture.timer = setTimeout(send, TYPING_PAUSE_MS);
   });
 
-  document.addEventListener("change", (event) => {
-    if (formOf(event) && event.target.type !== "range") send(formOf(event), event.target);
-  });
+  for (const type of ["change", "focusout"]) {
+    document.addEventListener(type, ({ target }) => gesture?.element === target && finish());
+  }
 
   document.addEventListener("submit", (event) => event.preventDefault());
 
   document.addEventListener("keydown", (event) => {
-    const [form, field] = [formOf(event), event.target];
+    const field = event.target;
     const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (!form || !sign || !field.dataset.step) return;
+    if (!sign || !field.dataset?.step) return;
     const value = parseFloat(field.value.replace(",", "."));
-    if (Number.isNaN(value)) return;
+    if (Number.isNaN(value) || !beginAt(field)) return;
     event.preventDefault();
     field.value = Number(Math.max(value + sign * field.dataset.step, 0).toFixed(4));
-    showInTwins(form, field);
-    send(form, field);
+    showInTwins(field);
+    send();
   });
 
-  document.addEventListener("click", (event) => {
-    const [form, action] = [formOf(event), event.target.dataset?.action];
-    if (!form || !action) return;
-    const place = event.target.closest("tr").sectionRowIndex;
-    const rows = rowsOf(form);
-    if (action === "remove") rows.splice(place, 1);
-    else rows.splice(place + 1, 0, pointAfter(rows[place], rows[place + 1]));
-    qsrrProgram.change(form, rows);
-    const shown = form.querySelectorAll(".program tbody tr");
-    shown[Math.min(place + (action === "add"), shown.length - 1)].querySelector("input").focus();
-  });
-
-  // Halfway to the next point, which changes nothing; or a hold after the last.
-  function pointAfter(row, next) {
-    const read = (text) => parseFloat(text.replace(",", "."));
-    return row.map((cell, column) => {
-      const other = next ? read(next[column]) : read(cell) + (column === 0 ? 4 : 0);
-      const middle = (read(cell) + other) / 2;
-      return Number.isNaN(middle) ? "" : String(Number(middle.toFixed(4)));
-    });
-  }
-
-  // A table that is copied from Excel fills the rows from the cell that it is pasted into.
-  document.addEventListener("paste", (event) => {
-    const text = event.clipboardData.getData("text").trim();
-    if (!event.target.closest(".program") || !/[\t\n]/.test(text)) return;
-    event.preventDefault();
-    const pasted = text.split(/\r?\n/).map((line) => line.split("\t"));
-    const [rows, cell] = [rowsOf(formOf(event)), event.target.closest("td")];
-    const first = cell.parentElement.sectionRowIndex;
-    if (cell.cellIndex + pasted[0].length > STEPS.length) {
-      return qsrrComplain("Copy the columns time, %B and, if it varies, the flow; in that order.");
-    }
-    pasted.forEach((values, place) => {
-      if (cell.cellIndex === 0 && values.length > 1) rows[first + place] = null; // new points
-      rows[first + place] ??= ["", "", ""];
-      rows[first + place].splice(cell.cellIndex, values.length, ...values);
-    });
-    qsrrProgram.change(formOf(event), rows.slice(0, first + pasted.length));
-  });
-
-  Shiny.addCustomMessageHandler("fill", ({ id, values }) => {
+  function fill(id) {
+    if (!filled.has(id)) return;
+    const { values, seen } = filled.get(id);
+    const isFree = (name) =>
+      !(gesture?.id === id && gesture.name === name) && !(sentAt.get(`${id} ${name}`) > seen);
+    if (id === REMEMBER) return fillRemembered(values, isFree);
     const form = document.getElementById(id);
-    if (pending.has(id)) return; // it is behind the user, and another will follow
     for (const field of form.querySelectorAll("[name]")) {
-      if (field.name in values) field.value = values[field.name];
+      if (field.name in values && isFree(field.name)) field.value = values[field.name];
       if (field.selectedIndex < 0) field.selectedIndex = 0;
       field.disabled = values.disabled?.includes(field.name) ?? false;
       field.title = field.disabled ? "This model cannot follow it" : "";
     }
-    if (values.program) setRows(form, values.program);
+    if (values.program && isFree("program")) qsrr.program.show(form, values.program);
+    form.querySelector(".program").inert = values.disabled?.includes("program") ?? false;
+  }
+
+  function fillRemembered(values, isFree) {
+    for (const input of document.querySelectorAll(".remembered.shiny-bound-input, .remembered .shiny-bound-input")) {
+      const [binding, value] = [bindingOf(input), values[input.id] ?? ""];
+      const isOffered = !input.options || [...input.options].some((one) => one.value === value);
+      if (!isFree(input.id) || !isOffered || String(binding.getValue(input) ?? "") === String(value)) continue;
+      binding.setValue(input, value);
+      $(input).trigger("change");
+    }
+  }
+
+  Shiny.addCustomMessageHandler("fill", (message) => {
+    filled.set(message.id, message);
+    fill(message.id);
+  });
+
+  // A form that is drawn anew keeps the text that is being typed into it.
+  $(document).on("shiny:value", ({ target }) => {
+    if (gesture?.isUnsent && target.contains?.(gesture.element)) finish();
+  });
+
+  qsrr.forms = {
+    // For changes that are not typed, such as a drag. `finish` ends the edit.
+    change(element, id, name, read) {
+      begin(element, id, name, read);
+      send();
+    },
+    finish,
+  };
+
+  qsrr.drafts.push({
+    handIn() {
+      finish();
+      flush();
+    },
+    isBeingTyped: () => Boolean(gesture),
+    isUnsent: () => Boolean(pending.size || gesture?.isUnsent),
   });
 })();

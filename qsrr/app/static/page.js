@@ -1,23 +1,65 @@
-// What holds for every page: limits, downloads, copying, and the user's place.
+// What holds for every page: limits, double clicks, Undo, downloads, and the user's place.
 "use strict";
 
 (() => {
   const megabytes = (name) => Number(document.querySelector(`meta[name=${name}]`).content);
 
-  function complain(text) {
+  function notify(text, type, duration) {
     const box = document.createElement("div");
     box.textContent = text;
-    Shiny.notifications.show({ html: box.outerHTML, type: "error", duration: 15000 });
+    Shiny.notifications.show({ html: box.outerHTML, type, duration });
   }
+  const complain = (text) => notify(text, "error", 15000);
 
-  window.qsrrComplain = complain;
+  // Each script that holds typed text puts itself among the `drafts`.
+  window.qsrr = { complain, announce: (text) => notify(text, "message", 6000), drafts: [] };
+  const handIn = () => qsrr.drafts.forEach((one) => one.handIn());
+  window.addEventListener("beforeunload", handIn);
+  window.addEventListener("blur", handIn);
+  Shiny.addCustomMessageHandler("leave", (_) => {
+    handIn();
+    Shiny.setInputValue("left", true, { priority: "event" });
+  });
+
+  // A button acts once on a double click or a held key, and only after all typing has arrived.
+  const PRESSED = "button, .btn, a, summary, .sheet th label";
+  function refuse(event) {
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  }
+  window.addEventListener(
+    "click",
+    (event) => event.target.closest?.(PRESSED) && (event.detail > 1 ? refuse(event) : handIn()),
+    true,
+  );
+  window.addEventListener(
+    "keydown",
+    (event) => event.repeat && event.key === "Enter" && event.target.closest(PRESSED) && refuse(event),
+    true,
+  );
+
+  Shiny.addCustomMessageHandler("history", (labels) => {
+    for (const [name, label] of Object.entries(labels)) {
+      const button = document.getElementById(`history-${name}`);
+      button.title = label ? `${button.textContent.trim()} ${label}` : `Nothing to ${name}`;
+      button.classList.toggle("idle", !label);
+    }
+  });
+
+  // Within text that is being typed, these keys are the browser's own.
+  document.addEventListener("keydown", (event) => {
+    const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+    if (!name || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+    if (qsrr.drafts.some((one) => one.isBeingTyped())) return;
+    event.preventDefault();
+    document.getElementById(`history-${name}`).click();
+  });
 
   function refuseLarge(event, files) {
     const most = megabytes("most-upload-mb");
     const large = [...(files ?? [])].find((file) => file.size > most * 1e6);
     if (!large) return;
-    event.preventDefault();
-    event.stopImmediatePropagation();
+    refuse(event);
     complain(`${large.name} is over ${most} MB. Copy it into the project folder instead.`);
   }
   document.addEventListener("change", (event) => refuseLarge(event, event.target.files), true);
@@ -30,7 +72,7 @@
     if (!hasFiles(event) || event.target.closest(".drop .input-group")) return;
     event.preventDefault();
     const box = document.querySelector(".tab-pane.active > .page input[type=file]");
-    if (!box || event.dataTransfer.files.length > 1) return complain("Drop files on their box.");
+    if (!box || (event.dataTransfer.files.length > 1 && !box.multiple)) return complain("Drop files on their box.");
     box.files = event.dataTransfer.files;
     box.dispatchEvent(new Event("change", { bubbles: true }));
   });
@@ -54,11 +96,6 @@
     Object.assign(document.createElement("a"), { href: address, download: "" }).click();
   });
 
-  $(document).on("shiny:inputchanged", ({ el, name, value }) => {
-    if (!el?.closest(".remembered") || !Shiny.shinyapp?.isConnected()) return;
-    Shiny.setInputValue("remember", { [name]: value ?? [] }, { priority: "event" });
-  });
-
   // A part that is drawn anew keeps the keyboard's focus, and the notes that were unfolded.
   $(document).on("shiny:value", ({ target }) => {
     if (!target.matches?.(".shiny-html-output")) return;
@@ -73,21 +110,6 @@
     observer.observe(target, { childList: true });
   });
 
-  // Shiny's grid takes an edit at a click elsewhere, or on moving on; so not at its edges.
-  document.addEventListener(
-    "keydown",
-    ({ key, target }) => {
-      if (!["Enter", "Tab"].includes(key) || !target.matches("shiny-data-frame textarea")) return;
-      const row = target.closest("tr");
-      setTimeout(() => {
-        if (document.activeElement !== target) return;
-        document.body.dispatchEvent(new MouseEvent("mousedown"));
-        row.focus();
-      }, 50);
-    },
-    true,
-  );
-
   // Going to a page within a menu would leave that menu open.
   document.addEventListener("shown.bs.tab", ({ target }) => {
     if (!target.closest(".navbar")) return;
@@ -100,7 +122,10 @@
     const again = Object.assign(document.createElement("button"), { className: "btn btn-primary" });
     again.textContent = "Go on here";
     again.onclick = () => location.reload();
-    box.append("qsrr was stopped, or is open in another tab. Your work is saved.", again);
+    const isUnsent = qsrr.drafts.some((one) => one.isUnsent());
+    const saved = isUnsent ? "Your work is saved, except for the last entry." : "Your work is saved.";
+    box.append(`qsrr was stopped, or is open in another tab. ${saved}`, again);
+    for (const part of document.body.children) part.inert = true; // nothing typed now would be kept
     document.body.append(box);
     again.focus();
   });

@@ -21,7 +21,8 @@
     tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 8)}px`;
   }
 
-  function clickMap(plot, { points: [point] }) {
+  function clickMap(plot, { points: [point], event }) {
+    if (event.detail > 1) return;
     const chosen = plot.data.findIndex((trace) => trace.name === "chosen");
     if (chosen < 0) return;
     const place = [point.x, point.y].map((value) => Number(value.toFixed(2)));
@@ -46,7 +47,7 @@
     down.preventDefault();
     down.stopPropagation();
     const form = document.getElementById(plot.dataset.edits);
-    const typed = qsrrProgram.rowsOf(form).filter((row) => row.some(Boolean));
+    const typed = qsrr.program.rowsOf(form).filter((row) => row.some(Boolean));
     const flowAt = (place) => typed[Math.max(place + typed.length - trace.x.length, 0)]?.[2];
     const rows = trace.x.map((time, place) => [time, trace.y[place], flowAt(place)]);
     const [earliest, latest] = index ? [trace.x[index - 1], trace.x[index + 1] ?? Infinity] : [0, 0];
@@ -57,10 +58,11 @@
       const percent = trace.y[index] - ((clientY - down.clientY) / box.height) * 100;
       rows[index][0] = within(Math.round(10 * time) / 10, earliest, latest);
       rows[index][1] = within(Math.round(percent), 0, 100);
-      qsrrProgram.change(form, rows);
+      qsrr.program.change(form, rows.map((row) => row.map((cell) => String(cell ?? ""))));
     };
     const end = () => {
       dragging.abort();
+      qsrr.forms.finish();
       plot.heldRange = null;
       if (plot.figure) draw(plot, plot.figure);
     };
@@ -75,6 +77,7 @@
     const layout = structuredClone(figure.layout); // Plotly writes into it
     if (plot.heldRange) layout.xaxis.range = plot.heldRange;
     plot.figure = figure;
+    if (layout.height) plot.style.height = `${layout.height}px`;
     Plotly.react(plot, figure.data, layout, CONFIG);
     if (!isNew) return;
     plot.on("plotly_hover", (hover) => plot.heldRange || showTip(hover));
@@ -105,6 +108,7 @@
     }
 
     renderError(plot) {
+      if (plot.figure?.layout.height) plot.style.height = "auto";
       plot.figure = null;
       Plotly.purge(plot);
     }

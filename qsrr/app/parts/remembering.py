@@ -1,0 +1,17 @@
+"""Fields of the class "remembered" keep their values through a reload, and follow Undo."""
+
+from typing import Any
+
+from shiny import Session
+
+from qsrr.app.parts.events import on_typing
+from qsrr.app.parts.fields import Remembered, keep_filled
+from qsrr.app.state import State
+
+
+def remember_fields(session: Session, state: State, defaults: Remembered) -> None:
+    @on_typing(state, "the change of a field", session.input["remember"])
+    def _remember(typed: dict[str, Any]) -> None:
+        state.set("fields", state.get("fields", {}) | typed)
+
+    keep_filled(session, "remember", lambda: defaults | state.get("fields", {}))

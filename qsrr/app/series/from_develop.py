@@ -1,0 +1,96 @@
+"""A run that was tried on the Develop page joins the series of its mixture."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+from qsrr.app import project
+from qsrr.app.conditions import keep_method, method_of_table
+from qsrr.app.outcomes import attempt
+from qsrr.app.series.as_table import conditions_of, table_to_fit
+from qsrr.app.series.record import MINUTES, Compound, Series
+from qsrr.app.series.store import (
+    edited_series,
+    fitted_file,
+    is_series,
+    method_of_series,
+    open_series,
+    start_series,
+)
+from qsrr.app.state import State
+from qsrr.app.tables import COMPOUNDS, RUNS, ask_for_cells, choose_table, chosen_table
+from qsrr.method.description import Method
+from qsrr.sources.fitted.model import ScoutingModel
+from qsrr.tables.table import Table
+from qsrr.workflows.run_sheets import cells_of_run, is_same_system
+
+
+def add_trial(state: State, mixture: list[tuple[str, str]]) -> str:
+    """`mixture` has each compound's name and SMILES. Returns what to tell the user."""
+    trial = state.trial_on_screen()
+    if is_new := not _open_own_series(state, mixture, trial):
+        is_fitted = isinstance(state.model().knowledge, ScoutingModel)
+        start_series(
+            state, state.model_name() if is_fitted else chosen_table(state, COMPOUNDS).source, 0
+        )
+    with edited_series(state) as series:
+        is_empty, method = not any(one.label for one in series.compounds), method_of_series(state)
+        for name, smiles in mixture if is_empty else ():
+            series.free_compound(name, smiles)
+        so_far = Table.of_frame(table_to_fit(series, method), chosen_table(state, RUNS).options)
+        cells = cells_of_run(trial, so_far if series.measured_runs else None)
+        waiting = [one for one in series.runs if not (series.is_measured(one) or one.file)]
+        run = next((one for one in waiting if conditions_of(series, one, method) == cells), None)
+        run = run or next((one for one in waiting if not any(one.conditions.values())), None)
+        run = run or series.new_run()
+        run.conditions = cells
+    ask_for_cells(state, RUNS)
+    if is_empty:
+        keep_method(state, RUNS, trial)
+    start = f"No series has this mixture on this column, so {series.name} is a new one. " * is_new
+    return f"{start}Type the times under {series.title(run)}, or add its file. Then press Fit."
+
+
+def _open_own_series(state: State, mixture: list[tuple[str, str]], trial: Method) -> bool:
+    """The open one if it will do, or else another of the project."""
+    current = chosen_table(state, RUNS)
+    others = [one for one in project.series_files() if one != current.source]
+    for source in [current.source] * (not current.is_example) + others:
+        choose_table(state, RUNS, source)
+        if attempt(partial(_takes, state, mixture, trial, source == current.source)).value:
+            return True
+    return False
+
+
+def _takes(state: State, mixture: list[tuple[str, str]], trial: Method, is_open: bool) -> bool:
+    series, source = open_series(state), chosen_table(state, RUNS).source
+    if not (series.measured_runs or any(one.label for one in series.compounds)):
+        return is_open
+    if series.quantity != MINUTES or not _is_of_mixture(state, series, source, mixture):
+        return False
+    if method := method_of_table(state, RUNS):
+        return is_same_system(trial, method)
+    own = method_of_series(state).hold_up_time or state.model().method.hold_up_time
+    return math.isclose(trial.hold_up_time or 0, own or 0, rel_tol=0.02)
+
+
+def _is_of_mixture(
+    state: State, series: Series, source: str, mixture: list[tuple[str, str]]
+) -> bool:
+    """By the table that the model was fitted to; or else by the compounds themselves."""
+    own = [series.origin, Path(fitted_file(source)).name * is_series(source)]
+    model = state.model()
+    if isinstance(model.knowledge, ScoutingModel) and model.info.get("settings", {}).get(
+        "data"
+    ) in filter(None, own):
+        return True
+
+    def is_in_series(name: str, smiles: str) -> bool:
+        if Compound("", name, smiles).is_unnamed_peak:
+            return False
+        return bool(series.named(name)) or any(
+            smiles and one.smiles == smiles for one in series.compounds
+        )
+
+    listed = sum(bool(one.label) for one in series.compounds)
+    return all(is_in_series(*one) for one in mixture) and 2 * len(mixture) >= listed
