@@ -1,7 +1,6 @@
 """Record finished work as an MLflow run."""
 
 import math
-import tempfile
 import time
 import warnings
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from typing import Any
 
 from qsrr.model import Model
 from qsrr.notes import note, run_listeners, warn
+from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import file_uri, store_name
 from qsrr.tracking.store import DEFAULT_EXPERIMENT, first_line, open_experiment
 from qsrr.version import __version__
@@ -41,7 +41,7 @@ def record(run: Run, experiment: str | None) -> str | None:
         with warnings.catch_warnings(action="ignore"):
             run_id = _record(run, experiment)
     except Exception as error:  # the result is already safe; a store can fail in many ways
-        warn(f"This run is not recorded in MLflow: {first_line(error)}")
+        warn(f"This run is not recorded in MLflow: {first_line(error)} (in {store_name()})")
         return None
     if run.parent is None:
         store = store_name()
@@ -76,15 +76,15 @@ def _record(run: Run, experiment: str) -> str:
         Metric(key, value, now, 0) for key, value in run.metrics.items() if math.isfinite(value)
     ]
     params = [Param(k, str(v)[:_LONGEST_PARAMETER]) for k, v in run.params.items() if v is not None]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        folder = Path(scratch) / "artifacts"
+    with temporary_folder() as scratch:
+        folder = scratch / "artifacts"
         folder.mkdir()
         for name, content in run.files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
         if run.model is not None:
-            run.model.save(Path(scratch) / "qsrr")
-            _save_pyfunc(Path(scratch) / "qsrr", folder / "model")
+            run.model.save(scratch / "qsrr")
+            _save_pyfunc(scratch / "qsrr", folder / "model")
         run_id = client.create_run(
             experiment_id, int(run.started * 1000), tags, run.name[:250]
         ).info.run_id
