@@ -1,6 +1,6 @@
 """From a model and a table to a table of predictions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from statistics import NormalDist
@@ -30,7 +30,8 @@ NOT_ELUTED = "not eluted by the program's end; its last strength is taken as hel
 _TOP_HELD = "not eluted by the program's end; its top strength is taken as held"
 _LONGEST_MINUTES = 1e6
 _LARGEST_LN_K = 50.0
-_TINY = 1e-12
+_NEARLY_ISOCRATIC = 0.7
+"""The share of its mean k that a peak still has as it elutes."""
 
 
 @dataclass
@@ -167,6 +168,7 @@ def _evaluate(estimates: Estimates, cases: Cases, plan: Plan) -> _Results:
         times = cases.hold_up_times * (1 + 10 ** results.quantities["logk"])
         error = _hold_up_error(plan) * times[0]
         times = np.array(_widened(Interval(*times), np.array([error, -error])))
+        times[1] = np.maximum(times[1], cases.hold_up_times * (1 - _hold_up_error(plan)))
         results.quantities["rt_min"][:, ~in_gradient] = times[:, ~in_gradient]
         results.warn(np.flatnonzero(np.isnan(cases.hold_up_times)), "no t0, so no time")
     return results
@@ -202,21 +204,17 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     )
     elution = solve(group.law)
 
+    def times(law: Law) -> Floats:
+        return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
+
     t0, dwell, error = cases.hold_up_times[rows], cases.dwell_times[rows], _hold_up_error(plan)
-    value, front = np.minimum(elution.time, _LONGEST_MINUTES), own.retention_times(t0)
-
-    def ln_adjusted_times(law: Law) -> Floats:
-        """Errors add in ln(t − t0): at a constant strength that is ln k, as without a program."""
-        times = (elution if law is group.law else solve(law)).time
-        return np.log(np.clip(times - front, _TINY, _LONGEST_MINUTES))
-
-    bounds = np.minimum(group.interval(ln_adjusted_times, plan.level)[1:], np.log(_LONGEST_MINUTES))
     lates = [] if plan.columns.get(DWELL) else plan.setup.dwell_errors(dwell)
     others = [solve(group.law, hold_up_time=t0 * (1 + e)) for e in (error, -error) if error]
     dwells = [np.maximum(dwell + late * _share_of_bounds(plan), 0) for late in lates]
     others += [solve(group.law, dwell_time=one) for one in dwells]
-    changes = [np.minimum(one.time, _LONGEST_MINUTES) - value for one in others]
-    _, low, high = _widened(Interval(value, *(front + np.exp(bounds))), np.array(changes))
+    changes = [np.minimum(one.time, _LONGEST_MINUTES) - times(group.law) for one in others]
+    of_law = _time_interval(group, times, elution, own, t0, plan.level)
+    value, low, high = _widened(of_law, np.array(changes))
     earliest = own.retention_times(t0 * (1 - error))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
     results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
@@ -227,6 +225,34 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
         results.warn(rows[(value > ends) & ~elution.after_program], "elutes after the run's end")
         results.warn(rows[(value <= ends) & (high > ends)], "may not elute before the run's end")
     _flag_range(results, rows, group, elution.strength, "elutes")
+
+
+def _time_interval(
+    group: LawGroup,
+    times: Callable[[Law], Floats],
+    elution: Elution,
+    programs: Programs,
+    hold_up_times: Floats,
+    level: float,
+) -> Interval:
+    """A law's errors add in minutes under a gradient, and in ln k at a constant strength.
+
+    A peak whose k has hardly fallen by the time it elutes is all but isocratic. Its interval
+    goes over from the one to the other, so that a flat program gives what that strength gives.
+    """
+    plain, front = group.interval(times, level), programs.retention_times(hold_up_times)
+    with np.errstate(all="ignore"):
+        usual_k = programs.retention_volumes(plain.value) / hold_up_times - 1
+        kept = np.nan_to_num(np.exp(group.law.ln_k(elution.strength)) / usual_k)
+    weights = np.clip((kept - _NEARLY_ISOCRATIC) / (1 - _NEARLY_ISOCRATIC), 0, 1)
+    if not weights.any():
+        return plain
+    _, *ends = group.interval(lambda law: np.log(np.fmax(times(law) - front, 1e-12)), level)
+    low, high = (
+        own + weights * (np.minimum(front + np.exp(end), _LONGEST_MINUTES) - own)
+        for own, end in zip(plain[1:], ends, strict=True)
+    )
+    return Interval(plain.value, low, high)
 
 
 def _or_with_top_held(
@@ -249,18 +275,15 @@ def _hold_up_error(plan: Plan) -> float:
     return 0.0 if plan.columns.get(HOLD_UP) else plan.setup.hold_up_error * _share_of_bounds(plan)
 
 
-def _widened(times: Interval, changes: Floats) -> Interval:
-    """Add, in quadrature, how far each assumption's bound moves the time.
-
-    They add in ln t. In minutes, two errors that each leave a positive time could leave none.
-    """
+def _widened(interval: Interval, changes: Floats) -> Interval:
+    """Add, in quadrature, how far each assumption's bound moves the value."""
     if not changes.any():
-        return times
-    value, low, high = times
-    shifts = np.log(np.maximum(1 + changes / value, _TINY))
-    below, above = (np.linalg.norm(side(shifts, 0), axis=0) for side in (np.fmin, np.fmax))
-    below, above = np.hypot(np.log(low / value), below), np.hypot(np.log(high / value), above)
-    return Interval(value, value / np.exp(below), value * np.exp(above))
+        return interval
+    value, low, high = interval
+    below, above = (np.linalg.norm(side(changes, 0), axis=0) for side in (np.fmin, np.fmax))
+    return Interval(
+        value, value - np.hypot(value - low, below), value + np.hypot(high - value, above)
+    )
 
 
 def _flag_range(results: _Results, rows: Ints, group: LawGroup, x: Floats, subject: str) -> None:

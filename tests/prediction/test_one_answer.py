@@ -28,9 +28,16 @@ def test_a_flat_program_gives_the_isocratic_time_and_interval(rp, olanzapine, se
         held = model.predict(compounds, at=x, method=method, level=level)
         flat = model.predict(compounds, gradient=f"0:{x},600:{x}", method=method, level=level)
         assert flat[TIMES].to_numpy() == pytest.approx(held[TIMES].to_numpy(), rel=1e-4, abs=2e-4)
-        # t = t0·(1 + k) at the lower bound of k, and an assumed t0 is less than half off.
-        earliest = method.hold_up_time * (1 + 10 ** held["pred_logk_lo"])
-        assert (held["pred_rt_min_lo"] / earliest).between(0.5, 1.1).all()
+        assert (held["pred_rt_min_lo"] > 0.5 * method.hold_up_time).all()
+
+
+def test_the_lower_bound_stays_far_from_t0_as_a_flat_program_gains_a_slope(rp):
+    method = Method(flow_ml_min=1, column=COLUMN, t0_min=1.5, dwell_ml=0.5)
+    programs = [f"0:0.05,600:{0.05 + rise:.4f}" for rise in (0, *np.geomspace(0.002, 0.9, 14))]
+    found = rp.predict(ESTERS[1:2], gradient=programs, method=method)
+    low = found["pred_rt_min_lo"].to_numpy()
+    assert low.min() > 10 * method.t0_min
+    assert np.abs(np.diff(np.log(low))).max() < 0.2  # no jump between the two ways
 
 
 def test_an_optimum_has_the_chance_that_its_simulation_has(rp):
