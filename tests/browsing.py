@@ -156,11 +156,13 @@ class Window:
         return line.locator("td").nth(column).locator("input, select")
 
     def edit(self, id, row, column, text):
+        self.settle()
         self.field(id, row, column).fill(text)
         self.field(id, row, column).press("Enter")
         self.settle()
 
     def paste(self, field, text):
+        self.settle()
         field.focus()
         field.evaluate(_PASTE, text)
         self.settle()

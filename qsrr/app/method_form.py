@@ -7,6 +7,7 @@ from typing import Any
 from qsrr.app.parts.fields import as_text, number
 from qsrr.app.parts.program import points_of, rows_of
 from qsrr.errors import QsrrError
+from qsrr.method.additives import read_additive
 from qsrr.method.description import Method
 from qsrr.method.eluent import Eluent
 
@@ -59,31 +60,14 @@ def method_of(values: Mapping[str, Any]) -> Method:
 
 def _bottle(values: Mapping[str, Any], name: str) -> Eluent:
     try:
-        solvents = read_solvents(values[f"{name}_solvents"])
-        additives = split_additives(values[f"{name}_additives"])
-        return Eluent(solvents, additives, number(values[f"{name}_ph"], "pH"))
+        text: Any = values[f"{name}_solvents"].strip() or {}
+        # An additive that is typed with the solvents takes the place of its twin in the next field.
+        named = {one.name for one in Eluent(text).contents()}
+        listed = split_additives(values[f"{name}_additives"])
+        additives = [one for one in listed if not named or read_additive(one).name not in named]
+        return Eluent(text, additives, number(values[f"{name}_ph"], "pH"))
     except QsrrError as error:
         raise QsrrError(f"eluent {name.upper()}: {error}") from None
-
-
-def read_solvents(text: str) -> dict[str, float]:
-    """
-    >>> read_solvents("92,5 % water, 7.5% 2-propanol"), read_solvents("water/MeOH 90:10")
-    ({'water': 92.5, '2-propanol': 7.5}, {'water': 90.0, 'MeOH': 10.0})
-    """
-    if ratio := re.fullmatch(r"(.+?)\s+\(?([\d.,]+(?:\s*[:/]\s*[\d.,]+)+)\)?", text.strip()):
-        names, shares = (re.split(r"\s*[:/]\s*", part) for part in ratio.groups())
-        if len(names) == len(shares):
-            text = " + ".join(f"{x} % {name}" for x, name in zip(shares, names, strict=True))
-    solvents: dict[str, float] = {}
-    parts = list(filter(None, _BETWEEN.split(text.strip())))
-    for part in parts:
-        share, mark, name = part.rpartition("%")
-        if (len(parts) > 1 and not mark) or not name.strip():
-            raise QsrrError("write the solvents like 90 % water + 10 % methanol")
-        percent = number(share, "Solvents") if mark else 100.0
-        solvents[name.strip()] = solvents.get(name.strip(), 0) + (percent or 0)
-    return solvents
 
 
 def split_additives(text: str) -> list[str]:

@@ -58,7 +58,7 @@ def trial_sample(state: State, compounds: Compounds) -> tuple[Sample, Figure]:
     return sample, chromatogram_figure(sample, chosen_program(sample, None, None), program)
 
 
-def simulated(sample: Sample) -> Simulation:
-    run = simulate_run(sample, chosen_program(sample, None, None), Weights())
+def simulated(sample: Sample, goal: float) -> Simulation:
+    run = simulate_run(sample, chosen_program(sample, None, None), Weights(r_goal=goal))
     tell(report_simulation(run).remarks)
     return run

@@ -70,6 +70,10 @@ class State:
         value = self.watch(self._settings.get, key)
         return default if value is None else value
 
+    def remembered(self, field: str) -> Any:
+        """Not reactive; `watch` it to follow that field alone."""
+        return self._settings.get("fields", {}).get(field)
+
     def keys(self, prefix: str) -> list[str]:
         return [key for key in self._settings.keys() if key.startswith(prefix)]  # noqa: SIM118
 

@@ -123,13 +123,13 @@ def reworded(text: str) -> str:
 def _without_advice_for_commands(text: str) -> str:
     """A later clause that names a flag which no page has is left out."""
     first, *rest = _CLAUSE.split(text)
-    kept = [
-        joint + clause
-        for joint, clause in zip(rest[::2], rest[1::2], strict=True)
-        if set(_FLAG.findall(_QUOTED.sub("", clause))) <= _FIELDS.keys()
-    ]
-    shorter = "".join([first, *kept])
-    return shorter.rstrip(".") + "." if text.endswith(".") else shorter
+    kept = first
+    for joint, clause in zip(rest[::2], rest[1::2], strict=True):
+        if set(_FLAG.findall(_QUOTED.sub("", clause))) <= _FIELDS.keys():
+            kept += (joint if not kept.endswith(".") else " ") + clause
+        elif clause.endswith("."):
+            kept = kept.rstrip(".") + "."
+    return kept
 
 
 def _with_labels(text: str) -> str:

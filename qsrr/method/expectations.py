@@ -8,9 +8,6 @@ from qsrr.arrays import Floats
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.hydraulics import pressure_bar, viscosity
-from qsrr.method.plausibility import implausible
-
-__all__ = ["ROOM_CELSIUS", "Expectations", "expectations", "implausible"]
 
 ROOM_CELSIUS = 25.0
 _STEPS = np.linspace(0, 1, 101)

@@ -19,6 +19,7 @@ import pandas as pd
 from qsrr.errors import QsrrError
 from qsrr.locations import input_path
 from qsrr.notes import progress
+from qsrr.scratch import temporary_folder
 from qsrr.tables.formats import open_grid
 from qsrr.tables.picking import Picker
 from qsrr.tables.spellings import is_structure
@@ -137,9 +138,7 @@ def _seekable_path(source: str | Path, stack: ExitStack) -> Path:
     if source != "-" and input_path(source).is_file():
         return input_path(source)
     stream = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))  # noqa: SIM115
-    path = (
-        Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))) / "input"
-    )
+    path = stack.enter_context(temporary_folder()) / "input"
     with path.open("wb") as copy:
         shutil.copyfileobj(stream, copy)
     return path

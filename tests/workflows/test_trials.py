@@ -77,3 +77,8 @@ def test_any_method_comes_back_from_the_form_as_it_was():
             b={"additives": ["NH4OAc, 10 mM", "0,1 % acetic acid"][: rng.integers(3)]},
         )
         assert method_of(values_of(method)) == method
+
+
+def test_an_additive_that_is_typed_with_the_solvents_is_not_doubled():
+    typed = values_of(PREMIXED) | {"a_solvents": "0.2 % formic acid in water"}
+    assert method_of(typed).a.additives == ("0.2 % formic acid",)

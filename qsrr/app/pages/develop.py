@@ -30,7 +30,7 @@ from qsrr.app.parts.layout import (
     tiles,
 )
 from qsrr.app.parts.messages import error_box, remarks_ui
-from qsrr.app.parts.optimum import optimum_server, optimum_ui
+from qsrr.app.parts.optimum import optimum_server, optimum_ui, resolution_goal
 from qsrr.app.parts.pickers import model_picker, model_server
 from qsrr.app.parts.plots import plot
 from qsrr.app.parts.program import program_editor
@@ -103,7 +103,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     model_server("model", state)
     mixture = reactive.calc(lambda: attempt(lambda: mixture_of(state)))
     drawn = reactive.calc(lambda: mixture().then(lambda found: trial_sample(state, found)))
-    run = reactive.calc(lambda: drawn().then(lambda found: simulated(found[0])))
+    run = reactive.calc(
+        lambda: drawn().then(lambda found: simulated(found[0], resolution_goal(state)))
+    )
 
     @reactive.effect(priority=1)
     async def _draw() -> None:

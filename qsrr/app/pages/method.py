@@ -32,8 +32,8 @@ from qsrr.app.state import METHOD_DRAFT, State
 from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
-from qsrr.method.expectations import implausible
 from qsrr.method.file import TEMPLATE
+from qsrr.method.plausibility import implausible
 from qsrr.report.interactive import Figure, program_figure
 from qsrr.report.method import report_method
 from qsrr.report.remarks import Remark, caution

@@ -33,6 +33,7 @@ from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.next_run import SEPARATES
+from qsrr.workflows.searching import Goal
 
 _START = f"{project.OWN}/optimum-start.toml"  # the trial itself moves on while the search runs
 _OBJECTIVES = {
@@ -55,6 +56,12 @@ def optimum_ui(kept: Remembered) -> Tag:
     )
     shown = tags.div(job_status("job"), ui.output_ui("dated"), ui.output_ui("result"))
     return tags.div(tags.div(controls, shown, class_="beside"), job_footer("job"))
+
+
+def resolution_goal(state: State) -> float:
+    """That of the Optimise tab, so that the whole page states one chance."""
+    goal = state.watch(state.remembered, "develop-best-goal")
+    return attempt(lambda: positive_number(goal or "", "Goal")).value or Goal.resolution
 
 
 def _range(name: str, low: str, high: str) -> list[str]:

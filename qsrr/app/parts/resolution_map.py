@@ -12,6 +12,7 @@ from qsrr.app.parts.events import on, on_edit, part
 from qsrr.app.parts.fields import Remembered, positive_number, select, text
 from qsrr.app.parts.layout import button, hint
 from qsrr.app.parts.messages import outcome_ui, warning_box
+from qsrr.app.parts.optimum import resolution_goal
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.state import State, update
 from qsrr.method.description import Method
@@ -65,7 +66,10 @@ def map_server(
         mixture_table(state), state.method()
         pair, goal = (
             (input.x(), input.y()),
-            Goal(max_time=positive_number(input.longest(), "Longest run") or 40),
+            Goal(
+                resolution=resolution_goal(state),
+                max_time=positive_number(input.longest(), "Longest run") or 40,
+            ),
         )
         with reactive.isolate():  # it takes a second, so it does not follow each change
             make, around = sample_maker(state, run().required().sample.compounds), state.trial()
@@ -75,7 +79,7 @@ def map_server(
 
     @figure
     def map() -> Figure:
-        return map_figure(drawn().required()[0], Goal.resolution)
+        return map_figure(drawn().required()[0], resolution_goal(state))
 
     @on_edit(state, "the click on the map", input.map_click)
     def _try() -> None:
@@ -98,6 +102,7 @@ def map_server(
     def key() -> Tag:
         drawn().required()
         return hint(
-            "Click to see a run. Within the white line, Rs 1.5 holds under ordinary errors; blank"
+            f"Click to see a run. Within the white line, Rs {resolution_goal(state):g} holds under"
+            " ordinary errors; blank"
             " runs take too long. The map takes the first ramp, held at its end, at constant flow."
         )

@@ -144,11 +144,9 @@ def _paste_by_name(series: Series, first_run: int, block: list[list[str]]) -> No
     worded = [n for n in places if _holds_words([cells[n] for cells in rest])]
     if len(worded) > 1:
         raise QsrrError("the block has more than two columns of text; copy names, SMILES and times")
-    timed = [
-        n
-        for n in places
-        if n not in worded and any(cells[n] for cells in (*rest, *conditions.values()))
-    ]
+    worded = worded or [n for n in places if any("smiles" in one[n].lower() for one in headers)]
+    used = [n for n in places if any(cells[n] for cells in (*rest, *conditions.values()))]
+    timed = [n for n in places if n not in worded and n <= max(used, default=0)]
     runs = dict(zip(timed, _runs_from(series, first_run, len(timed)), strict=True))
     for cells in headers:
         if all(":" in cells[n] or re.search(r"\d\s*(-|–|to)\s*\d", cells[n]) for n in runs):

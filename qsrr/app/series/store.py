@@ -49,7 +49,7 @@ def _opened(
 
 def _series_and_options(state: State, table: ChosenTable) -> tuple[Series, TableOptions]:
     # The first release had these two as fields of the page, for all files alike.
-    finding = [state.get("fields", {}).get(f"runs-{name}", "") for name in ("channel", "least")]
+    finding = [state.remembered(f"runs-{name}") or "" for name in ("channel", "least")]
     opened = _opened(table.source, table.stamp, table.options, *finding)
     if opened.value is None:
         raise QsrrError(opened.error)

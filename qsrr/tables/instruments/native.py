@@ -1,7 +1,6 @@
 """Agilent's and Waters' own files and folders, which the rainbow library decodes."""
 
 import shutil
-import tempfile
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +14,7 @@ import numpy as np
 
 from qsrr.errors import QsrrError
 from qsrr.notes import some_of, warn
+from qsrr.scratch import temporary_folder
 from qsrr.tables.instruments.channels import (
     MASS_TO_CHARGE,
     NANOMETRES,
@@ -46,7 +46,7 @@ _NOT_READ = "whose signal qsrr could not read"
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="qsrr-", ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         yield Path(folder)
 
 

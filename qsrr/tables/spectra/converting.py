@@ -2,7 +2,6 @@
 
 import math
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -12,6 +11,7 @@ from typing import NamedTuple
 
 from qsrr.errors import QsrrError
 from qsrr.notes import some_of, warn
+from qsrr.scratch import temporary_folder
 from qsrr.tables.spectra.keys import INDEX, MINUTES, PEAK_COUNT, SECONDS, TIME, USUAL_KEYS
 from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, PEAK, Spectrum
 from qsrr.tables.spectra.retention import best_reading, in_unit
@@ -44,7 +44,7 @@ def write_as(
         write_library(library, edits, output)
         return
     converter = _Converter(kind, unstated_unit)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with temporary_folder() as folder:
         edited = replace(library, path=Path(folder) / "edited")
         write_library(library, edits, edited.path)
         with library_output(output, "utf-8") as file:
