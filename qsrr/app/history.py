@@ -95,6 +95,9 @@ class Step:
 
     def _take_back(self, settings: Settings, back: "Step") -> None:
         for source, target in reversed(self.moves):
+            if not Path(target).exists():
+                report(f"{target} is no longer there, so it cannot be put back", True)
+                continue
             back.move(target, source)
         for name, copy in self.copies.items():
             path = Path(name)
@@ -157,8 +160,8 @@ def _copy(source: Path, target: Path) -> None:
 
 def _restore(copy: Path | None, path: Path) -> None:
     if path.is_dir():
-        path.rename(FOLDER.with_name(aside := f".{uuid.uuid4().hex}"))
-        shutil.rmtree(FOLDER.with_name(aside), ignore_errors=True)
+        FOLDER.mkdir(parents=True, exist_ok=True)
+        _discard(path.rename(FOLDER / uuid.uuid4().hex).name)  # so that it goes whole or not at all
     if copy is None:
         path.unlink(missing_ok=True)
     elif copy.is_dir():
@@ -189,6 +192,9 @@ class History:
                 self.done, self.undone = (
                     [Step(**one) for one in saved[name]] for name in ("done", "undone")
                 )
+        needed = {_LIST.name, *(x for one in self.done + self.undone for x in one.copies.values())}
+        for left_over in {one.name for one in FOLDER.glob("*")} - needed:  # from a killed app
+            _discard(left_over)
 
     def add(self, step: Step) -> None:
         if step.is_empty:

@@ -10,6 +10,7 @@ from qsrr.files import write_text
 
 SETTINGS = OWN / "settings.json"
 SETTINGS_VERSION = 1
+FIELD = "field."
 
 
 class Settings:
@@ -23,6 +24,13 @@ class Settings:
 
     def keys(self) -> list[str]:
         return list(self._values)
+
+    def fields(self) -> dict[str, Any]:
+        """The texts and choices of the pages' fields, by id. Older projects hold them as one."""
+        own = {
+            k.removeprefix(FIELD): x for k, x in self._values.copy().items() if k.startswith(FIELD)
+        }
+        return self.get("fields", {}) | own
 
     def set(self, key: str, value: Any) -> None:
         """None removes the key."""

@@ -86,7 +86,7 @@ class Shell:
         )
 
     def page(self) -> Tag:
-        panels = _panels(dict(self._settings.get("fields", {})))
+        panels = _panels(self._settings.fields())
         menus = [
             ui.nav_menu(title, *(panels.pop(name) for name in names))
             for title, names in _MENUS.items()

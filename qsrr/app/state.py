@@ -70,9 +70,15 @@ class State:
         value = self.watch(self._settings.get, key)
         return default if value is None else value
 
-    def remembered(self, field: str) -> Any:
-        """Not reactive; `watch` it to follow that field alone."""
-        return self._settings.get("fields", {}).get(field)
+    def fields(self) -> dict[str, Any]:
+        return self.watch(self._settings.fields)
+
+    def field(self, id: str) -> Any:
+        """Unlike `fields`, this follows that one field alone."""
+        return self.watch(self._field, id)
+
+    def _field(self, id: str) -> Any:
+        return self._settings.fields().get(id)
 
     def keys(self, prefix: str) -> list[str]:
         return [key for key in self._settings.keys() if key.startswith(prefix)]  # noqa: SIM118

@@ -10,7 +10,7 @@ import scouting
 import qsrr
 from qsrr import Method, QsrrError, TableOptions
 from qsrr.app.parts.sheet import Change
-from qsrr.app.series import editing, traces
+from qsrr.app.series import editing, pasting, traces
 from qsrr.app.series.as_table import as_shown, table_to_fit
 from qsrr.app.series.cells import problems_of
 from qsrr.app.series.from_table import series_of
@@ -23,7 +23,7 @@ FIXTURE = Path(__file__).parents[1] / "fixtures/mixture-1.series.json"
 
 
 def paste(series, row, column, text):
-    editing.paste_into(series, row, column, Change("paste", "", text=text).block)
+    pasting.paste_into(series, row, column, Change("paste", "", text=text).block)
 
 
 def texts(series):
@@ -54,6 +54,13 @@ def test_a_block_brings_its_structures_and_conditions():
     assert (texts(series), series.compounds[0].smiles) == ([["phenol", "5", "n.d."]], "Oc1ccccc1")
     conditions = [tuple(one.conditions.values()) for one in series.runs]
     assert conditions == [("2,7", "0:5,20:95"), ("7", "0:5,60:95")]
+
+
+def test_a_pasted_peak_table_gives_its_times_alone():
+    series = Series("mixture")
+    paste(series, "c1", "name", "Drug\tRT\tArea\n101\t4:30\t5000\n102\t6.1\t90")
+    assert texts(series) == [["101", "4:30"], ["102", "6.1"]]
+    assert table_to_fit(series, METHOD)["rt_min"].tolist() == ["4.5", "6.1"]
 
 
 def test_a_block_of_times_stays_where_it_is_put_and_adds_what_it_needs():

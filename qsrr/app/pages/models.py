@@ -1,14 +1,14 @@
 """The bundled models, and those in the project folder."""
 
 from htmltools import Tag, tags
-from shiny import Inputs, Outputs, Session, module, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from qsrr.app import project
 from qsrr.app.links import mlflow_link
 from qsrr.app.outcomes import report
 from qsrr.app.own_models import delete_model, rename_model
 from qsrr.app.parts.events import on, on_edit, part
-from qsrr.app.parts.fields import Remembered, choice, live_form
+from qsrr.app.parts.fields import Remembered, choice, live_form, text
 from qsrr.app.parts.layout import actions, button, card, command_box, frame, hint, link
 from qsrr.app.parts.model_view import model_view, model_view_server
 from qsrr.app.parts.pickers import model_options
@@ -51,7 +51,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def own() -> Tag | None:
         if shown() not in state.watch(project.model_folders):
             return None
-        renaming = [ui.input_text("title", "New name"), button("rename", "Rename")]
+        with reactive.isolate():
+            kept = dict(state.fields())
+        renaming = [text(kept, "title", "New name"), button("rename", "Rename")]
         return card(None, tags.div(*renaming, button("delete", "Delete"), class_="joined"))
 
     @on_edit(state, "the renaming of a model", input.rename)

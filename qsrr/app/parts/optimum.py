@@ -60,7 +60,7 @@ def optimum_ui(kept: Remembered) -> Tag:
 
 def resolution_goal(state: State) -> float:
     """That of the Optimise tab, so that the whole page states one chance."""
-    goal = state.watch(state.remembered, "develop-best-goal")
+    goal = state.field("develop-best-goal")
     return attempt(lambda: positive_number(goal or "", "Goal")).value or Goal.resolution
 
 

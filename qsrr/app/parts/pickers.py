@@ -13,6 +13,7 @@ from qsrr.app.parts.events import on_edit, on_typing, part
 from qsrr.app.parts.fields import choice, entry, live_form, upload
 from qsrr.app.parts.layout import button, hint
 from qsrr.app.parts.messages import sentence
+from qsrr.app.settings import FIELD
 from qsrr.app.state import State
 from qsrr.app.tables import (
     EXAMPLES,
@@ -77,7 +78,7 @@ def table_server(input: Inputs, output: Outputs, session: Session, state: State,
     def _paste() -> None:
         choose_table(state, slot, project.keep_pasted(input.pasted()))
         if len(input.pasted()) > _LONGEST_DRAFT:  # it is in its file now, and would slow each edit
-            state.set("fields", state.get("fields", {}) | {session.ns("pasted"): ""})
+            state.set(FIELD + session.ns("pasted"), None)
 
 
 def model_options(state: State) -> dict[str, str]:

@@ -6,12 +6,14 @@ from shiny import Session
 
 from qsrr.app.parts.events import on_typing
 from qsrr.app.parts.fields import Remembered, keep_filled
+from qsrr.app.settings import FIELD
 from qsrr.app.state import State
 
 
 def remember_fields(session: Session, state: State, defaults: Remembered) -> None:
     @on_typing(state, "the change of a field", session.input["remember"])
     def _remember(typed: dict[str, Any]) -> None:
-        state.set("fields", state.get("fields", {}) | typed)
+        for id, value in typed.items():
+            state.set(FIELD + id, value)
 
-    keep_filled(session, "remember", lambda: defaults | state.get("fields", {}))
+    keep_filled(session, "remember", lambda: defaults | state.fields())

@@ -1,7 +1,6 @@
-"""A series as a sheet: the runs' conditions above, and the compounds' times below."""
+"""The sheet of the open series, with its buttons and its list of problems."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from htmltools import Tag, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
@@ -10,143 +9,29 @@ from qsrr.app import project
 from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.parts.downloads import offer_table
 from qsrr.app.parts.events import on_edit, part
-from qsrr.app.parts.fields import as_text
 from qsrr.app.parts.layout import actions, button, hint
 from qsrr.app.parts.messages import error_box, sentence, working
+from qsrr.app.parts.series_drawing import SeriesDrawing
 from qsrr.app.parts.sheet import (
-    BLANK_ROWS,
-    DOUBT,
-    FAULT,
-    FOUND,
-    Cell,
     Change,
-    Column,
-    Row,
-    Sheet,
     sheet_button,
     sheet_server,
     sheet_ui,
 )
 from qsrr.app.series import editing
 from qsrr.app.series.as_table import as_shown
-from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES, Problem, problems_of
-from qsrr.app.series.record import CONDITIONS, MINUTES, PROGRAM, Compound, Run, Series
+from qsrr.app.series.cells import Problem
+from qsrr.app.series.pasting import paste_into
+from qsrr.app.series.record import Series
 from qsrr.app.series.store import edited_series, method_of_series, open_series
-from qsrr.app.series.traces import USUAL_PERCENT, holders_of, match, reopen, retained_peaks
+from qsrr.app.series.traces import match, reopen
 from qsrr.app.state import State
 from qsrr.app.tables import RUNS, TRACES, chosen_table
-from qsrr.app.wording import header
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import MODIFIER
-from qsrr.notes import counted, some_of
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.trial import settings_of
+from qsrr.notes import counted
 
-_NOTHING = Cell("", is_fixed=True)
 _MOST_PROBLEMS = 12
-
-
-class _Drawing:
-    def __init__(self, series: Series, method: Method, files: list[str]) -> None:
-        self.series, self.method, self.files = series, method, files
-        self.problems = {(one.row, one.column): one for one in problems_of(series, method)}
-
-    def marked(self, row: str, column: str, cell: Cell) -> Cell:
-        if (problem := self.problems.get((row, column))) is None:
-            return cell
-        return cell._replace(
-            mark=DOUBT if problem.is_doubt else FAULT, title=sentence(problem.text)
-        )
-
-    def across(self, key: str, label: str, cell_of: Callable[[Run], Cell]) -> Row:
-        cells = [self.marked(key, run.key, cell_of(run)) for run in self.series.runs]
-        return Row(key, [Cell(label, is_fixed=True), *cells, _NOTHING])
-
-    def head(self) -> list[Row]:
-        runs, rows = self.series.runs, []
-        if any(one.file for one in runs) or (self.files and self.series.quantity == MINUTES):
-            rows.append(self.across(FILE, "Instrument file", self.file))
-        if any(len(one.channels) > 1 or one.channel for one in runs):
-            rows.append(self.across(editing.CHANNEL, "Channel or sample", self.channel))
-        if any(one.file for one in runs):
-            rows.append(self.across(LEAST, "Smallest peak (%)", self.least))
-        rows += map(self.condition, editing.condition_keys(self.series))
-        quantity = "Time (min)" if self.series.quantity == MINUTES else header(self.series.quantity)
-        cells = [Cell("Compound", is_fixed=True), *(Cell(quantity, is_fixed=True) for _ in runs)]
-        return [*rows, Row("heading", [*cells, Cell("SMILES, if you know it", is_fixed=True)])]
-
-    def file(self, run: Run) -> Cell:
-        named = {one: Path(one).name for one in [*self.files, run.file] if one}
-        return Cell(run.file, title=run.file, options={"": "none", **named})
-
-    def channel(self, run: Run) -> Cell:
-        listed = {one: one for one in [*run.channels, run.channel] if one}
-        usual = "choose one" if run.fault else "the clearest"
-        return Cell(run.channel, options={"": usual, **listed}) if len(listed) > 1 else _NOTHING
-
-    def least(self, run: Run) -> Cell:
-        return Cell(run.least_percent, placeholder=USUAL_PERCENT) if run.file else _NOTHING
-
-    def condition(self, key: str) -> Row:
-        """An empty cell shows in grey what the method gives."""
-        usual, offered = as_text(settings_of(self.method).get(key)), list[str]()
-        if key == PROGRAM:
-            own = [one.conditions.get(key, "") for one in self.series.runs]
-            offered = list(dict.fromkeys(filter(None, [str(self.method.program or ""), *own])))
-        elif key == MODIFIER:
-            offered = ["acetonitrile", "methanol"]
-        label = CONDITIONS.get(
-            key, f"Isocratic {header(key)}" if key == self.series.strength else key
-        )
-
-        def cell(run: Run) -> Cell:
-            text = run.conditions.get(key, "")
-            return Cell(text, title=text, placeholder=usual, suggestions=offered)
-
-        return self.across(key, label, cell)
-
-    def compound(self, number: int, one: Compound) -> Row:
-        is_unseen = one.label and all(is_unmeasured(one.text_in(run)) for run in self.series.runs)
-        cells = [Cell(one.name, title=one.name)]
-        for run in self.series.runs:
-            entry = one.times.get(run.key)
-            others = "; ".join(f"{k}: {x}" for k, x in entry.others.items()) if entry else ""
-            said = "not yet seen" if is_unseen and self.series.is_measured(run) else ""
-            mark = FOUND * bool(entry and entry.is_found)
-            offered = [f"{peak.minutes:g}" for peak in run.peaks]
-            cells.append(Cell(one.text_in(run), mark, others, said, suggestions=offered))
-        keys = [NAME, *(run.key for run in self.series.runs), SMILES]
-        pairs = zip(keys, [*cells, Cell(one.smiles, title=one.smiles)], strict=True)
-        return Row(one.key, [self.marked(one.key, *pair) for pair in pairs], str(number))
-
-    def foot(self) -> list[Row]:
-        def left(run: Run) -> Cell:
-            taken = holders_of(self.series, run)
-            free = [
-                f"{one.minutes:.2f}" for one in retained_peaks(run, self.method) if one not in taken
-            ]
-            return Cell(some_of(free, 4), DOUBT * bool(free), ", ".join(free), is_fixed=True)
-
-        def again(run: Run) -> Cell:
-            if run.awaits_matching:
-                return Cell("not matched yet", DOUBT, is_fixed=True)
-            return Cell("Match again", action="match") if run.peaks else _NOTHING
-
-        rows = [
-            self.across("left", "Peaks left over", left),
-            self.across("again", "", again),
-        ]
-        return rows if any(one.peaks for one in self.series.runs) else []
-
-    def sheet(self, name: str, origin: str) -> Sheet:
-        series = self.series
-        runs = [Column(one.key, series.title(one), "number", True) for one in series.runs]
-        rows = [self.compound(*one) for one in enumerate(series.compounds, 1)]
-        keys = (f"c{series.next_key + n}" for n in range(BLANK_ROWS))
-        rows += [Row(key, [""] * (len(runs) + 2)) for key in keys]
-        columns = [Column(NAME, "", "name"), *runs, Column(SMILES, "")]
-        return Sheet(name, columns, rows, self.head(), self.foot(), origin)
 
 
 @module.ui
@@ -175,10 +60,10 @@ def _listed(problems: list[Problem], style: str) -> Tag | None:
 @module.server
 def series_server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     @reactive.calc
-    def drawing() -> Outcome[_Drawing]:
+    def drawing() -> Outcome[SeriesDrawing]:
         method = attempt(lambda: method_of_series(state)).value or Method()
         files = sorted({*state.watch(project.instrument_files), *state.get(TRACES, ())})
-        return attempt(lambda: _Drawing(open_series(state), method, files))
+        return attempt(lambda: SeriesDrawing(open_series(state), method, files))
 
     def names() -> tuple[str, str]:
         source = chosen_table(state, RUNS).source
@@ -192,6 +77,12 @@ def series_server(input: Inputs, output: Outputs, session: Session, state: State
                 act(series, change)
 
         return change_series
+
+    def type_cell(series: Series, change: Change) -> None:
+        editing.type_into(series, change.row, change.column, change.text.strip())
+
+    def paste(series: Series, change: Change) -> None:
+        paste_into(series, change.row, change.column, change.block)
 
     def remove(series: Series, change: Change) -> None:
         editing.remove_compounds(series, change.rows)
@@ -219,14 +110,8 @@ def series_server(input: Inputs, output: Outputs, session: Session, state: State
         "sheet",
         lambda: drawing().required().sheet(*names()),
         {
-            "type": (
-                "the change of a cell",
-                edit(lambda s, c: editing.type_into(s, c.row, c.column, c.block[0][0])),
-            ),
-            "paste": (
-                "the pasting of cells",
-                edit(lambda s, c: editing.paste_into(s, c.row, c.column, c.block)),
-            ),
+            "type": ("the change of a cell", edit(type_cell)),
+            "paste": ("the pasting of cells", edit(paste)),
             "remove": ("the removal of rows", edit(remove)),
             "remove_column": ("the removal of a run", edit(remove_run)),
             "merge": ("the merging of rows", edit(merge)),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from qsrr.app import project
 from qsrr.app.conditions import keep_method, method_of_table
+from qsrr.app.mixture import mixture_table
 from qsrr.app.outcomes import attempt
 from qsrr.app.series.as_table import conditions_of, table_to_fit
 from qsrr.app.series.record import MINUTES, Compound, Series
@@ -18,9 +19,8 @@ from qsrr.app.series.store import (
     start_series,
 )
 from qsrr.app.state import State
-from qsrr.app.tables import COMPOUNDS, RUNS, ask_for_cells, choose_table, chosen_table
+from qsrr.app.tables import RUNS, ask_for_cells, choose_table, chosen_table
 from qsrr.method.description import Method
-from qsrr.sources.fitted.model import ScoutingModel
 from qsrr.tables.table import Table
 from qsrr.workflows.run_sheets import cells_of_run, is_same_system
 
@@ -29,10 +29,8 @@ def add_trial(state: State, mixture: list[tuple[str, str]]) -> str:
     """`mixture` has each compound's name and SMILES. Returns what to tell the user."""
     trial = state.trial_on_screen()
     if is_new := not _open_own_series(state, mixture, trial):
-        is_fitted = isinstance(state.model().knowledge, ScoutingModel)
-        start_series(
-            state, state.model_name() if is_fitted else chosen_table(state, COMPOUNDS).source, 0
-        )
+        named_after = mixture_table(state)
+        start_series(state, named_after.source if named_after else state.model_name(), runs=0)
     with edited_series(state) as series:
         is_empty, method = not any(one.label for one in series.compounds), method_of_series(state)
         for name, smiles in mixture if is_empty else ():
@@ -78,19 +76,16 @@ def _is_of_mixture(
     state: State, series: Series, source: str, mixture: list[tuple[str, str]]
 ) -> bool:
     """By the table that the model was fitted to; or else by the compounds themselves."""
-    own = [series.origin, Path(fitted_file(source)).name * is_series(source)]
-    model = state.model()
-    if isinstance(model.knowledge, ScoutingModel) and model.info.get("settings", {}).get(
-        "data"
-    ) in filter(None, own):
+    tables = [series.origin, Path(fitted_file(source)).name if is_series(source) else ""]
+    fitted_to = state.model().info.get("settings", {}).get("data")
+    if fitted_to and fitted_to in tables and mixture_table(state) is None:
         return True
 
     def is_in_series(name: str, smiles: str) -> bool:
         if Compound("", name, smiles).is_unnamed_peak:
             return False
-        return bool(series.named(name)) or any(
-            smiles and one.smiles == smiles for one in series.compounds
-        )
+        structures = {one.smiles for one in series.compounds} - {""}
+        return bool(series.named(name)) or smiles in structures
 
     listed = sum(bool(one.label) for one in series.compounds)
     return all(is_in_series(*one) for one in mixture) and 2 * len(mixture) >= listed

@@ -49,7 +49,7 @@ def _opened(
 
 def _series_and_options(state: State, table: ChosenTable) -> tuple[Series, TableOptions]:
     # The first release had these two as fields of the page, for all files alike.
-    finding = [state.remembered(f"runs-{name}") or "" for name in ("channel", "least")]
+    finding = [state.field(f"runs-{name}") or "" for name in ("channel", "least")]
     opened = _opened(table.source, table.stamp, table.options, *finding)
     if opened.value is None:
         raise QsrrError(opened.error)
@@ -85,7 +85,7 @@ def start_series(state: State, name: str = "mixture", runs: int = _FIRST_RUNS) -
 
 @contextmanager
 def edited_series(state: State) -> Iterator[Series]:
-    """What the block does to it is saved. With its first times, it keeps a copy of its method."""
+    """What the block does to it is saved. Once it has times, it keeps a copy of its method."""
     table = chosen_table(state, RUNS)
     earlier, options = _series_and_options(state, table)
     yield (series := deepcopy(earlier))
@@ -101,6 +101,5 @@ def edited_series(state: State) -> Iterator[Series]:
         _save_new(state, series, choices | {"under": method_file_of(state, RUNS)})
         state.set(f"origin.{chosen_table(state, RUNS).source}", table.source)
         report(f"Your edits are in the series {series.name}, and {table.source} stays as it was.")
-    is_first = series.measured_runs and not earlier.measured_runs
-    if is_first and not (state.method_fault() or is_example_method(state)):
+    if series.measured_runs and not (state.method_fault() or is_example_method(state)):
         pin_method(state, RUNS)
