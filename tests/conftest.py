@@ -6,7 +6,7 @@ from dataclasses import dataclass
 # Tests run side by side, and their matrices are small.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # Importing matchms would compile for many seconds. Numba breaks if this changes once it is
-# imported, and pybaselines imports it too.
+# imported.
 os.environ["NUMBA_DISABLE_JIT"] = "1"
 
 import pandas as pd

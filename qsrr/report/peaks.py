@@ -14,8 +14,9 @@ _MOST_LABELS = 40
 
 
 def report_peaks(found: FoundPeaks) -> Report:
-    origin = "were found in the trace" if found.trace else "are the file's own; it has no trace"
-    remarks = [Remark(f"{found.source}: {len(found.peaks)} peak(s) {origin}.")]
+    count = "1 peak" if len(found.peaks) == 1 else f"{len(found.peaks)} peaks"
+    origin = "found in the trace" if found.trace else "from the file's own table; it has no trace"
+    remarks = [Remark(f"{found.source}: {count} {origin}.")]
 
     def draw() -> Page:
         page = Page(f"Peaks: {found.source}")
@@ -59,7 +60,8 @@ def with_matches(report: Report, matches: pd.DataFrame) -> Report:
 
 
 def _picture(found: FoundPeaks) -> Axes:
-    axes, peaks = new_axes("time (min)", "signal", 10.4, 4.2), found.peaks
+    label = "signal × −1" if found.is_inverted else "signal"
+    axes, peaks = new_axes("time (min)", label, 10.4, 4.2), found.peaks
     times, floor = peaks["rt_min"].to_numpy(), np.zeros(len(peaks))
     heights = peaks["height"].fillna(peaks["area"]).fillna(1.0).to_numpy()
     if found.trace:

@@ -16,6 +16,7 @@ from qsrr.tables.instruments.channels import FEWEST_POINTS
 from qsrr.tables.pooling import refuse_mixed_conditions
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width, has_widths
+from qsrr.workflows.peak_warnings import tell_about_trace
 
 _NAME_HEADERS = (
     r"(peak|compound|component|analyte)name",
@@ -119,10 +120,14 @@ def traces_of(cells: Cells) -> Iterator[tuple[str, int, Floats, Floats]]:
 
 def _from_traces(cells: Cells, prominence: float) -> Iterator[MeasuredRun]:
     for name, row, times, signal in traces_of(cells):
-        peaks = measure_trace(times, signal, prominence) if len(times) else None
-        if peaks is None or len(peaks.times) == 0:
+        peaks = measure_trace(times, signal, prominence)
+        if len(peaks.times) == 0:
             yield MeasuredRun(name, row, "no peak found")
         else:
+            source = cells.table.source
+            tell_about_trace(
+                source if name == _stem(cells.table) else f"{source}, {name}", peaks, prominence
+            )
             ends = peaks.times[0], peaks.times[-1]
             yield MeasuredRun(
                 name, row, "", peaks.resolutions, peaks.thetas, ends, len(peaks.times)

@@ -8,7 +8,7 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.elution.traces import measure_trace
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of, warn
+from qsrr.notes import some_of
 from qsrr.tables.chromatograms import AREA, HEIGHT, Cells, header_like
 from qsrr.tables.columns import find_column
 from qsrr.tables.headers import RETENTION
@@ -16,6 +16,7 @@ from qsrr.tables.instruments.reading import KNOWN_EXPORTS
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width
 from qsrr.workflows.measured_runs import is_trace, peak_names, rows_of_peaks, traces_of
+from qsrr.workflows.peak_warnings import tell_about_small_peaks, tell_about_trace, why_no_peak
 
 _MOST_BARE_PEAKS = 100
 
@@ -31,6 +32,8 @@ class FoundPeaks:
     peaks: pd.DataFrame
     trace: tuple[Floats, Floats, Floats] | None
     names: list[str]
+    is_inverted: bool = False
+    """The file's peaks point down, and `trace` has been turned upright."""
 
 
 def find_peaks(table: Table, least_height: float, width_kind: str | None = None) -> FoundPeaks:
@@ -48,24 +51,21 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
     if not is_trace(table):
         return _listed_peaks(cells, width_kind, least_height)
     ((_, _, times, signal),) = traces_of(cells)
-    found = measure_trace(times, signal, least_height) if len(times) else None
-    if found is None or len(found.times) == 0:
-        raise QsrrError(
-            f"{table.source}: no peak stands clear of the noise and the baseline's drift"
-        )
-    if found.is_saturated:
-        warn(
-            f"{table.source}: the detector was saturated, so the tallest areas and widths are"
-            " wrong."
-        )
+    found = measure_trace(times, signal, least_height)
+    if len(found.times) == 0:
+        raise QsrrError(f"{table.source}: {why_no_peak(found)}")
+    tell_about_trace(table.source, found, least_height)
     columns = {
         "rt_min": found.times.round(4),
         "width_min": (2 * found.sigmas.sum(axis=1)).round(4),
         "height": _rounded(found.heights),
         "area": _rounded(found.areas),
     }
-    trace = times, signal, found.baseline
-    return FoundPeaks(table.source, pd.DataFrame(columns), trace, [""] * len(found.times))
+    sign = -1 if found.is_inverted else 1
+    trace = times, sign * signal, sign * found.baseline
+    return FoundPeaks(
+        table.source, pd.DataFrame(columns), trace, [""] * len(found.times), found.is_inverted
+    )
 
 
 def _listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> FoundPeaks:
@@ -83,7 +83,12 @@ def _listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> 
         raise QsrrError(
             f"{table.where(int(row))}: {cells.faults[row] or 'a peak needs a time above zero'}"
         )
-    is_peak &= ~(heights < least_height * np.nanmax([0, *heights[is_peak]]))
+    tallest = np.nanmax([0, *heights[is_peak]])
+    is_small = is_peak & (heights < least_height * tallest)
+    tell_about_small_peaks(
+        table.source, (heights[is_small] / (tallest or 1)).tolist(), least_height
+    )
+    is_peak &= ~is_small
     columns = {
         "rt_min": times.round(4),
         "width_min": widths.round(4),

@@ -33,3 +33,11 @@ def test_a_compound_that_was_not_found_is_left_out_and_named(cells, caplog):
 def test_a_negative_time_stops_the_file():
     with pytest.raises(qsrr.QsrrError, match="row 3: a peak needs a time above zero"):
         qsrr.peaks(written("uracil,1,0.2,90", "phenol,-2,0.2,9", "toluene,3,0.2,9"))
+
+
+def test_peaks_under_the_threshold_are_counted_and_the_advice_lists_them(caplog):
+    path = written("main,5,0.2,1000", "a,3,0.2,0.9", "b,4,0.2,3")
+    assert len(qsrr.peaks(path).table) == 1
+    assert "2 peaks lie under the threshold of 1 %" in caplog.text
+    assert "--prominence to 0.0005" in caplog.text
+    assert len(qsrr.peaks(path, prominence=0.0005).table) == 3
