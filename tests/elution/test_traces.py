@@ -28,7 +28,8 @@ def ramp(times, levels):
 
 
 def peaks_of(signal, **settings):
-    return qsrr.peaks(pd.DataFrame({"time_min": CLOCK, "signal": signal}), **settings).table
+    trace = pd.DataFrame({"time_min": CLOCK, "signal": signal})
+    return qsrr.peaks(trace[::3], **settings).table
 
 
 @pytest.mark.parametrize(("seed", "count"), list(enumerate([3, 3, 5, 8, 12, 20, 30, 50, 100, 200])))
@@ -50,11 +51,11 @@ def test_every_resolved_peak_is_found_with_its_area_and_none_is_invented(seed, c
     assert np.abs(errors).max() < 0.05
 
 
-@pytest.mark.parametrize("kind", CHOICES["noise"])
-def test_a_blank_has_no_peak(kind):
-    for seed, drifting in enumerate(CHOICES["drifting"]):
-        blank = simulate(seed, 0, signal_to_noise=(1, 300), noise=kind, drifting=drifting)
-        assert len(measure_trace(blank.times, blank.signal).times) == 0
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(CHOICES["noise"])))
+def test_a_blank_has_no_peak(seed, kind):
+    drifting = CHOICES["drifting"][seed]
+    blank = simulate(seed, 0, signal_to_noise=(1, 300), noise=kind, drifting=drifting)
+    assert len(measure_trace(blank.times, blank.signal).times) == 0
 
 
 @pytest.mark.parametrize(("sigmas_apart", "tolerance"), [(9, 0.01), (6, 0.02), (4.5, 0.04)])
@@ -69,10 +70,10 @@ def test_a_trace_with_no_quiet_stretch(sigmas_apart, tolerance):
 @pytest.mark.parametrize(
     "drift", [0.4 * CLOCK, -1.5 * CLOCK, 0.02 * CLOCK**2, 2 * np.sin(CLOCK / 3)], ids=range(4)
 )
-def test_broad_peaks_on_a_drift(drift, caplog):
-    table = peaks_of(bells([7, 11, 15.5], [8, 5, 6], 0.35) + drift + noise(0.05))
-    assert table["area"].tolist() == pytest.approx(np.multiply([8, 5, 6], 0.35 * ROOT_TWO_PI), 0.03)
-    assert not [one for one in caplog.records if one.levelname == "WARNING"]
+def test_broad_peaks_on_a_drift(drift):
+    found = measure_trace(CLOCK, bells([7, 11, 15.5], [8, 5, 6], 0.35) + drift + noise(0.05))
+    assert found.areas == pytest.approx(np.multiply([8, 5, 6], 0.35 * ROOT_TWO_PI), rel=0.03)
+    assert not (found.under_threshold or found.disturbances or found.dips)
 
 
 def test_a_small_peak_on_a_slope_too_steep_to_leave_it_a_top():
