@@ -30,6 +30,7 @@ NOT_ELUTED = "not eluted by the program's end; its last strength is taken as hel
 _TOP_HELD = "not eluted by the program's end; its top strength is taken as held"
 _LONGEST_MINUTES = 1e6
 _LARGEST_LN_K = 50.0
+_WELL_RETAINED_K = 3.0
 _NEARLY_ISOCRATIC = 0.7
 """The share of its mean k that a peak still has as it elutes."""
 
@@ -245,6 +246,9 @@ def _time_interval(
         usual_k = programs.retention_volumes(plain.value) / hold_up_times - 1
         kept = np.nan_to_num(np.exp(group.law.ln_k(elution.strength)) / usual_k)
     weights = np.clip((kept - _NEARLY_ISOCRATIC) / (1 - _NEARLY_ISOCRATIC), 0, 1)
+    # Near the front the two ways all but agree.
+    is_flat = np.ptp(programs.strengths, axis=1) == 0
+    weights *= np.where(is_flat, 1, np.clip(np.nan_to_num(usual_k) / _WELL_RETAINED_K - 1, 0, 1))
     if not weights.any():
         return plain
     _, *ends = group.interval(lambda law: np.log(np.fmax(times(law) - front, 1e-12)), level)

@@ -73,8 +73,8 @@ class Cells:
 
     def sigmas(self, width: WidthColumn, times: Floats, in_seconds: bool) -> Floats:
         """Each peak's σ in minutes. Widths with no unit have that of the times, if they can."""
-        # A bare h, as in w_h, is the half height.
-        last = "" if re.search(r"[ _]h$", width.header) else words(width.header)[-1]
+        # A bare h, as in w_h or A/H, is a height and no hour.
+        last = "" if re.search(r"[ _/]h$", width.header, re.I) else words(width.header)[-1]
         own = minutes_in(last) if last != "m" else np.nan
         has_unit = width.in_seconds or bool(np.isfinite(own))
         own = own if has_unit else self._rare_unit_of_times()

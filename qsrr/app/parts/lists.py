@@ -14,7 +14,7 @@ from qsrr.app.parts.events import on, part
 from qsrr.app.parts.job import Runner
 from qsrr.app.parts.layout import actions, button, hint
 from qsrr.app.parts.messages import complain, remarks_ui
-from qsrr.app.state import State
+from qsrr.app.state import State, update
 from qsrr.app.tables import COMPOUNDS, chosen_table
 from qsrr.errors import QsrrError
 from qsrr.notes import counted
@@ -67,7 +67,7 @@ def lists_server(
     """`runner` is that of the predictions on the screen."""
     layout, replaces = reactive.Value(""), reactive.Value(False)
     is_awaited, measured = reactive.Value(False), reactive.Value(0)
-    on(runner.result)(lambda: measured.set(0))
+    on(runner.result)(lambda: update(measured, 0))
 
     @reactive.calc
     def library_kind() -> str:

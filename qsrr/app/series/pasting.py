@@ -29,7 +29,7 @@ _LIKE_A_PROGRAM = re.compile(r"\d\s*:\s*\d.*\d\s*:\s*\d|\d\s*(-|–|to)\s*\d.*(i
 
 
 def paste_into(series: Series, row: str, column: str, block: Block) -> None:
-    """A block that begins with names goes to the rows of those names; any other, where it is put."""
+    """A block that begins with names goes to the rows of those names; any other stays in place."""
     width = max(map(len, block))
     block = [[*cells, *[""] * (width - len(cells))] for cells in block]
     if row in (FILE, CHANNEL, LEAST) or (column == SMILES and width > 1):
