@@ -1,6 +1,6 @@
 """The app in Chromium: how quickly the chromatogram follows, and a table of 10,000 predictions.
 
-It also takes the README's screenshot, with --screenshot docs/images/app.png.
+It also takes the manual's screenshots, with --screenshots docs/images.
 """
 
 import sys
@@ -14,6 +14,7 @@ from common import arguments, run_cold, show
 from playwright.sync_api import expect
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import scouting  # noqa: E402
 from browsing import Window, launched, served  # noqa: E402
 
 MIXTURE, LIBRARY, CHANGES = 20, 10_000, 20
@@ -86,8 +87,31 @@ def large_table(app: Window, library: Path) -> None:
     show(f"A table of {LIBRARY:,} predictions", {"seconds": seconds}, 2)
 
 
+def picture_of_series(app: Window, folder: Path, target: Path) -> None:
+    """Of made-up compounds: two runs from simulated traces, and one that is typed."""
+    names, sheet = (
+        sorted(scouting.COMPOUNDS, key=lambda x: scouting.true_time(x, 20)),
+        "series-sheet",
+    )
+    areas, files = [scouting.COMPOUNDS[one][4] for one in names], []
+    for minutes in (20, 60):
+        times = [scouting.true_time(one, minutes) for one in names]
+        files.append(folder / f"run {minutes} min.txt")
+        np.savetxt(files[-1], np.transpose(scouting.trace(times, areas, max(times) + 3)))
+    app.open("runs")
+    app["picker-files"].set_input_files(files)
+    expect(app.field(sheet, 0, 0)).to_have_value("peak 1")
+    app.paste(app.field(sheet, "gradient", 1), "5-90 in 20\t5-90 in 60\t5-90 in 40")
+    app.press("Match the peaks")
+    app.paste(app.field(sheet, 0, 0), "\n".join(names))
+    app.paste(app.field(sheet, 0, 3), "\n".join(f"{scouting.true_time(x, 40):.2f}" for x in names))
+    app.reload()
+    expect(app["traces-traces"]).to_contain_text(names[0])
+    app.page.screenshot(path=target, full_page=True)
+
+
 if __name__ == "__main__":
-    options = arguments(__doc__, screenshot={"type": Path})
+    options = arguments(__doc__, screenshots={"type": Path})
     table = pd.read_csv(options.data / "smrt/train.csv.gz")[["smiles"]]
     table.insert(0, "name", [f"compound {number}" for number in range(len(table))])
     with tempfile.TemporaryDirectory() as scratch, launched() as browser:
@@ -101,13 +125,16 @@ if __name__ == "__main__":
             print(
                 f"From the command to the first chromatogram: {time.perf_counter() - started:.1f} s"
             )
-            if options.screenshot:
+            if options.screenshots:
                 app.page.mouse.move(*app.points("trace", 0)[-1])
                 app.page.wait_for_timeout(1000)
                 app.page.screenshot(
-                    path=options.screenshot, clip={"x": 0, "y": 0, "width": 1280, "height": 660}
+                    path=options.screenshots / "app.png",
+                    clip={"x": 0, "y": 0, "width": 1280, "height": 660},
                 )
             follow(app, folder / f"first-{MIXTURE}.csv")
             large_table(app, folder / f"first-{LIBRARY}.csv")
+            if options.screenshots:
+                picture_of_series(app, folder, options.screenshots / "series.png")
             assert not app.faults, app.faults
             app.context.close()

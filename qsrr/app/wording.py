@@ -15,6 +15,7 @@ _FIELDS = {
     "--where": "“Only rows with”",
     "--pool": "“May differ”",
     "--t0": "“Hold-up time”",
+    "--dwell": "the method's dwell time",
     "--method": "method",
     "--max-time": "“Longest”",
     "--prominence": "“Smallest peak”",
@@ -46,7 +47,11 @@ _PHRASES = {
     r"`qsrr (train|calibrate|predict|compare)`": lambda m: f"the {m[1].capitalize()} page",
     r"\[([ab])\]": lambda m: f"eluent {m[1].upper()}",
     r"\[column\]": "the column",
-    r"qsrr-app/series/.+?\.csv": "the series",
+    r"flow_ml_min is (\S+), but program starts at (\S+);": (
+        r"flow_ml_min is \1 mL/min, but the program starts at \2 mL/min;"
+    ),
+    r"--law lss": "the linear solvent strength model",
+    r"with --channel or in the column `channel` of a table of runs": "under “Channel or sample”",
     r"qsrr-app/(method|trial|optimum-start)\.toml": "the method",
 }
 _KEYS = {
@@ -82,6 +87,12 @@ _HEADERS = {
     "ph": "pH",
     "phi": "φ",
     "percent_b": "%B",
+    "percent": "%",
+    "koh": "KOH",
+    "naoh": "NaOH",
+    "acn": "acetonitrile",
+    "meoh": "methanol",
+    "mz": "m/z",
     "pred": "predicted",
     "rmsep": "RMSEP",
     "mae": "MAE",
@@ -101,6 +112,7 @@ _COUNTED = "row|run|peak|compound|ion|feature|cell|candidate|descriptor|measurem
 
 _FLAG = re.compile(r"(?<![\w'/-])(--[a-z][a-z0-9-]*|-o\b)")
 _KEY = re.compile(rf"(?<![\w/.=-])({'|'.join(_KEYS)})(?![\w/=-]|\.\w)")
+_OF_SERIES = re.compile(r"qsrr-app/series/.+?\.csv")
 _QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w)|“[^”]*”)")
 _CLAUSE = re.compile(r"((?:(?<=\.)|;) )")
 
@@ -113,11 +125,25 @@ def reworded(text: str) -> str:
     >>> reworded("1 rows carry a warning. --replace-times would write over 'rt_min'.")
     '1 row carries a warning.'
     """
+    if _OF_SERIES.search(text):  # that table is the app's own, with rows that the user never sees
+        text = re.sub(r"'(\w+)'", _as_label, without_rows(_OF_SERIES.sub("the series", text)))
     for pattern, words in _PHRASES.items():
         text = re.sub(pattern, words, text)  # type: ignore[call-overload]
     parts = _QUOTED.split(_without_advice_for_commands(text))
     parts[::2] = map(_with_labels, parts[::2])
     return "".join(parts)
+
+
+def without_rows(text: str) -> str:
+    """
+    >>> without_rows("a: the run 'x' (row 6) misses; nothing for b in row 7")
+    "a: the run 'x' misses; nothing for b"
+    """
+    return re.sub(r" \(rows? [\d, and]+\)|(,| in) row \d+", "", text)
+
+
+def _as_label(quoted: re.Match[str]) -> str:
+    return header(quoted[1]) if quoted[1] in (*_KEYS, "smiles", "modifier") else quoted[0]
 
 
 def _without_advice_for_commands(text: str) -> str:

@@ -63,7 +63,8 @@ def remarks_on_ions(ions: IonList, output: Path | None) -> Iterator[Remark]:
 
 def remarks_on_ledger(ledger: Ledger, source: str, most: int | None) -> Iterator[Remark]:
     if outside := ledger.counts["outside_domain"]:
-        yield caution(f"{outside} of the predictions are outside the model's domain.")
+        verb = "is" if outside == 1 else "are"
+        yield caution(f"{outside} of the predictions {verb} outside the model's domain.")
     if ledger.refusals:
         yield caution(f"{source}: {len(ledger.refusals)} refused:")
     for row, name, reason in ledger.refusals[:most]:

@@ -10,7 +10,7 @@ from qsrr.report.drawing import BLUE, GREY, ORANGE
 from qsrr.report.interactive import Figure, axis, figure_of, leaders, plain_text, trace_of, upright
 from qsrr.report.separation import label_places
 
-_PANEL_PX, _GAP_PX, _MARGIN_PX = 150, 44, 40
+_PANEL_PX, _GAP_PX, _MARGIN_PX = 165, 44, 40
 _BINS, _MOST_LABELS = 1500, 50
 
 
@@ -37,7 +37,7 @@ def traces_figure(runs: Sequence[ShownRun]) -> Figure:
         layout[f"xaxis{n}"] = axis(label, range=[0, end], anchor=f"y{n}", showgrid=False)
         domain = [top - (_PANEL_PX + _GAP_PX / 2) / height, top - _GAP_PX / 2 / height]
         layout[f"yaxis{n}"] = axis(
-            "", range=[-0.1, 2.1], domain=domain, anchor=f"x{n}", visible=False, fixedrange=True
+            "", range=[-0.1, 2.5], domain=domain, anchor=f"x{n}", visible=False, fixedrange=True
         )
         title = {"text": f"<b>{plain_text(run.title, 90)}</b>", "x": 0, "y": top}
         placed = {"xref": "paper", "yref": "paper", "yanchor": "top", "showarrow": False}

@@ -16,14 +16,27 @@ from qsrr.units import FRACTION, Axis
 from qsrr.workflows.trial import FLOW, settings_of
 
 
-def is_same_system(run: Method, method: Method) -> bool:
-    """Whether a row's cells can say all that the run has otherwise than the method."""
-    both = run, Method(flow_ml_min=run.flow_ml_min).over(method)
-    own, other = (
-        (one.column, one.dwell_ml, one.a.share(WATER), one.b.share(WATER)) for one in both
-    )
-    times = zip(*((one.t0_min or 0, one.dwell_min or 0) for one in both), strict=True)
-    return own == other and all(math.isclose(*pair, rel_tol=1e-3) for pair in times)
+def other_system(run: Method, method: Method) -> str:
+    """What the run has otherwise than the method, that no cell of a row can say; or nothing."""
+    sizes = ("name", "length_mm", "diameter_mm", "particle_um")
+    if any(getattr(run.column, key) != getattr(method.column, key) for key in sizes):
+        return "another column"
+    own, other = ((one.a.share(WATER), one.b.share(WATER)) for one in (run, method))
+    return "" if own == other else "eluents with other shares of water"
+
+
+def own_times(run: Method, method: Method) -> dict[str, str]:
+    """By header, the run's hold-up and dwell times, where the method would give it others."""
+    usual = Method(flow_ml_min=run.flow_ml_min).over(method)
+    pairs = {
+        "t0_min": (run.hold_up_time, usual.hold_up_time),
+        "dwell_min": (run.dwell_time, usual.dwell_time),
+    }
+    return {
+        header: f"{own:.4g}"
+        for header, (own, other) in pairs.items()
+        if own is not None and not math.isclose(own, other or 0, rel_tol=1e-3)
+    }
 
 
 def cells_of_run(method: Method, runs: Table | None) -> dict[str, str]:

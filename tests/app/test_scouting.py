@@ -57,7 +57,8 @@ def test_traces_typed_runs_and_the_next_run_join_one_series(app, repeat):
     app.press("Fit")
     expect(app.tile("Model")).to_have_text("mixture-laws")
     expected = repeat("--out", "../again", "--no-tracking").table
-    expect(app["laws"].locator("td:nth-child(5)")).to_have_text(expected["parameters"].tolist())
+    parameters = expected["parameters"].str.replace("_", " ").tolist()
+    expect(app["laws"].locator("td:nth-child(5)")).to_have_text(parameters)
 
     app.press("Develop with this model")
     app.arrive("develop")
@@ -82,8 +83,7 @@ def test_traces_typed_runs_and_the_next_run_join_one_series(app, repeat):
     app.settle()
     assert [row[:4] for row in app.sheet(SHEET)] == [row[:4] for row in before]
     assert column(app, 4) == pytest.approx([*sorted(times_in(30)), None], abs=0.005)
-    downloaded = pd.read_excel(app.download("Download"), index_col=0)
-    assert downloaded["Run 4"]["third"] == column(app, 4)[2]
+    whole, downloaded = app.sheet(SHEET), app.download("Download")
 
     app.open("method")
     app.type("flow_ml_min", "0.5")
@@ -95,6 +95,10 @@ def test_traces_typed_runs_and_the_next_run_join_one_series(app, repeat):
     app.arrive("runs")
     expect(app["picker-mixture"]).to_have_value("preservatives")
     assert len(app.sheet(SHEET)) == 8
+    app.press("Result", "tab")
+    expect(app["view-view"]).to_contain_text("No result yet")
+    app["picker-file"].set_input_files(downloaded)
+    app.expect_value(lambda: app.sheet(SHEET), whole)
     app["picker-source"].select_option("mixture")
     app.expect_value(lambda: [row[:4] for row in app.sheet(SHEET)], [row[:4] for row in before])
 

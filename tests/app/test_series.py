@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import scouting
@@ -12,8 +13,8 @@ from qsrr import Method, QsrrError, TableOptions
 from qsrr.app.parts.sheet import Change
 from qsrr.app.series import editing, pasting, traces
 from qsrr.app.series.as_table import as_shown, table_to_fit
-from qsrr.app.series.cells import problems_of
 from qsrr.app.series.from_table import series_of
+from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import Peak, Series
 from qsrr.tables.read import read_table
 from qsrr.tables.wide import as_long
@@ -53,7 +54,7 @@ def test_a_block_brings_its_structures_and_conditions():
     paste(series, "c1", "name", "\n".join(rows))
     assert (texts(series), series.compounds[0].smiles) == ([["phenol", "5", "n.d."]], "Oc1ccccc1")
     conditions = [tuple(one.conditions.values()) for one in series.runs]
-    assert conditions == [("2,7", "0:5,20:95"), ("7", "0:5,60:95")]
+    assert conditions == [("0:5,20:95", "2,7"), ("0:5,60:95", "7")]
 
 
 def test_a_pasted_peak_table_gives_its_times_alone():
@@ -61,6 +62,28 @@ def test_a_pasted_peak_table_gives_its_times_alone():
     paste(series, "c1", "name", "Drug\tRT\tArea\n101\t4:30\t5000\n102\t6.1\t90")
     assert texts(series) == [["101", "4:30"], ["102", "6.1"]]
     assert table_to_fit(series, METHOD)["rt_min"].tolist() == ["4.5", "6.1"]
+
+
+@pytest.mark.parametrize(
+    ("column", "block", "first_row"),
+    [
+        ("name", "Name\tRun 2\tRun 1\na\t20\t10", ["a", "10", "20"]),
+        ("name", "No\tName\tRT\n1\tb\t8\n2\ta\t6", ["a", "6", "9"]),
+        ("name", "Name\tRT (s)\tRemark\na\t306\ttails", ["a", "306 s", "9"]),
+        ("r1", "RT [s]\tArea\n306\t1200", ["a", "306 s", "9"]),
+    ],
+)
+def test_a_blocks_headers_are_obeyed(column, block, first_row):
+    paste(series := typed(), "c1", column, block)
+    assert (texts(series)[0], len(series.compounds)) == (first_row, 2)
+    assert said(series) == []
+
+
+def test_what_a_block_cannot_give_is_not_guessed():
+    paste(series := Series("mixture"), "c1", "name", "tG (min)\t20\na\t5")
+    assert [stops for text, stops in said(series) if "'?-? in 20' is no program" in text] == [True]
+    with pytest.raises(QsrrError, match="another quantity"):
+        paste(series, "c1", "name", "Name\tlog k\na\t0.5")
 
 
 def test_a_block_of_times_stays_where_it_is_put_and_adds_what_it_needs():
@@ -87,6 +110,9 @@ def test_the_download_can_be_pasted_back():
         ("gradient", "5-195 in 20", "%B is from 0 to 100", True),
         ("gradient", "0:5,20:95,10:5", "goes backward in time", True),
         ("gradient", "5-95 in 60", "fitted as replicates", False),
+        ("gradient", "0.4", "write percent, such as 40 for 0.4", True),
+        ("gradient", "0:0.05,20:0.95", "Run 2: the first program is in fractions", True),
+        ("flow_ml_min", "500", "is it in µL/min?", False),
         ("ph", "27", "“pH” takes a number from 0 to 14", True),
         ("ph", "7", "Run 2: “pH” is empty, and the other runs have one", True),
         ("modifier", "water", "no organic solvent", True),
@@ -98,6 +124,23 @@ def test_what_is_wrong_is_said_at_once(row, text, problem, stops):
     editing.type_into(series, row, "r1", text)
     assert [one for text, one in said(series) if problem in text] == [stops]
     assert len(table_to_fit(series, METHOD)) == 4 - (row == "c1")
+
+
+def test_a_time_in_seconds_is_doubted():
+    editing.type_into(series := typed(), "c1", "r1", "306")
+    assert "long after the program's end" in said(series)[0][0]
+
+
+def test_a_higher_threshold_takes_no_time_from_a_named_compound():
+    np.savetxt("run.txt", np.transpose(scouting.trace([3, 5, 7], [100, 10, 5], 9)))
+    series = Series("mixture")
+    traces.take_file(series, run := series.new_run(), "run.txt")
+    traces.start_rows(series, METHOD)
+    editing.type_into(series, "c2", "name", "impurity")
+    editing.type_into(series, "least_percent", run.key, "30")
+    found = {name: float(time) for name, time in texts(series)}
+    assert found == pytest.approx({"peak 1": 3, "impurity": 5}, abs=0.01)
+    assert not run.awaits_matching
 
 
 def test_rows_merge_only_if_no_time_is_lost():

@@ -7,7 +7,7 @@ import pytest
 from qsrr import Method, TableOptions
 from qsrr.app.method_form import method_of, values_of
 from qsrr.tables.table import Table
-from qsrr.workflows.run_sheets import cells_of_run, is_same_system
+from qsrr.workflows.run_sheets import cells_of_run, other_system, own_times
 from qsrr.workflows.trial import adjusted, carried_over, settings_of
 
 PREMIXED = Method(
@@ -48,9 +48,11 @@ def test_a_measured_hold_up_time_follows_the_flow():
     method = Method(flow_ml_min=1, t0_min=1.5, dwell_min=0.8, program="0:5,20:95")
     slower = adjusted(method, {"flow_ml_min": 0.5}, method)
     assert (slower.t0_min, slower.dwell_min, slower.program) == (3, 1.6, method.program)
-    assert is_same_system(slower, method)
-    assert not is_same_system(replace(slower, t0_min=1.5), method)
-    assert not is_same_system(PREMIXED, method)
+    assert own_times(slower, method) == {}
+    assert own_times(replace(slower, t0_min=1.5), method) == {"t0_min": "1.5"}
+    assert not other_system(replace(slower, column={"plates": 9000}), method)
+    assert other_system(replace(slower, column={"length_mm": 50}), method) == "another column"
+    assert "water" in other_system(PREMIXED, method)
 
 
 def test_a_trial_keeps_its_changes_where_the_method_has_none():

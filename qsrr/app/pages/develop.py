@@ -38,7 +38,7 @@ from qsrr.app.parts.resolution_map import map_server, map_ui
 from qsrr.app.series.from_develop import add_trial
 from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.app.trial_form import change_trial, controls_of
-from qsrr.app.wording import reworded
+from qsrr.app.wording import reworded, without_rows
 from qsrr.errors import QsrrError
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
 from qsrr.report.simulation import worded_chance
@@ -173,7 +173,10 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         peaks = run().required().peaks
         said = peaks["warning"].where(peaks["status"] == "ok", peaks["status"])
         return small_table(
-            peaks.assign(warning=said.map(reworded))[list(_PEAKS)].rename(columns=_PEAKS), ".2f"
+            peaks.assign(warning=said.map(without_rows).map(reworded))[list(_PEAKS)].rename(
+                columns=_PEAKS
+            ),
+            ".2f",
         )
 
     @part

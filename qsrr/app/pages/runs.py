@@ -2,35 +2,42 @@
 
 from pathlib import Path
 
-from htmltools import Tag, TagChild, TagList, tags
-from shiny import Inputs, Outputs, Session, module, req, ui
+from htmltools import Tag, TagList, tags
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.conditions import measured_under, pin_method
+from qsrr.app.jobs import Finished
 from qsrr.app.outcomes import attempt, given
 from qsrr.app.parts import learning
 from qsrr.app.parts.events import on, part
 from qsrr.app.parts.fields import Remembered, select
 from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import card, frame, hint, small_table
+from qsrr.app.parts.layout import card, frame, small_table
 from qsrr.app.parts.model_view import model_view, model_view_server, read_result
 from qsrr.app.parts.pickers import conditions_picker, conditions_server
 from qsrr.app.parts.series_picker import series_picker, series_picker_server
 from qsrr.app.parts.series_sheet import series_server, series_sheet
 from qsrr.app.parts.traces_view import traces_server, traces_view
 from qsrr.app.series.as_table import table_to_fit
-from qsrr.app.series.cells import problems_of
+from qsrr.app.series.problems import problems_of
 from qsrr.app.series.store import fitted_file, is_series, method_of_series, open_series
 from qsrr.app.state import State
 from qsrr.app.tables import RUNS, cells_asked_for, chosen_table
-from qsrr.app.wording import reworded
+from qsrr.app.wording import reworded, without_rows
 from qsrr.elution.catalogue import LAWS
 from qsrr.errors import QsrrError
 from qsrr.tables.write import write_table
 from qsrr.workflows.trial import own_method
 
-_LAWS = {"": "Each compound's best", **{name: name for name in LAWS}}
+_NAMES = {
+    "lss": "Linear solvent strength",
+    "neue-kuss": "Neue–Kuss",
+    "scott-kucera": "Scott–Kucera",
+}
+_NAMES |= {"pchip": "Monotone spline"}
+_LAWS = {"": "Each compound's best", **{name: _NAMES.get(name, name.capitalize()) for name in LAWS}}
 _MOST_LISTED = 300
 
 
@@ -39,9 +46,7 @@ def page(kept: Remembered) -> Tag:
     fitting = [select(kept, "law", "Retention model", _LAWS), learning.name_field(kept, "series")]
     tabs = ui.navset_underline(
         ui.nav_panel("Runs", series_sheet("series"), traces_view("traces")),
-        ui.nav_panel(
-            "Result", job_status("job"), model_view("view"), *map(ui.output_ui, ("laws", "fitted"))
-        ),
+        ui.nav_panel("Result", job_status("job"), model_view("view"), ui.output_ui("laws")),
         id="tabs",
     )
     return frame(
@@ -98,7 +103,14 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
             state.write(fitted_file(source), lambda path: write_table([rows], path))
         pin_method(state, RUNS)
 
-    runner = job_server("job", state, plan, before=prepare)
+    def of_this_series(result: Finished) -> Finished | None:
+        source, fitted = chosen_table(state, RUNS).source, result.command.inputs[0]
+        if fitted not in (source, state.get(f"origin.{source}")):
+            return None
+        said = [one._replace(text=without_rows(one.text)) for one in result.remarks]
+        return result._replace(remarks=said) if is_series(fitted) else result
+
+    runner = job_server("job", state, plan, before=prepare, adapt=of_this_series)
 
     @on(runner.is_running)
     def _show_progress() -> None:
@@ -120,17 +132,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def laws() -> TagList:
         table = attempt(lambda: read_result(Path(given(folder()), "laws.csv"))).required()
         shown = table.filter(regex="^(?!q2_)").head(_MOST_LISTED)
-        shown = shown.assign(warning=shown["warning"].map(reworded))
-        return TagList(tags.h2("Each compound's retention model"), small_table(shown, ".4g"))
-
-    @part
-    def fitted() -> TagChild:
-        source = runner.required().command.arguments[1]
-        req(source.startswith(f"{project.OWN}/"))
-        table = attempt(lambda: read_result(Path(source))).required().head(10 * _MOST_LISTED)
-        table.insert(0, "row", range(2, len(table) + 2))
-        return tags.details(
-            tags.summary("The times as they were fitted"),
-            hint("Where a warning names a row, it is a row of this table."),
-            small_table(table, ".8g"),
+        shown = shown.assign(
+            law=shown["law"].map(_LAWS),
+            parameters=shown["parameters"].fillna("").str.replace("_", " "),
+            warning=shown["warning"].map(without_rows).map(reworded),
         )
+        return TagList(tags.h2("Each compound's retention model"), small_table(shown, ".4g"))

@@ -8,6 +8,7 @@ import pandas as pd
 from htmltools import TagList
 from shiny import Inputs, Outputs, Session, module
 
+from qsrr.app.cell_edits import with_block
 from qsrr.app.outcomes import Outcome, report
 from qsrr.app.parts.layout import actions, hint
 from qsrr.app.parts.sheet import (
@@ -129,17 +130,7 @@ def cells_server(
 
     def fill(change: Change) -> None:
         own, (first,) = places([change.row])
-        block, left = change.block, own.table.columns.index(change.column)
-        if left + (width := max(map(len, block))) > len(own.table.columns):
-            raise QsrrError(f"{counted(width, 'column')} do not fit from '{change.column}' on")
-        if len(block) > 1 and block[0] == own.table.columns[left : left + len(block[0])]:
-            block = block[1:]  # the headers were copied too
-        rows = range(max(len(own.table), first + len(block)))
-        frame = own.table.frame.astype(object).reindex(rows, fill_value="")
-        for row, cells in enumerate(block, first):
-            for column, text in enumerate(cells, left):
-                frame.iat[row, column] = text
-        save(own, frame)
+        save(own, with_block(own.table, first, change.column, change.block))
 
     def remove(change: Change) -> None:
         own, rows = places(list(change.rows))

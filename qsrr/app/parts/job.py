@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import TypeAlias
 
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
@@ -18,6 +19,8 @@ from qsrr.app.wording import reworded
 from qsrr.errors import QsrrError
 
 _SECONDS_BETWEEN_LOOKS = 0.2
+Adapt: TypeAlias = Callable[[Finished], Finished | None]
+"""Gives a result as its page shows it; or None, if it is about something else than is open."""
 OUT_OF_DATE = "The inputs have changed since this result was made. Run it again."
 
 
@@ -42,13 +45,18 @@ def job_footer() -> TagList:
 class Runner:
     """`result` is the latest that finished, which a failure leaves as it is."""
 
-    def __init__(self, state: State, name: str, plan: Callable[[], Command]) -> None:
+    def __init__(
+        self, state: State, name: str, plan: Callable[[], Command], adapt: Adapt | None = None
+    ) -> None:
         self._state, self._name = state, name
         self.planned: Callable[[], Outcome[Command]] = reactive.calc(lambda: attempt(plan))
         self.job = reactive.Value(state.jobs.latest.get(name))
-        self.result: Callable[[], Finished | None] = reactive.calc(
-            lambda: as_finished(state.get(f"result.{name}"))
-        )
+
+        def result() -> Finished | None:
+            latest = as_finished(state.get(f"result.{name}"))
+            return adapt(latest) if latest and adapt else latest
+
+        self.result: Callable[[], Finished | None] = reactive.calc(result)
         self.is_running = reactive.Value(False)
 
         @reactive.effect(priority=1)
@@ -142,12 +150,13 @@ def job_server(
     starts_on: Callable[[], bool] | None = None,
     before: Callable[[], None] | None = None,
     unasked_outputs: list[str] | None = None,
+    adapt: Adapt | None = None,
 ) -> Runner:
     """`starts_on` is asked as a page opens: a quick job then brings its result up to date.
 
     With `unasked_outputs`, such a result goes there, and not among the user's own.
     """
-    runner = Runner(state, str(session.ns), plan)
+    runner = Runner(state, str(session.ns), plan, adapt)
 
     @on(input.run)
     def _start() -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from htmltools import Tag, TagList
 from shiny import Inputs, Outputs, Session, module, reactive, ui
@@ -48,13 +49,17 @@ def _label(model: Model) -> str:
     return LABELS.get(settings.get("quantity", "logk"), "")
 
 
+def _rough(value: float) -> str:
+    return np.format_float_positional(value, 3, fractional=False, trim="-")
+
+
 def _metrics(model: Model) -> dict[str, str]:
     quantity = model.info.get("settings", {}).get("quantity", "logk")
     unit = _label(model) if isinstance(model.knowledge, EquationModel) else _UNITS.get(quantity, "")
     forms = {
         "compounds": ("Compounds", "{:,}".format),
-        **{key: (label, lambda x: f"{x:.3g} {unit}") for key, label in _ERRORS.items()},
-        "loo_mae_min": ("The same MAE as a time", "{:.3g} min".format),
+        **{key: (label, lambda x: f"{_rough(x)} {unit}") for key, label in _ERRORS.items()},
+        "loo_mae_min": ("The same MAE as a time", lambda x: f"{_rough(x)} min"),
         "cv_q2": ("Q²", "{:.3g}".format),
         "cv_coverage": ("Held by 90 % intervals", lambda x: f"{100 * x:.0f} %"),
     }

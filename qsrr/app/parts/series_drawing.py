@@ -16,7 +16,8 @@ from qsrr.app.parts.sheet import (
     Sheet,
 )
 from qsrr.app.series import editing
-from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES, problems_of
+from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES, is_in_fractions
+from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import CONDITIONS, MINUTES, PROGRAM, Compound, Run, Series
 from qsrr.app.series.traces import USUAL_PERCENT, holders_of, retained_peaks
 from qsrr.app.wording import header
@@ -26,6 +27,8 @@ from qsrr.notes import some_of
 from qsrr.tables.unmeasured import is_unmeasured
 from qsrr.workflows.trial import settings_of
 
+_OWN_TIMES = {"t0_min": "Hold-up time (min)", "dwell_min": "Dwell time (min)"}
+_MOST_WIDE_RUNS = 3
 _NOTHING = Cell("", is_fixed=True)
 
 
@@ -72,6 +75,14 @@ class SeriesDrawing:
     def least(self, run: Run) -> Cell:
         return Cell(run.least_percent, placeholder=USUAL_PERCENT) if run.file else _NOTHING
 
+    def label(self, key: str) -> str:
+        strength = self.series.strength or ("phi" if is_in_fractions(self.series) else "")
+        if key == PROGRAM and strength:
+            return f"Program (min:{header(strength)})"
+        if key == self.series.strength:
+            return f"Isocratic {header(key)}"
+        return CONDITIONS.get(key) or _OWN_TIMES.get(key, key)
+
     def condition(self, key: str) -> Row:
         """An empty cell shows in grey what the method gives."""
         usual, offered = as_text(settings_of(self.method).get(key)), list[str]()
@@ -80,9 +91,7 @@ class SeriesDrawing:
             offered = list(dict.fromkeys(filter(None, [str(self.method.program or ""), *own])))
         elif key == MODIFIER:
             offered = ["acetonitrile", "methanol"]
-        label = CONDITIONS.get(
-            key, f"Isocratic {header(key)}" if key == self.series.strength else key
-        )
+        label = self.label(key)
 
         def cell(run: Run) -> Cell:
             text = run.conditions.get(key, "")
@@ -118,14 +127,15 @@ class SeriesDrawing:
             return Cell("Match again", action="match") if run.peaks else _NOTHING
 
         rows = [
-            self.across("left", "Peaks left over", left),
+            self.across("left", "Peaks left over (min)", left),
             self.across("again", "", again),
         ]
         return rows if any(one.peaks for one in self.series.runs) else []
 
     def sheet(self, name: str, origin: str) -> Sheet:
         series = self.series
-        runs = [Column(one.key, series.title(one), "number", True) for one in series.runs]
+        style = "number wide" if len(series.runs) <= _MOST_WIDE_RUNS else "number"
+        runs = [Column(one.key, series.title(one), style, True) for one in series.runs]
         rows = [self.compound(*one) for one in enumerate(series.compounds, 1)]
         keys = (f"c{series.next_key + n}" for n in range(BLANK_ROWS))
         rows += [Row(key, [""] * (len(runs) + 2)) for key in keys]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from htmltools import Tag, TagList, tags
-from shiny import Inputs, Outputs, Session, module, ui
+from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from qsrr.app import project
 from qsrr.app.outcomes import attempt, report
@@ -18,6 +18,7 @@ from qsrr.app.series.store import (
     is_series,
     method_of_series,
     open_series,
+    open_table,
     start_series,
 )
 from qsrr.app.series.traces import read_peaks, start_rows, take_file
@@ -28,11 +29,11 @@ from qsrr.app.tables import (
     TRACES,
     ask_for_cells,
     change_choices,
-    choose_table,
     chosen_table,
     example_for,
     listed_tables,
 )
+from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.workflows.review import columns_taken
 
@@ -41,7 +42,7 @@ from qsrr.workflows.review import columns_taken
 def series_picker() -> TagList:
     table = tags.details(
         tags.summary("Open a table of runs"),
-        upload("file", "A row for each compound and run"),
+        upload("file", "Laid out as the sheet, or a row for each time"),
         ui.output_ui("columns"),
     )
     return TagList(
@@ -80,6 +81,8 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
 
 @module.server
 def series_picker_server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
+    tries = reactive.Value(0)  # a name that is refused is drawn over
+
     def name_of(source: str) -> str:
         state.stamp(source)
         return attempt(lambda: Series.read(source).name).value or Path(source).name
@@ -94,16 +97,20 @@ def series_picker_server(input: Inputs, output: Outputs, session: Session, state
 
     @part
     def named() -> Tag:
+        tries()
         name = attempt(lambda: open_series(state).name).value or ""
         return live_form("naming", entry("mixture", "Name of the mixture", name))
 
     @on_typing(state, "the choice of a series", input.chosen)
     def _choose(typed: dict[str, str]) -> None:
-        choose_table(state, RUNS, typed["source"])
-        ask_for_cells(state, RUNS)
+        open_table(state, typed["source"])
 
     @on_typing(state, "the naming of the series", input.naming)
     def _name(typed: dict[str, str]) -> None:
+        others = set(project.series_files()) - {chosen_table(state, RUNS).source}
+        if typed["mixture"].strip() in map(name_of, others):
+            tries.set(tries() + 1)
+            raise QsrrError("another series has that name")
         with edited_series(state) as series:
             series.name = typed["mixture"].strip() or series.name
 
@@ -130,8 +137,7 @@ def series_picker_server(input: Inputs, output: Outputs, session: Session, state
     @on_edit(state, "the choice of a series", input.file)
     def _upload_table() -> None:
         file = input.file()[0]
-        choose_table(state, RUNS, project.keep_upload(file["name"], Path(file["datapath"])))
-        ask_for_cells(state, RUNS)
+        open_table(state, project.keep_upload(file["name"], Path(file["datapath"])))
 
     @part
     def columns() -> Tag | None:

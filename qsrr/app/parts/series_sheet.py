@@ -20,8 +20,8 @@ from qsrr.app.parts.sheet import (
 )
 from qsrr.app.series import editing
 from qsrr.app.series.as_table import as_shown
-from qsrr.app.series.cells import Problem
 from qsrr.app.series.pasting import paste_into
+from qsrr.app.series.problems import Problem
 from qsrr.app.series.record import Series
 from qsrr.app.series.store import edited_series, method_of_series, open_series
 from qsrr.app.series.traces import match, reopen
@@ -148,6 +148,10 @@ def series_server(input: Inputs, output: Outputs, session: Session, state: State
             " an isocratic run. Grey values are the method's. Then type the times, paste them from"
             " Excel as a block, or add the instrument's files."
         )
+        if chosen_table(state, RUNS).is_example:
+            advice = hint(
+                "The example has ln k in six isocratic HILIC runs. Press “New series” for your own."
+            )
         return TagList(
             _listed([one for one in found if not one.is_doubt], "error"),
             _listed([one for one in found if one.is_doubt], "warning"),

@@ -18,8 +18,8 @@ from qsrr.app.parts.events import on
 from qsrr.app.parts.plots import figure
 from qsrr.app.state import State
 
-BLANK_ROWS = 3
-"""So many empty rows end a sheet, to type new ones into."""
+BLANK_ROWS = 15
+"""So many empty rows end a sheet. Three show, and the rest let quick typing run ahead."""
 FAULT, DOUBT, FOUND = "fault", "doubt", "found"
 
 
@@ -38,7 +38,7 @@ class Cell(NamedTuple):
 
 
 class Column(NamedTuple):
-    """`style` is "name", "number" or "text", and sets its width."""
+    """`style` is "name", "number", "number wide" or "text", and sets its width."""
 
     key: str
     title: str

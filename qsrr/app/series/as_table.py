@@ -4,16 +4,14 @@ from contextlib import suppress
 
 import pandas as pd
 
-from qsrr.app.series.cells import condition_of, elution_of, value_of, why_unusable
-from qsrr.app.series.record import AS_THE_METHOD, CONDITIONS, PROGRAM, Run, Series
+from qsrr.app.series.cells import condition_of, elution_of, is_in_fractions, value_of, why_unusable
+from qsrr.app.series.record import AS_THE_METHOD, CONDITIONS, MINUTES, PROGRAM, Run, Series
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.tables.table import unique_headers
 from qsrr.tables.unmeasured import is_unmeasured
 from qsrr.workflows.run_sheets import cells_of_run
-
-_ISOCRATIC = "percent_b"
 
 
 def conditions_of(series: Series, run: Run, method: Method) -> dict[str, str]:
@@ -33,7 +31,7 @@ def conditions_of(series: Series, run: Run, method: Method) -> dict[str, str]:
             if isinstance(found, Program):
                 cells[PROGRAM] = f"{found} {found.unit}".strip()
             else:
-                cells[_ISOCRATIC] = f"{found:g}"
+                cells["phi" if is_in_fractions(series) else "percent_b"] = f"{found:g}"
                 del cells[PROGRAM]
     return cells
 
@@ -59,8 +57,10 @@ def table_to_fit(series: Series, method: Method) -> pd.DataFrame:
 
 def as_shown(series: Series) -> pd.DataFrame:
     labels = {"file": "Instrument file"} | CONDITIONS | {one: one for one in series.further}
+    labels |= {PROGRAM: "Program"} if is_in_fractions(series) or series.strength else {}
     each = [run.conditions | {"file": run.file} for run in series.runs]
     head = [[label, *(one.get(key, "") for one in each), ""] for key, label in labels.items()]
+    head += [["Compound", *[series.quantity] * len(each), ""]] * (series.quantity != MINUTES)
     rows = [[one.name, *map(one.text_in, series.runs), one.smiles] for one in series.compounds]
     headers = unique_headers(["Compound", *map(series.title, series.runs), "SMILES"])
     return pd.DataFrame(

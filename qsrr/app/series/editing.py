@@ -9,7 +9,7 @@ from qsrr.errors import QsrrError
 from qsrr.tables.unmeasured import is_unmeasured
 
 CHANNEL = "channel"
-_MOST_BLANK_ROWS = 10
+_MOST_BLANK_ROWS = 50
 
 
 def condition_keys(series: Series) -> list[str]:
@@ -38,7 +38,7 @@ def type_into(series: Series, row: str, column: str, text: str) -> None:
         take_file(series, series.run(column), text)
     elif row in (CHANNEL, LEAST):
         setattr(run := series.run(column), row, text)
-        find_again(series, run)
+        find_again(series, run, is_same_signal=row == LEAST)
     elif row in condition_keys(series):
         series.run(column).conditions[row] = text
     elif column in (NAME, SMILES):

@@ -10,10 +10,20 @@ from qsrr.app import project
 from qsrr.app.conditions import is_example_method, method_file_of, method_of_table, pin_method
 from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.parts.fields import positive_number
+from qsrr.app.series.blocks import condition_named, heads_names
+from qsrr.app.series.cells import NAME
 from qsrr.app.series.from_table import series_of
+from qsrr.app.series.pasting import paste_into
 from qsrr.app.series.record import Series
 from qsrr.app.state import State
-from qsrr.app.tables import RUNS, ChosenTable, change_choices, choose_table, chosen_table
+from qsrr.app.tables import (
+    RUNS,
+    ChosenTable,
+    ask_for_cells,
+    change_choices,
+    choose_table,
+    chosen_table,
+)
 from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
@@ -103,3 +113,19 @@ def edited_series(state: State) -> Iterator[Series]:
         report(f"Your edits are in the series {series.name}, and {table.source} stays as it was.")
     if series.measured_runs and not (state.method_fault() or is_example_method(state)):
         pin_method(state, RUNS)
+
+
+def open_table(state: State, source: str) -> None:
+    """One with a column for each run, which `qsrr fit` cannot read, is pasted into a new series."""
+    choose_table(state, RUNS, source)
+    ask_for_cells(state, RUNS)
+    if is_series(source) or not attempt(lambda: open_series(state)).error:
+        return
+    table = attempt(chosen_table(state, RUNS).read).value
+    if table is None or any(table.faults) or not heads_names(table.columns[0]):
+        return
+    block = [table.columns, *map(list, zip(*map(table.text, table.columns), strict=True))]
+    if any(condition_named(Series(""), cells[0]) for cells in block):
+        start_series(state, source, runs=0)
+        with edited_series(state) as series:
+            paste_into(series, "", NAME, block)

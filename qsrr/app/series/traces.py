@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from qsrr.app import project
-from qsrr.app.outcomes import Outcome, attempt
+from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.series.as_table import conditions_of
-from qsrr.app.series.cells import hold_up_time, problems_of, value_of, why_unusable
+from qsrr.app.series.cells import hold_up_time, value_of, why_unusable
+from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import CONDITIONS, MINUTES, Compound, Entry, Peak, Run, Series
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.notes import counted
 from qsrr.sources.scouted.tracking import NO_PEAK, Tracks
 from qsrr.tables.instruments.reading import channels_of, read_chromatogram
 from qsrr.tables.numbers import parse_number
@@ -73,13 +75,21 @@ def _give(compound: Compound, run: Run, peak: Peak, doubt: str = "") -> None:
         compound.times[run.key] = Entry(f"{peak.minutes:.10g}", is_found=True, doubt=doubt)
 
 
-def _drop_found(series: Series, run: Run, spared: list[Compound]) -> None:
-    """A row goes too, if it was no more than these peaks."""
-    for one in list(series.compounds):
-        if run.key in one.times and one.times[run.key].is_found and one not in spared:
-            del one.times[run.key]
-            if one.is_unnamed_peak and not one.times:
-                series.compounds.remove(one)
+def _drop_found(series: Series, run: Run, spared: list[Compound]) -> int:
+    """A row goes too, if it was no more than these peaks. Returns the number of times dropped."""
+    found = [one for one in series.compounds if run.key in one.times and one not in spared]
+    dropped = [one for one in found if one.times[run.key].is_found]
+    for one in dropped:
+        del one.times[run.key]
+        if one.is_unnamed_peak and not one.times:
+            series.compounds.remove(one)
+    return len(dropped)
+
+
+def _tell_of_dropped(series: Series, run: Run, count: int) -> None:
+    if count:
+        said = f"{series.title(run)} has lost {counted(count, 'time')} whose peaks are gone"
+        report(f"{said}. Match the peaks again, or Undo", is_warning=True)
 
 
 def take_file(series: Series, run: Run, file: str) -> None:
@@ -87,7 +97,7 @@ def take_file(series: Series, run: Run, file: str) -> None:
     if series.quantity != MINUTES and file:
         raise QsrrError("this series holds k, and a file gives times; start a new series for it")
     if file:
-        _drop_found(series, run, [])
+        _tell_of_dropped(series, run, _drop_found(series, run, []))
     run.file, run.channel, run.channels, run.peaks, run.fault = file, "", [], [], ""
     for one in (one for one in series.compounds if run.key in one.times):
         one.times[run.key].is_found = False
@@ -95,17 +105,28 @@ def take_file(series: Series, run: Run, file: str) -> None:
         find_again(series, run)
 
 
-def find_again(series: Series, run: Run) -> None:
-    """After a change of its file, channel or threshold. Matches whose peaks remain stay."""
+def find_again(series: Series, run: Run, is_same_signal: bool = False) -> None:
+    """After a change of its file, channel or threshold. Matches whose peaks remain stay.
+
+    In the same signal, a named compound keeps its time even if its peak is now too small.
+    """
+    earlier = run.peaks
     read_peaks(run)
     if run.fault:
         return
-    _drop_found(series, run, [one for own in holders_of(series, run).values() for one in own])
+    spared = [one for one in series.compounds if is_same_signal and not one.is_unnamed_peak]
+    for peak, holders in holders_of(series, run).items():
+        spared += holders
+        for entry in (one.times[run.key] for one in holders if one.times[run.key].is_found):
+            entry.text = f"{peak.minutes:.10g}"
+    _tell_of_dropped(series, run, _drop_found(series, run, spared))
     for peak in (one for one in run.peaks if one.name and one not in holders_of(series, run)):
         named = series.named(peak.name)
         if not (named and named.text_in(run)):
             _give(named or series.free_compound(peak.name), run, peak)
-    run.is_matched = len(holders_of(series, run)) == len(run.peaks)
+    new = [one for one in run.peaks if not any(x.minutes == one.minutes for x in earlier)]
+    is_settled = run.is_matched and is_same_signal and set(new) <= holders_of(series, run).keys()
+    run.is_matched = is_settled or len(holders_of(series, run)) == len(run.peaks)
 
 
 def start_rows(series: Series, method: Method) -> None:
@@ -131,7 +152,7 @@ def reopen(series: Series, run: Run) -> None:
     ]
     _drop_found(series, run, only_here)
     if run.file:
-        find_again(series, run)
+        find_again(series, run, is_same_signal=True)
     run.is_matched = False
 
 

@@ -5,6 +5,7 @@
   const ROWS_AT_ONCE = 100;
   const FIELD = "[data-column]";
   let serial = 0;
+  let tabbedFrom = null;
 
   const make = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
   const sheetOf = (element) => element.closest(".sheet");
@@ -86,6 +87,8 @@
         name.lastChild.textContent = row.number;
         Object.assign(name.firstChild, { checked: sheet.selected.has(row.key), ariaLabel: `Select row ${row.number}` });
       });
+      const isUsed = [...line.querySelectorAll("input")].some((one) => one.value);
+      line.classList.toggle("blank", section.matches(".rows") && !row.number && !isUsed);
     });
   }
 
@@ -149,7 +152,13 @@
 
   const isField = (element) => Boolean(element?.matches?.(`.sheet ${FIELD}`));
 
-  document.addEventListener("input", ({ target }) => isField(target) && (target.isDirty = true));
+  document.addEventListener("input", ({ target }) => {
+    if (!isField(target)) return;
+    target.isDirty = true;
+    target.closest("tr").classList.remove("blank");
+  });
+  document.addEventListener("focusin", ({ target }) => isField(target) && target.select?.());
+  document.addEventListener("pointerdown", () => (tabbedFrom = null));
   document.addEventListener("focusout", ({ target }) => isField(target) && handIn(target));
   document.addEventListener("change", ({ target }) => {
     const sheet = sheetOf(target);
@@ -159,18 +168,20 @@
   });
 
   // Enter and the arrow keys go down and up a column, and Escape drops what is being typed.
+  // After Tab, Enter returns to the column where the row was begun.
   document.addEventListener("keydown", (event) => {
     const field = event.target;
     if (!isField(field) || field.tagName !== "INPUT" || event.altKey || event.isComposing) return;
     if (event.key === "Escape") Object.assign(field, { value: field.saved, isDirty: false });
+    if (event.key === "Tab" && !event.shiftKey) tabbedFrom ??= field;
     const step = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step) return;
     event.preventDefault();
     handIn(field);
-    const column = [...sheetOf(field).querySelectorAll(`input${FIELD}`)].filter((one) => one.dataset.column === field.dataset.column);
-    const next = column[column.indexOf(field) + step];
-    next?.focus();
-    next?.select();
+    const from = event.key === "Enter" && tabbedFrom?.closest("tr") === field.closest("tr") ? tabbedFrom : field;
+    const column = [...sheetOf(field).querySelectorAll(`input${FIELD}`)].filter((one) => one.dataset.column === from.dataset.column);
+    column[column.indexOf(from) + step]?.focus();
+    tabbedFrom = null;
   });
 
   document.addEventListener("paste", (event) => {
