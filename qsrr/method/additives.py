@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
 from qsrr.method.keys import unknown
+from qsrr.method.molar_masses import WATER_OF_CRYSTALS, molar_mass
 
 
 class _Ion(NamedTuple):
@@ -32,9 +34,9 @@ _CARBONATE, _PHOSPHATE = _Ion(0, (6.35, 10.33)), _Ion(0, (2.15, 7.20, 12.35))
 _AMMONIUM, _TRIETHYLAMMONIUM = _Ion(1, (9.25,)), _Ion(1, (10.75,))
 _METAL, _OF_STRONG_ACID, _SULFATE = _Ion(1), _Ion(-1), _Ion(-1, (1.99,))
 _REAGENTS = {
-    "formic acid": _Reagent((_FORMATE,), 26.5, "fa hcooh formic"),
-    "acetic acid": _Reagent((_ACETATE,), 17.5, "acoh hoac hac ch3cooh acetic"),
-    "trifluoroacetic acid": _Reagent((_OF_STRONG_ACID,), 13.1, "tfa"),
+    "formic acid": _Reagent((_FORMATE,), 26.5, "fa hcooh hco2h formic"),
+    "acetic acid": _Reagent((_ACETATE,), 17.5, "acoh hoac hac ch3cooh ch3co2h acetic"),
+    "trifluoroacetic acid": _Reagent((_OF_STRONG_ACID,), 13.1, "tfa cf3cooh cf3co2h"),
     "difluoroacetic acid": _Reagent((_Ion(0, (1.3,)),), 15.9, "dfa"),
     "heptafluorobutyric acid": _Reagent((_OF_STRONG_ACID,), 7.7, "hfba"),
     "phosphoric acid": _Reagent((_PHOSPHATE,), 14.7, "h3po4 orthophosphoricacid"),
@@ -56,8 +58,13 @@ _REAGENTS = {
     "tributylamine": _Reagent((_Ion(1, (10.9,)),), 4.2, "tba"),
     "diisopropylethylamine": _Reagent((_Ion(1, (11.0,)),), 5.7, "dipea diea"),
     "hexafluoroisopropanol": _Reagent((_Ion(0, (9.3,)),), 9.5, "hfip"),
-    "ammonium formate": _Reagent((_AMMONIUM, _FORMATE), None, "nh4hcoo hcoonh4 nh4form amf"),
-    "ammonium acetate": _Reagent((_AMMONIUM, _ACETATE), None, "nh4oac nh4ac ch3coonh4"),
+    "ammonium formate": _Reagent(
+        (_AMMONIUM, _FORMATE), None, "nh4hcoo hcoonh4 nh4hco2 hco2nh4 nh4cooh nh4fa nh4form amf"
+    ),
+    "ammonium acetate": _Reagent(
+        (_AMMONIUM, _ACETATE), None,
+        "nh4oac nh4ac aconh4 ch3coonh4 ch3co2nh4 nh4ch3coo nh4ch3co2 nh4c2h3o2",
+    ),
     "ammonium bicarbonate": _Reagent((_AMMONIUM, _CARBONATE), None, "nh4hco3 ambic"),
     "ammonium carbonate": _Reagent((_AMMONIUM, _AMMONIUM, _CARBONATE), None, "nh42co3"),
     "ammonium fluoride": _Reagent((_AMMONIUM, _FLUORIDE), None, "nh4f"),
@@ -67,10 +74,10 @@ _REAGENTS = {
     "ammonium dihydrogen phosphate": _Reagent((_AMMONIUM, _PHOSPHATE), None, "nh4h2po4"),
     "triethylammonium bicarbonate": _Reagent((_TRIETHYLAMMONIUM, _CARBONATE), None, "teab"),
     "triethylammonium acetate": _Reagent((_TRIETHYLAMMONIUM, _ACETATE), None, "teaa"),
-    "sodium acetate": _Reagent((_METAL, _ACETATE), None, "naoac ch3coona"),
-    "potassium acetate": _Reagent((_METAL, _ACETATE), None, "koac ch3cook"),
-    "sodium formate": _Reagent((_METAL, _FORMATE), None, "hcoona nahcoo"),
-    "potassium formate": _Reagent((_METAL, _FORMATE), None, "hcook"),
+    "sodium acetate": _Reagent((_METAL, _ACETATE), None, "naoac naac acona ch3coona ch3co2na"),
+    "potassium acetate": _Reagent((_METAL, _ACETATE), None, "koac ch3cook ch3co2k"),
+    "sodium formate": _Reagent((_METAL, _FORMATE), None, "hcoona nahcoo hco2na nahco2"),
+    "potassium formate": _Reagent((_METAL, _FORMATE), None, "hcook hco2k khco2"),
     "potassium carbonate": _Reagent((_METAL, _METAL, _CARBONATE), None, "k2co3"),
     "potassium bicarbonate": _Reagent((_METAL, _CARBONATE), None, "khco3"),
     "lithium hydroxide": _Reagent((_METAL,), None, "lioh"),
@@ -86,7 +93,10 @@ _REAGENTS = {
     "potassium chloride": _Reagent((), None, "kcl"),
     "sodium perchlorate": _Reagent((), None, "naclo4"),
     "dihydrogen phosphate": _Reagent((_METAL, _PHOSPHATE), None, "kh2po4 nah2po4"),
-    "phosphate": _Reagent(None, None, "ammoniumphosphate k2hpo4 na2hpo4 nh42hpo4 pbs"),
+    "hydrogen phosphate": _Reagent((_METAL, _METAL, _PHOSPHATE), None, "k2hpo4 na2hpo4"),
+    "ammonium hydrogen phosphate": _Reagent((_AMMONIUM, _AMMONIUM, _PHOSPHATE), None, "nh42hpo4"),
+    "tribasic phosphate": _Reagent((_METAL, _METAL, _METAL, _PHOSPHATE), None, "k3po4 na3po4"),
+    "phosphate": _Reagent(None, None, "ammoniumphosphate pbs"),
     "triethylammonium phosphate": _Reagent(None, None, "teap"),
     "acetate": _Reagent(None),
     "formate": _Reagent(None),
@@ -106,9 +116,10 @@ _REAGENTS = {
     "dodecyl sulfate": _Reagent((), None, "sds laurylsulfate"),
 }  # fmt: skip
 _MILLIMOLAR = {"m": 1e3, "mol/l": 1e3, "mm": 1.0, "mmol/l": 1.0, "um": 1e-3, "umol/l": 1e-3}
+_GRAMS_PER_LITRE = {"g/l": 1.0, "mg/ml": 1.0, "mg/l": 1e-3, "ug/ml": 1e-3}
 AMOUNT = re.compile(
     r"(?<!\w)([1-9]\d{0,2}(?:[ ,]\d{3})+(?= ?[muµμ]m)|\d+(?:[.,]\d+)?|\.\d+)"
-    r" ?(%|[muµμ]?mol/l|[muµμ]?m(?![a-z]))( ?\(?[vw]/v\)?)?",
+    r" ?(%|[muµμ]?mol/l|m?g/l|[muµμ]g/ml|[muµμ]?m(?![a-z])|n(?![\w-]))( ?\(?[vw]/v\)?)?",
     re.IGNORECASE,
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([ ,]\d{3})+")
@@ -122,8 +133,11 @@ _RESPELLINGS = (
     (r"orthophosphate", "phosphate"),
     (rf"^(?:monobasic|mono){_CATION}(?:dihydrogen)?phosphate$", r"\1dihydrogenphosphate"),
     (r"phosphatemonobasic$", "dihydrogenphosphate"),
-    (rf"^(?:dibasic|di|tri)?{_CATION}(?:(?:mono)?hydrogen)?phosphate(?:(?:di|tri)basic)?$",
-     r"\1phosphate"),
+    (rf"^(?:dibasic|di){_CATION}(?:(?:mono)?hydrogen)?phosphate(?:dibasic)?$",
+     r"\1hydrogenphosphate"),
+    (r"monohydrogenphosphate$|(hydrogen)?phosphatedibasic$", "hydrogenphosphate"),
+    (r"^tri(basic)?(sodium|potassium)phosphate$|phosphatetribasic$", "tribasicphosphate"),
+    (r"^(tri)?ammoniumtribasicphosphate$", "ammoniumphosphate"),
     (rf"^(?:di|tri){_CATION}", r"\1"),
     (rf"^(?:sodium)?[1n]?{_ALKANE}1?sulfon(?:ate|icacid)(?:sodium(?:salt)?)?$",
      r"\1sulfonate"),
@@ -139,7 +153,8 @@ class Additive(NamedTuple):
 
 @lru_cache(maxsize=256)
 def reagent_name(text: str) -> str | None:
-    compact = re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", text).casefold())
+    plain = WATER_OF_CRYSTALS.sub("", unicodedata.normalize("NFKC", text).casefold())
+    compact = re.sub(r"[^a-z0-9]", "", plain)
     for spelling, own in _RESPELLINGS:
         compact = re.sub(spelling, own, compact)
     for spelling in (compact, re.sub("^(sodium|potassium)", "", compact)):
@@ -158,21 +173,51 @@ def read_additive(text: object) -> Additive:
     amount = AMOUNT.search(plain)
     if amount is None:
         raise QsrrError(
-            f"additives: '{text}' needs an amount in %, mM, M or µM, as in '0.1 % formic acid'"
+            f"additives: '{text}' needs an amount in %, mM, M, µM, N or g/L, as in"
+            " '0.1 % formic acid'"
         )
     rest = plain.replace(amount[0], " ").strip(" ,()")
     if (name := reagent_name(rest)) is None:
         raise QsrrError(f"additives: {unknown('known additive', rest, list(_REAGENTS))}")
-    digits = re.sub("[ ,]", "", amount[1]) if _has_thousands(amount) else amount[1]
-    value, molarity = float(digits.replace(",", ".")), _REAGENTS[name].molarity
+    value, molarity = _value_of(amount), _REAGENTS[name].molarity
+    if amount[2] == "n":
+        return Additive(name, 1000 * value / _equivalents(name, text))
+    if amount[2] in _GRAMS_PER_LITRE:
+        if (mass := molar_mass(name, rest)) is None:
+            raise QsrrError(f"additives: qsrr has no molar mass for '{rest}'; give it in mM")
+        return Additive(name, round(1000 * value * _GRAMS_PER_LITRE[amount[2]] / mass, 6))
     if amount[2] != "%":
         return Additive(name, value * _MILLIMOLAR[amount[2]])
     return Additive(name, round(10 * value * molarity, 9) if molarity else None)
 
 
+def _value_of(amount: re.Match[str]) -> float:
+    digits = re.sub("[ ,]", "", amount[1]) if _has_thousands(amount) else amount[1]
+    return float(digits.replace(",", "."))
+
+
+def _equivalents(name: str, text: object) -> int:
+    """The protons that an acid gives, or a base takes."""
+    ions = _REAGENTS[name].ions or ()
+    if len(ions) != 1:
+        raise QsrrError(f"additives: the normality of '{text}' is ambiguous; give it in mM")
+    return max(1, len(ions[0].pka) + (ions[0].charge < 0))
+
+
+def diluted(text: str, share: float) -> str:
+    """
+    >>> diluted("10 mM NH4OAc", 0.95)
+    '9.5 mM NH4OAc'
+    """
+    amount = AMOUNT.search(text)
+    assert amount is not None
+    value = np.format_float_positional(_value_of(amount) * share, 4, fractional=False, trim="-")
+    return text[: amount.start()] + value + text[amount.end(1) :]
+
+
 def _has_thousands(amount: re.Match[str]) -> bool:
     """Nobody gives mM or µM to three decimals; in % and M, a comma is the decimal mark."""
-    is_fine_unit = amount[2].casefold() not in ("%", "m", "mol/l")
+    is_fine_unit = amount[2].casefold() not in ("%", "m", "mol/l", "n", "g/l", "mg/ml")
     return is_fine_unit and _THOUSANDS.fullmatch(amount[1]) is not None
 
 
@@ -202,14 +247,39 @@ def estimated_ph(additives: Sequence[Additive]) -> float | None:
     2.7
     """
     ph = np.linspace(0, 14, 1401)
-    charge, is_set = 10**-ph - 10 ** (ph - 14), False
+    charge = _net_charge(additives, ph)
+    if charge is None or not any(_REAGENTS[one.name].ions for one in additives):
+        return None
+    return round(float(ph[np.argmax(charge < 0)]), 1)
+
+
+def millimolar_to_reach(ph: float, reagent: str, additives: Sequence[Additive]) -> float | None:
+    """How much of an acid or base brings the additives to this pH; None if that is not known.
+
+    >>> round(millimolar_to_reach(2, "hydrochloric acid", []))
+    10
+    """
+    at, ions = np.array([float(ph)]), _REAGENTS[reagent].ions or ()
+    charge = _net_charge(additives, at)
+    if charge is None or len(ions) != 1:
+        return None
+    needed = -1000 * float(charge[0] / _mean_charge(ions[0], at)[0])
+    return needed if 0 < needed < 1000 else None
+
+
+def _net_charge(additives: Sequence[Additive], ph: Floats) -> Floats | None:
+    """In mol/L, with water's own ions."""
+    charge = 10**-ph - 10 ** (ph - 14)
     for name, millimolar in additives:
         ions = _REAGENTS[name].ions
         if ions is None or (ions and millimolar is None):
             return None
         for ion in ions:
-            steps = np.arange(len(ion.pka) + 1)
-            shares = 10 ** (steps * ph[:, None] - np.cumsum([0, *ion.pka]))
-            mean_charge = ion.charge - shares @ steps / shares.sum(axis=1)
-            charge, is_set = charge + (millimolar or 0) / 1000 * mean_charge, True
-    return round(float(ph[np.argmax(charge < 0)]), 1) if is_set else None
+            charge = charge + (millimolar or 0) / 1000 * _mean_charge(ion, ph)
+    return charge
+
+
+def _mean_charge(ion: _Ion, ph: Floats) -> Floats:
+    steps = np.arange(len(ion.pka) + 1)
+    shares = 10 ** (steps * ph[:, None] - np.cumsum([0, *ion.pka]))
+    return np.asarray(ion.charge - shares @ steps / shares.sum(axis=1))

@@ -5,11 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qsrr.errors import QsrrError
-from qsrr.method.additives import Additive, buffer_without_ph, estimated_ph, read_additive
+from qsrr.method.additives import (
+    Additive,
+    buffer_without_ph,
+    estimated_ph,
+    millimolar_to_reach,
+    read_additive,
+)
 from qsrr.method.eluent_text import SOLVENTS, WATER, read_eluent, solvent_name, split_ph
 from qsrr.method.keys import check_numbers, number, unknown
+from qsrr.notes import note
 
 __all__ = ["WATER", "Eluent", "solvent_name"]
+_TRACE_MM = 0.001
 
 
 @dataclass(frozen=True)
@@ -30,26 +38,31 @@ class Eluent:
         check_numbers(self, {"ph": (0, 14, "")})
         given = self.solvents
         additives: list[str] = []
-        ph = None
+        ph: float | None = None
+        reagent: str | None = None
         if isinstance(given, str):
-            given, additives, ph = read_eluent(given)
+            given, additives, ph, reagent = read_eluent(given)
         solvents, stated = _checked(given), {self.ph, ph}
+        adjusted_with: list[str | None] = [reagent]
         listed = self.additives if isinstance(self.additives, list | tuple) else [self.additives]
         for text in map(str, listed):
             if re.search(r"\bin\b", text):
-                named, added, ph = read_eluent(text)
+                named, added, ph, reagent = read_eluent(text)
                 if solvents and _checked(named) != solvents:
                     raise QsrrError(f"additives: '{text}' names other solvents than the eluent's")
                 solvents, additives = _checked(named), additives + added
             else:
-                bare, ph = split_ph(text)
+                bare, ph, reagent = split_ph(text)
                 additives.append(bare)
             stated.add(ph)
+            adjusted_with.append(reagent)
         if len(values := sorted(one for one in stated if one is not None)) > 1:
             raise QsrrError(f"the pH is given as both {values[0]:g} and {values[1]:g}")
         object.__setattr__(self, "solvents", solvents)
-        object.__setattr__(self, "additives", tuple(additives))
         object.__setattr__(self, "ph", number("ph", values[0], 0, 14) if values else None)
+        for name in filter(None, adjusted_with):
+            additives += _to_reach(values[0], name, additives)
+        object.__setattr__(self, "additives", tuple(additives))
         self.contents()
 
     def contents(self) -> list[Additive]:
@@ -75,6 +88,20 @@ class Eluent:
         ]
         ph = [] if self.ph is None else [f"pH {self.ph:g}"]
         return ", ".join([*solvents, *self.additives, *ph])
+
+
+def _to_reach(ph: float, reagent: str, additives: list[str]) -> list[str]:
+    """The acid or base that set the pH is in the bottle too, and TFA, say, pairs with bases."""
+    contents = [read_additive(text) for text in additives]
+    if reagent in dict(contents):
+        return []
+    if (millimolar := millimolar_to_reach(ph, reagent, contents)) is None:
+        note(
+            f"The amount of {reagent} that gives pH {ph:g} cannot be calculated, so only the pH is"
+            " kept. To keep it too, list it as an additive with its amount."
+        )
+        return []
+    return [f"{float(f'{millimolar:.2g}'):g} mM {reagent}"] if millimolar >= _TRACE_MM else []
 
 
 def _checked(given: object) -> dict[str, float]:

@@ -152,7 +152,7 @@ def _of_times(program: Program, method: Method) -> Iterator[str]:
     end, t0 = program.times[-1], method.hold_up_time
     if len(set(program.strengths)) == 1:
         return
-    is_long = end >= 300 or bool(t0 and end >= 90 and end / t0 > 300)
+    is_long = end >= 300 or bool(t0 and end >= 90 and end / t0 > 600)
     if end > 720 if _is_capillary(method) else is_long:
         yield _probably(f"The program lasts {end:g} min", "seconds", end / 60, "min")
     elif t0 and 0 < end < min(t0, 1):
@@ -171,7 +171,7 @@ def _of_additives(name: str, bottle: Eluent, method: Method) -> Iterator[str]:
             yield f"{fact}, which is read as {millimolar:g} mM; write it without the comma"
         elif millimolar >= (1000 if has_organic else 4001):
             yield f"{fact}, which is a stock solution's strength. It is probably in " + (
-                "mM" if amount and amount[2].casefold() in ("m", "mol/l") else "µM"
+                "mM" if amount and amount[2].casefold() in ("m", "mol/l", "n") else "µM"
             )
         elif 0 < millimolar < 0.1 and reagent.endswith(("acetate", "formate")):
             yield f"{fact}, too little to buffer. It is probably {1e3 * millimolar:g} mM"

@@ -63,6 +63,7 @@ def test_usual_methods_get_no_warning(kind):
         {"a": "10 mM ammonium acetate buffer, pH 5", "b": "10 mM NH4OAc buffer in 90 % ACN"},
         {"program": [[0, 1], [600, 1]]},
         {"length_mm": 10, "t0_min": 0.14},
+        {"kind": "UHPLC", "length_mm": 100, "flow_ml_min": 0.6, "end": 120},
     ],
 )
 def test_nor_do_unusual_ones_that_are_real(changes):

@@ -37,7 +37,20 @@ MIXED = {"water": 95, "acetonitrile": 5}
         ("90:10 2-propanol/acetonitrile", {"2-propanol": 90, "acetonitrile": 10}, [], None),
         ("50% aqueous methanol", {"water": 50, "methanol": 50}, [], None),
         ("10 mmol/L (NH4)2CO3, pH 9", WATER, ["10 mM ammonium carbonate"], 9),
-        ("20 mM KH2PO4 adjusted to pH 2,5 with phosphoric acid", WATER, ["20 mM KH2PO4"], 2.5),
+        (
+            "20 mM KH2PO4 adjusted to pH 2,5 with phosphoric acid",
+            WATER,
+            ["20 mM KH2PO4", "14 mM H3PO4"],
+            2.5,
+        ),
+        ("water adjusted to pH 2 with TFA", WATER, ["10 mM TFA"], 2),
+        ("water (pH 11, adjusted with 1 M NaOH)", WATER, ["1 mM NaOH"], 11),
+        ("20 mM Tris pH 8 with 1 M NaCl", WATER, ["20 mM Tris", "1 M NaCl"], 8),
+        ("acetonitrile/10 mM ammonium acetate 5:95", MIXED, ["9.5 mM NH4OAc"], None),
+        ("0.2% formic acid:ACN (95:5)", MIXED, ["0.19 % formic acid"], None),
+        ("ACN-20 mM KH2PO4 pH 3 (5:95) + 0.1% FA", MIXED, [*ACID, "19 mM KH2PO4"], 3),
+        ("5% ACN 95% water 0.1% FA", MIXED, ACID, None),
+        ("ACN 5 % water 95 %", MIXED, [], None),
         ("5 mM NH4OAc (pH 5) with 5 % ACN", MIXED, ["5 mM ammonium acetate"], 5),
         ("pH 3 with methanol w/ 0.1% FA", {"methanol": 100}, ACID, 3),
         ("", {}, [], None),
@@ -53,7 +66,9 @@ def test_an_eluent_in_one_line(text, solvents, additives, ph):
     ("text", "message"),
     [
         ("water/methanol", "each solvent's share"),
-        ("ACN/10 mM NH4OAc 90:10", "each solvent's share"),
+        ("ACN with 10 mM NH4OAc 90:10", "each solvent's share"),
+        ("0.1 N sodium acetate", "give it in mM"),
+        ("2 g/L phosphate", "give it in mM"),
         ("90 % water + 5 % methanol", "sum to 95"),
         ("0.1 % formic acid in hexane", "'hexane' is no known solvent"),
         ("water + formic acid", "needs an amount"),
@@ -107,7 +122,9 @@ AMPHOLYTE = (2.15 + 7.2 - math.log10(0.01 / (10**-2.15 + 0.01))) / 2
         (["ammonium dihydrogen phosphate", "potassium phosphate monobasic"], AMPHOLYTE),
         (["monobasic sodium phosphate", "monopotassium phosphate"], AMPHOLYTE),
         (["potassium dihydrogen orthophosphate", "sodium phosphate, monobasic"], AMPHOLYTE),
-        (["disodium hydrogen phosphate", "potassium phosphate dibasic", "Tris-HCl"], None),
+        (["NH4HCO2", "HCO2NH4"], (9.25 + 3.75) / 2),
+        (["disodium hydrogen phosphate", "potassium phosphate dibasic", "Na2HPO4·12H2O"], 9.52),
+        (["potassium phosphate", "K2HPO4 buffer", "Tris-HCl"], None),
         (["acetate buffer", "sodium acetate buffer", "ammonium formate buffer"], None),
         (["trisodium citrate dihydrate", "sodium hexanesulfonate"], None),
     ],
@@ -124,6 +141,33 @@ def test_a_buffer_has_the_ph_that_is_stated_or_that_its_listed_acid_gives():
     assert Eluent(WATER, [buffer, "10 mM acetic acid"]).likely_ph == pytest.approx(4.76, abs=0.06)
     with pytest.raises(QsrrError, match="both 3 and 4.5"):
         Eluent(f"{buffer}, pH 4.5", ph=3)
+
+
+def test_two_phosphates_in_equal_amounts_give_the_second_pka():
+    eluent = Eluent(WATER, ["10 mM KH2PO4", "10 mM K2HPO4"])
+    assert (eluent.likely_ph, eluent.buffer_without_ph) == (7.2, None)
+
+
+def test_an_acid_whose_amount_cannot_be_calculated_is_named(caplog):
+    caplog.set_level("INFO", "qsrr")
+    assert Eluent("20 mM Tris adjusted to pH 8 with HCl").additives == ("20 mM Tris",)
+    assert "hydrochloric acid" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "millimolar"),
+    [
+        ("0.01 N HCl", 10),
+        ("0.01N H2SO4", 5),
+        ("2.72 g/L KH2PO4", 20),
+        ("2.76 mg/mL NaH2PO4·H2O", 20),
+        ("3,582 g/L Na2HPO4 x 12 H2O", 10),
+        ("1.361 g/L sodium acetate trihydrate", 10),
+        ("771 mg/L ammonium acetate", 10),
+    ],
+)
+def test_normalities_and_weights(text, millimolar):
+    assert Eluent(text).contents()[0].millimolar == pytest.approx(millimolar, rel=2e-3)
 
 
 def test_rp_keeps_its_reading_of_an_ammonium_buffer_and_knows_new_acids_and_ion_pairs():
