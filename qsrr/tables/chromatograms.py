@@ -13,6 +13,7 @@ from qsrr.tables.columns import find_column
 from qsrr.tables.headers import RETENTION, words
 from qsrr.tables.numbers import minutes_in, rare_unit_of, read_numbers
 from qsrr.tables.table import Table
+from qsrr.tables.unmeasured import is_unmeasured
 from qsrr.tables.widths import WidthColumn
 
 RUN = r"run(name|id|no)?|chromatogram|sample(name)?|method|gradient|experiment"
@@ -60,6 +61,15 @@ class Cells:
         values, faults = read_numbers(self.table, header, unit)
         for row, cell in enumerate(self.table.text(header)):
             self.faults[row] = self.faults[row] or (faults[row] if cell else "")
+        return values
+
+    def sizes(self, pattern: str) -> Floats:
+        """Areas or heights. A cell such as ``n.a.`` or ``N/F`` is NaN, and no fault."""
+        header, before = header_like(self.table, pattern), list(self.faults)
+        values = self.numbers(header)
+        for row, cell in enumerate(self.table.text(header) if header else ()):
+            if is_unmeasured(cell):
+                self.faults[row] = before[row]
         return values
 
     def minutes(self, pattern: str) -> Floats:

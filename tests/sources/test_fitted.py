@@ -201,6 +201,26 @@ def test_two_peaks_of_one_name_are_found_among_runs_at_several_ph_values():
         fit(*runs, law=None)
 
 
+def repeated(name, times, areas=(100, 100)):
+    return ramps(10, 10, 30, 30, name=name).assign(rt_min=times, area=areas * 2)
+
+
+def test_scatter_near_the_void_and_drift_of_all_compounds_are_replicates(caplog):
+    fit(repeated("void", [1.10, 1.17, 1.11, 1.21]), ramps(10, 30), law=None)
+    drifting = [repeated(f"c{t}", np.array([1, 1.1, 2, 2.2]) * t, (100, 900)) for t in (6, 8)]
+    assert len(laws(fit(*drifting))) == 2
+    assert "isomers" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("times", "areas", "cause"),
+    [([8, 8.12, 17, 17.3], (100, 900), "areas"), ([8, 8.3, 17, 17.6], (100, 100), "such a gap")],
+)
+def test_close_peaks_of_one_name_get_a_warning(times, areas, cause, caplog):
+    fit(repeated("A", times, areas), repeated("B", [6, 6.01, 12, 12.02]))
+    assert cause in caplog.text and caplog.text.count("isomers") == 1
+
+
 def test_one_slip_among_three_replicates_is_passed_over():
     model = fit(ramps(10, 10, 30, 30), ramps(10, 30, ln_kw=13.0))
     assert parameters(model) == pytest.approx([8, 14], rel=1e-3)
