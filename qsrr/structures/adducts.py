@@ -66,6 +66,7 @@ _CHARGES = dict.fromkeys(("H", "Li", "Na", "K", "Rb", "Cs", "Ag", "H4N"), 1)
 _CHARGES |= dict.fromkeys(("Mg", "Ca", "Sr", "Ba", "Zn"), 2)
 _CHARGES |= dict.fromkeys(("Cl", "Br", "CHO2", "C2H3O2", "C2F3O2"), -1)
 _MOST_HYDROGENS = 9
+_HALOGEN_ISOTOPES = (35, 37, 79, 81)
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,12 @@ def _read(text: str) -> Adduct:
     likely = (charge,) if charge else (1, -1)
     if _charge_of(terms) not in likely and _charge_of(others) in likely:
         terms = others
+    for times in (times for times, group in groups if group.lower() == "ac"):
+        is_salt = terms is not others and _charge_of(terms) > 0  # [M+Ac+2Na]+
+        if times < 0 or not (is_salt or (charge or _charge_of(terms)) < 0):
+            raise RowError(
+                "Ac may be acetyl or acetic acid there; write the formula, such as C2H2O or CH3COOH"
+            )
     if not (charge := charge or _charge_of(terms)):
         raise unknown
     gain = sum(term.times * mass_of(term.atoms) for term in terms)
@@ -173,6 +180,20 @@ def _atoms_of(formula: str) -> Atoms | None:
     return read_formula(formula)
 
 
+def _isotope_label(times: int, formula: str) -> tuple[int, str] | None:
+    """A count as large as the element's mass is a mass number: 37Cl, Cl37, 13CH3OH or Na37Cl."""
+    counts = [(int(n), symbol) for n, symbol in re.findall(r"(\d+)([A-Z][a-z]?)", formula)]
+    counts += [(int(n), symbol) for symbol, n in re.findall(r"([A-Z][a-z]?)(\d+)", formula)]
+    if not re.fullmatch(r"[A-Z][a-z]?\d*", formula):  # a sugar does have C12, or O16
+        counts = [one for one in counts if one[0] in _HALOGEN_ISOTOPES and one[1] in ("Cl", "Br")]
+    counts += [(abs(times), symbol) for symbol in re.findall(r"^[A-Z][a-z]?", formula)]
+    for count, symbol in counts:
+        atoms = read_formula(symbol)
+        if atoms and symbol != "H" and count >= max(6, mass_of(atoms) - 3):
+            return count, symbol
+    return None
+
+
 def _term(times: int, group: str) -> _Term:
     spelling = _ABBREVIATIONS.get(group.lower(), group)
     formula = _KNOWN_ELSEWHERE.get(group.lower(), spelling)
@@ -182,6 +203,11 @@ def _term(times: int, group: str) -> _Term:
     for symbol in (symbol for symbol, _ in atoms if symbol not in _ELEMENTS):
         raise RowError(
             f"'{symbol}' would be an element that no adduct has; write the group's formula"
+        )
+    if label := _isotope_label(times, formula):
+        raise RowError(
+            f"{label[0]} there is the mass number of an isotope of {label[1]}, and qsrr calculates"
+            " only monoisotopic ions; give the adduct without it"
         )
     if re.fullmatch(r"H\d+", formula) and atoms.total() > _MOST_HYDROGENS:
         raise RowError(f"'{group}' would be {atoms.total()} hydrogen atoms; is that 0 an O?")

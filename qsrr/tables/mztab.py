@@ -40,6 +40,16 @@ _LEADING = (
     *("name", "smiles", "inchi", "feature_id", "precursor_mz", "time"),
     *("adduct", "charge", "ion_mode", "formula"),
 )
+_NUMBER, _TEXT = r"[-+\d.,eE ]+", r"(?![-+\d.,]+$).+"
+_CELL_KINDS = {
+    "time": (_NUMBER, "a time"),
+    "precursor_mz": (r"(?!\d$)" + _NUMBER, "an m/z"),
+    "charge": (r"[+-]?\d\d?([.,]0+)?[+-]?", "a charge"),
+    "adduct": (r".*M.*", "an adduct"),
+    "smiles": (r"(?!InChI=)" + _TEXT, "a SMILES"),
+    "formula": (_TEXT, "a formula"),
+    **dict.fromkeys(("sml_id", "smf_id", "sme_id"), (r"[\w.:-]+", "an ID")),
+}
 _SAME_PEAK = 0.02  # of the time
 
 
@@ -114,8 +124,20 @@ def _read_sections(lines: Iterable[str], delimiter: str, source: str) -> _Sectio
             }
             is_long = any(cells[len(header) :])
             fault = f"{len(cells)} cells under {len(header)} headers" if is_long else ""
-            sections.rows[prefix].append(_Row(number, named, fault))
+            sections.rows[prefix].append(_Row(number, named, fault or _misfit(named, prefix)))
     return sections
+
+
+def _misfit(cells: Cells, section: str) -> str:
+    """Cells are read by their headers, so they must be in the headers' order."""
+    for key, (pattern, kind) in _CELL_KINDS.items():
+        for cell in filter(None, listed(cells.get(key, ""))):
+            if not re.fullmatch(pattern, cell) and cell.casefold() not in ("null", "nan"):
+                return (
+                    f"an {section} line has '{cell[:30]}' where {kind} belongs; are its cells in"
+                    f" the order of the headers in {_HEADER_OF[section]}?"
+                )
+    return ""
 
 
 class _Linker:
@@ -165,16 +187,18 @@ class _Linker:
         ]
         for place, peak in enumerate(_peaks(features, listed(own.get("adduct", ""))[0])):
             main = peak[0]
-            evidence = [
-                row.cells for one in peak for row in self._linked(one, "sme_id_refs", self.evidence)
+            linked = [
+                row for one in peak for row in self._linked(one, "sme_id_refs", self.evidence)
             ]
+            evidence = [row.cells for row in linked]
+            fault = next(filter(None, (row.fault for row in (molecule, main, *linked))), "")
             label = main.cells.get("smf_id") or f"row {molecule.line}" + "'" * place
             for candidate in _with_evidence(candidates, evidence):
                 ion = {key: main.cells.get(key, "") for key in _LEADING[4:8]}
                 cells = candidate | {key: cell for key, cell in ion.items() if cell}
                 cells |= {"feature_id": label, "time": ion["time"]}
                 cells["ion_mode"] = _polarity_of(cells.get("adduct", "")) or self.polarity
-                yield _Row(molecule.line, cells, molecule.fault or main.fault)
+                yield _Row(molecule.line, cells, fault)
 
 
 def _polarity_of(adducts: str) -> str:

@@ -68,6 +68,16 @@ def test_what_is_no_adduct(text):
         read_adduct(text)
 
 
+def test_a_mass_number_is_no_count_and_a_lost_ac_is_ambiguous():
+    for text in ("[M+37Cl]-", "[M+Cl37]-", "[M+81Br]-", "[M+13C+H]+", "[M-H+Na37Cl]-", "[M+6Li]+"):
+        with pytest.raises(RowError, match="mass number"):
+            read_adduct(text)
+    for text in ("[M+H-Ac]+", "[M-Ac]-", "[M+Ac+H]+"):
+        with pytest.raises(RowError, match="acetyl or acetic acid"):
+            read_adduct(text)
+    assert read_adduct("[M+H-C12H22O11]+").gain == pytest.approx(1.0078 - 342.1162, abs=1e-3)
+
+
 def test_formulas_and_masses_are_rdkits():
     for smiles in [*STRUCTURES, "BrC(Cl)(F)I", "OS(=O)(=O)O", "C[Si](C)(C)C"]:
         atoms = Analyse()(smiles).atoms

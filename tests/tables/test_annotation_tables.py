@@ -91,6 +91,18 @@ def test_mztab_follows_molecules_to_their_features_and_evidence(delimiter, caplo
     assert table.text("abundance_assay[1]") == [*"556677", ""]
 
 
+def test_mztabs_cells_go_by_their_headers_and_must_fit_them():
+    def turned(line):
+        first, *cells = line.split(";")
+        return ";".join([first, *cells[::-1]]) if first.startswith("S") else line
+
+    usual, lines = read_table(saved(MZTAB)).frame, MZTAB.splitlines()
+    table = read_table(saved("\n".join(map(turned, lines))))
+    assert table.frame[usual.columns].equals(usual) and not any(table.faults)
+    swapped = MZTAB.replace("charge;retention_time_in_seconds", "retention_time_in_seconds;charge")
+    assert "'612' where a charge belongs" in read_table(saved(swapped)).faults[0]
+
+
 def test_mztabs_times_are_seconds(run, time_model):
     table = run("predict", time_model, saved(MZTAB, "a.mztab")).table
     observed = (table["pred_rt_min"] + table["rt_error_min"])[:4]

@@ -338,6 +338,14 @@ def test_every_layout_of_peaks_is_converted(predict):
     assert (values("out.msp", "RETENTIONTIME"), values("out.msp", "NAME")) == (["1.5"], ["Phenol"])
 
 
+def test_a_placeholder_after_mstype_moves_before_it(predict):
+    record = f"NAME: Phenol\nSMILES: {PHENOL}\nmstype: MS2\nRETENTIONTIME: 0\nNum Peaks: 1\n95\t9\n"
+    predict(record, "in.msp", "-o", "out.msp")
+    keys = [line.partition(":")[0] for line in Path("out.msp").read_text().splitlines()]
+    assert keys[2:6] == ["RETENTIONTIME", "QSRR_PREDICTED_TIME", "mstype", "Num Peaks"]
+    assert float(values("out.msp", "RETENTIONTIME")[0]) > 0
+
+
 def test_the_time_goes_before_mstype_since_msdial_reads_peaks_right_after_it(predict):
     head = f"NAME: Phenol\nSMILES: {PHENOL}\n"
     peaks = "MSTYPE: MS1\nNum Peaks: 1\n95\t100\nMSTYPE: MS2\nNum Peaks: 1\n77\t100\n\n"

@@ -10,7 +10,7 @@ from qsrr.tables.numbers import parse_number
 from qsrr.tables.spectra.keys import INDEX, MARKS, MINUTES, TIME, USUAL_KEYS
 from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, Field, Spectrum
 from qsrr.tables.spectra.retention import best_reading, in_unit, reading_of
-from qsrr.tables.spectra.rewrite import SEPARATORS, Edits, changed_lines
+from qsrr.tables.spectra.rewrite import SEPARATORS, Edits, changed_lines, with_times_in_view
 from qsrr.tables.spectra.rows import ONE_VALUE, STAND_INS, cells_of
 
 _MASSBANK_STARTS = {
@@ -70,7 +70,8 @@ class CellEditor:
             is_first = header == "name" and self.kind == MSP
             line = spectrum.lines.start if is_first else spectrum.line_for_new_fields
             inserted.setdefault(line, []).append(self._start(header) + value)
-        return Edits({**changed_lines(changes.values), **dict.fromkeys(gone)}, inserted)
+        edits = Edits({**changed_lines(changes.values), **dict.fromkeys(gone)}, inserted)
+        return with_times_in_view(edits, spectrum)
 
     def new_record(self, cells: dict[str, str]) -> list[str]:
         """Raises `RowError`."""

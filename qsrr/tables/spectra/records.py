@@ -63,7 +63,13 @@ class Spectrum:
         if self.peaks_line is None:
             return self.fields[-1].line + 1 if self.fields else self.lines.stop
         above = [one for one in self.fields if one.line < self.peaks_line]
-        return above[-1].line if above and above[-1].header == MS_TYPE else self.peaks_line
+        named = max((one.line for one in above if one.header == "name"), default=self.lines.start)
+        types = (one.line for one in above if one.header == MS_TYPE and one.line > named)
+        return next(types, self.peaks_line)
+
+    def is_hidden(self, one: Field) -> bool:
+        """Whether it stands between MSTYPE and the peaks, where MS-DIAL does not look."""
+        return not one.is_embedded and self.line_for_new_fields < one.line < (self.peaks_line or 0)
 
     def having(self, header: str) -> list[Field]:
         return [one for one in self.fields if one.header == header]

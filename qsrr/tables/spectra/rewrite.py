@@ -127,7 +127,8 @@ class Editor:
         changes += [(one, mark) for one in old_marks]
         if not old_marks:
             added.append(MARKS[self.quantity].upper() + self.separator + mark)
-        return Edits({**changed_lines(changes)}, {spectrum.line_for_new_fields: added})
+        edits = Edits({**changed_lines(changes)}, {spectrum.line_for_new_fields: added})
+        return with_times_in_view(edits, spectrum)
 
     def _text(self, value: float, style: _Style) -> str:
         if self.quantity == INDEX:
@@ -144,6 +145,19 @@ class Editor:
             return f"{mark}{_REPLACES}{measured.field.value} {unit}".rstrip()
         earlier = [one.value.partition(_REPLACES) for one in spectrum.having(MARKS[self.quantity])]
         return mark + ("".join(earlier[0][1:]) if earlier else "")
+
+
+def with_times_in_view(edits: Edits, spectrum: Spectrum) -> Edits:
+    """A time or index that is rewritten after MSTYPE moves before it, with its mark."""
+    moved = []
+    for one in spectrum.fields:
+        is_retention = one.header in (*MARKS, *MARKS.values())
+        if is_retention and (text := edits.replaced.get(one.line)) and spectrum.is_hidden(one):
+            moved.append(text)
+            edits.replaced[one.line] = None
+    if moved:
+        edits.inserted.setdefault(spectrum.line_for_new_fields, [])[:0] = moved
+    return edits
 
 
 def unit_in_doubt(source: str) -> QsrrError:
