@@ -9,7 +9,9 @@ from qsrr.cli.printing import show_result
 
 def configure(parser: ArgumentParser) -> None:
     kinds = (
-        "a text export of Empower, Chromeleon, LabSolutions or ChemStation; ANDI; or two columns"
+        "mzML or ANDI (.cdf); Agilent's .D folders and .ch, .uv, .ms or .dx files; a Waters .raw"
+        " folder; a text export or report of Empower, Chromeleon, LabSolutions, ChemStation,"
+        " MassHunter or MassLynx; columns of time and signal; or a peak table"
     )
     parser.add_argument("data", metavar="FILE", help=kinds)
     shared.add_peak_finding(parser)

@@ -34,7 +34,7 @@ _TIME_UNIT = r"(?P<unit>min|mins|minut(?:es?|en|os)|s|se[ck]s?|seconde?s?|sekund
 MILLISECONDS = "milliseconds"
 _RARE_TIME_UNIT = re.compile(
     r"((?P<bracket>[(\[])|[\s_/,.]|In)"
-    r"(?P<unit>ms|h|(?i:msecs?|millisec(ond)?s?|hrs?|hours?))\.?[)\]]?\s*$"
+    r"(?P<unit>ms|h|[Hh]r|(?i:msecs?|millisec(ond)?s?|hrs|hours?))\.?[)\]]?\s*$"
 )
 _TIME = r"(rt|tr|(retention|ret|r|elution)time(rt|tr)?)"
 _MEASURED = (
@@ -186,7 +186,7 @@ class RareUnit(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def rare_time_unit(header: str) -> RareUnit | None:
-    """A capital MS is a mass spectrometer, and so is the dwell time in ms.
+    """A capital MS is a mass spectrometer and HR its resolution. A dwell time in ms is its own.
 
     >>> rare_time_unit("RT (ms)").name, rare_time_unit("RT (MS)"), rare_time_unit("dwell_ms")
     ('milliseconds', None, None)

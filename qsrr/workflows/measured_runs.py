@@ -13,6 +13,7 @@ from qsrr.errors import QsrrError
 from qsrr.notes import note, some_of, warn
 from qsrr.tables.chromatograms import AREA, HEIGHT, RUN, SIGNAL, Cells, header_like
 from qsrr.tables.instruments.channels import FEWEST_POINTS
+from qsrr.tables.not_found import not_found
 from qsrr.tables.pooling import refuse_mixed_conditions
 from qsrr.tables.table import Table
 from qsrr.tables.widths import find_width, has_widths
@@ -142,24 +143,25 @@ def peak_names(table: Table) -> list[str]:
 
 
 def rows_of_peaks(table: Table, times: Floats) -> Bools:
-    """Reports give a compound that was not found a time of zero, a dash or none. It is named."""
+    """Reports give a compound that was not found no time, or no area. It is named."""
     is_summary = np.array([fault == "a summary row" for fault in table.faults])
-    is_absent = (np.isnan(times) | (times == 0)) & ~np.array(table.faults, dtype=bool)
-    if (is_summary | is_absent).all():
+    is_sound = ~np.array(table.faults, dtype=bool)
+    is_untimed = (np.isnan(times) | (times == 0)) & is_sound
+    is_absent = not_found(table) & is_sound & ~is_untimed
+    if (is_summary | is_untimed).all():
         raise QsrrError(f"{table.source} lists no peak that has a retention time")
     names = peak_names(table)
-    absent = [
-        f"{names[row]} (row {table.rows[row]})" if names[row] else f"row {table.rows[row]}"
-        for row in np.flatnonzero(is_absent)
-    ]
-    if absent:
-        verbs = (
-            "has no retention time, and is"
-            if len(absent) == 1
-            else "have no retention time, and are"
-        )
-        warn(f"{table.source}: {some_of(absent, 20)} {verbs} left out.")
-    return ~(is_summary | is_absent)
+    for rows, lack in ((is_untimed, "no retention time"), (is_absent, "no peak in the report")):
+        listed = [
+            f"{names[row]} (row {table.rows[row]})" if names[row] else f"row {table.rows[row]}"
+            for row in np.flatnonzero(rows)
+        ]
+        if listed:
+            has, be = ("has", "is") if len(listed) == 1 else ("have", "are")
+            warn(f"{table.source}: {some_of(listed, 20)} {has} {lack}, and {be} left out.")
+    if (is_left_out := is_summary | is_untimed | is_absent).all():
+        raise QsrrError(f"{table.source} lists no compound that was found")
+    return ~is_left_out
 
 
 def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
@@ -176,8 +178,8 @@ def _from_peaks(cells: Cells, reading: Reading) -> Iterator[MeasuredRun]:
             " --plates"
         )
     sigmas = cells.sigmas(width, times, in_seconds) if width else times / np.sqrt(plates or 1)
-    areas = cells.numbers(header_like(table, AREA))
-    areas = np.where(np.isnan(areas), cells.numbers(header_like(table, HEIGHT)) * sigmas, areas)
+    areas = cells.sizes(AREA)
+    areas = np.where(np.isnan(areas), cells.sizes(HEIGHT) * sigmas, areas)
     note(f"{table.source}: read as a peak table.")
     for row in np.flatnonzero(~((times > 0) & (sigmas > 0))):
         cells.faults[row] = cells.faults[row] or "a peak needs a time and a width above zero"

@@ -45,8 +45,9 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
         raise QsrrError(f"{table.source} is no export that qsrr knows; {KNOWN_EXPORTS}")
     cells = Cells(table)
     if len(runs := cells.runs("")) > 1:
+        names = some_of([name.strip(", ") for name in runs])
         raise QsrrError(
-            f"{table.source} holds several runs ({some_of(list(runs))}); pick one with --where"
+            f"{table.source} holds several runs ({names}); pick one with --channel or --where"
         )
     if not is_trace(table):
         return _listed_peaks(cells, width_kind, least_height)
@@ -76,7 +77,7 @@ def _listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> 
         and len(table) > _MOST_BARE_PEAKS
     ):
         raise QsrrError(f"{table.source} is neither a trace nor a peak table; {KNOWN_EXPORTS}")
-    heights, areas = (cells.numbers(header_like(table, one)) for one in (HEIGHT, AREA))
+    heights, areas = cells.sizes(HEIGHT), cells.sizes(AREA)
     widths = 4 * cells.sigmas(width, times, in_seconds) if width else np.full(len(table), np.nan)
     is_peak = rows_of_peaks(table, times)
     for row in np.flatnonzero(is_peak & (np.array(cells.faults, dtype=bool) | ~(times > 0)))[:1]:

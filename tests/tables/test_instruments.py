@@ -183,6 +183,44 @@ def test_alternating_scans_are_parted_even_if_one_is_missed(seed, caplog):
     assert "alternate" in caplog.text
 
 
+def test_the_default_is_the_trace_that_misses_no_peak():
+    noise = np.random.default_rng(0).normal(0, 1e3, len(CLOCK))
+    signal = np.column_stack([3e5 + 2e3 * SIGNAL + noise, 9e3 + 1e4 * OTHER_SIGNAL]).ravel()
+    clock = np.column_stack([CLOCK, CLOCK + 0.002]).ravel()
+    assert (
+        times_in(saved("Start of data points\n" + lines("{:.4f},{:.0f}", clock, signal))) == TIMES
+    )
+    title = '#"+ESI {} mix.d"\n#Point,X(Minutes),Y(Counts)\n'
+    one = title.format("MRM (195 -> 138)") + lines("0,{:.4f},{:.2f}", CLOCK, 99 * OTHER_SIGNAL)
+    total = title.format("TIC MRM (** -> **)") + lines("0,{:.4f},{:.0f}", CLOCK, signal[::2])
+    assert times_in(saved(one + total)) == TIMES
+
+
+@pytest.mark.parametrize("header", ["", "X,Y,X,Y\n", "x1,y1,x2,y2\n", "Zeit,A,Zeit,B\n"])
+@pytest.mark.parametrize("marks", [",.", ";,", "\t."])
+def test_each_pair_of_columns_has_its_own_times_whatever_its_headers(header, marks):
+    text = header + lines("{:.4f},{:.3f},{:.4f},{:.3f}", CLOCK, SIGNAL, 2 * CLOCK, OTHER_SIGNAL)
+    saved(text.translate(str.maketrans(",.", marks)))
+    assert [times_in("run.txt", one) for one in names_in("run.txt")] == [TIMES, [2 * OTHERS[0]]]
+
+
+def test_several_signals_may_share_times_and_a_ramp_is_no_time():
+    columns = CLOCK, SIGNAL, OTHER_SIGNAL, 2 * CLOCK, OTHER_SIGNAL
+    rows = lines(",".join(["{:.4f}"] * 5), *columns)
+    saved("Time,UV1,UV2,Time,FLD\n" + rows)
+    assert [times_in("run.txt", one) for one in ("UV1", "UV2", "FLD")] == [TIMES, OTHERS, [3.8]]
+    assert times_in(saved("Time,UV1,UV2,%B,UV3\n" + rows), "UV3") == OTHERS
+    assert names_in("run.txt") == ["UV1", "UV2", "UV3"]
+
+
+def test_a_label_is_no_unit_and_a_volume_is_no_time():
+    for header in ("Retention time (tR)", "Time (corrected)", "Scan time (254 nm)"):
+        assert times_in(saved(f"{header},Signal\n" + files.two_columns(TIMES))) == TIMES
+    for header in ("Volume (ml)", "mL", "Wavelength (nm)", "Time (days)"):
+        assert "--retention-kind" in refusal(saved(f"{header},Signal\n" + files.two_columns(TIMES)))
+        assert times_in("run.txt", retention_kind="rt_min") == TIMES
+
+
 def test_a_trace_survives_an_early_gap_and_grouped_thousands():
     rows = lines('{:.3f},"{:,.0f}"', CLOCK, 100 * SIGNAL).splitlines()
     saved("\n".join([*rows[:2], "", *rows[2:]]))

@@ -3,13 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from qsrr.arrays import Floats, Ints
+from qsrr.elution.traces import measure_trace
 from qsrr.tables.instruments.channels import FEWEST_POINTS, Channel
 
 _MOST_KINDS = 4
 _CLEARLY_NEARER = 0.2
 _LEAST_COUNTS = 3
+_SMALLEST_PEAK = 0.01
 
 
 def split_alternating(channel: Channel) -> list[Channel]:
@@ -22,19 +25,30 @@ def split_alternating(channel: Channel) -> list[Channel]:
         return [channel]
     parts = [part for _, part in frame.groupby(kinds)]
     parts.sort(key=lambda part: -part["signal"].median())
+    # SIM is the clearer, but misses the compounds whose ions it does not follow.
+    fullest = 1 + int(np.argmax([_count_of_peaks(part) for part in parts]))
     remark = (
         f"the points of {len(parts)} kinds of scan alternate, as those of SIM and full scan do."
-        " Each kind is read as a channel of its own, the strongest first."
+        f" Each kind is a channel of its own. Scan type {fullest} is the default, as no other shows"
+        " more peaks."
     )
     return [
         replace(
             channel,
             name=f"{channel.name}, scan type {number}",
             frame=part.reset_index(drop=True),
+            is_secondary=channel.is_secondary or number != fullest,
             remarks=(*channel.remarks, remark),
         )
         for number, part in enumerate(parts, 1)
     ]
+
+
+def _count_of_peaks(trace: pd.DataFrame) -> int:
+    times, signal = trace.sort_values("time_min")[["time_min", "signal"]].to_numpy().T
+    if len(times) < FEWEST_POINTS or times[0] == times[-1]:
+        return 0
+    return len(measure_trace(times, signal, _SMALLEST_PEAK).times)
 
 
 def _kinds_of_points(signal: Floats) -> Ints | None:

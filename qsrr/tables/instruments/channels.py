@@ -32,6 +32,8 @@ class Channel:
     is_secondary: bool = False
     """Taken unasked only where there is no other, as a single ion's trace misses most peaks."""
     lacks_time_unit: bool = False
+    why_no_times: str = ""
+    """What the header says against reading the first column as times."""
     remarks: tuple[str, ...] = ()
     """Warnings that are given only if this channel is the one that is read."""
 

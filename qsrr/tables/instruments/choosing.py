@@ -74,9 +74,12 @@ def _at_position(channels: Sequence[Channel], value: float, unit: str | None) ->
 
 def _listed(channels: Sequence[Channel], among: Sequence[Channel] = ()) -> str:
     names = {one.name for one in among or channels}
-    return some_of(
-        [f"{number}: {one.name}" for number, one in enumerate(channels, 1) if one.name in names], 12
-    )
+    listed = [
+        one.name if one.name.isdecimal() else f"{number}: {one.name}"
+        for number, one in enumerate(channels, 1)
+        if one.name in names
+    ]
+    return some_of(listed, 12)
 
 
 def _clearest(channels: Sequence[Channel], source: str) -> Channel:

@@ -8,6 +8,7 @@ import numpy as np
 
 from qsrr.arrays import Floats
 from qsrr.notes import some_of, warn
+from qsrr.tables.instruments.channels import FEWEST_POINTS
 from qsrr.tables.numbers import parse_number
 
 MOST_TITLE_LINES = 200
@@ -72,3 +73,14 @@ def read_points(lines: Sequence[str], first_row: int, source: str) -> Floats:
 
     numbers = [list(map(number, own)) for own in points.values()]
     return np.array(numbers).reshape(-1, width)
+
+
+def is_sampled_evenly(times: Floats) -> bool:
+    """As a trace is, and a list of peaks is not. Two kinds of scan may take turns."""
+    if len(times) < FEWEST_POINTS - 3:
+        return False
+    return any(
+        np.quantile(np.abs(steps - np.median(steps)), 0.75) < 0.3 * np.median(steps)
+        for steps in (np.diff(times[::every]) for every in (1, 2, 3))
+        if len(steps) >= FEWEST_POINTS - 4
+    )

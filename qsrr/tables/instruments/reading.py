@@ -14,7 +14,7 @@ from qsrr.tables.chromatograms import SIGNAL
 from qsrr.tables.delimited import bounded_lines
 from qsrr.tables.encodings import find_encoding, open_bytes, open_text
 from qsrr.tables.formats import BINARY_TABLES
-from qsrr.tables.headers import words
+from qsrr.tables.headers import meaning_of, words
 from qsrr.tables.instruments import andi, archives, mzml, native, plain_tables, reports, texts
 from qsrr.tables.instruments.alternating import split_alternating
 from qsrr.tables.instruments.channels import Channel, distinct
@@ -22,6 +22,8 @@ from qsrr.tables.instruments.choosing import choose_channel
 from qsrr.tables.instruments.labsolutions import read_labsolutions
 from qsrr.tables.instruments.lines import MOST_TITLE_LINES
 from qsrr.tables.instruments.sheets import sheet_lines
+from qsrr.tables.instruments.side_by_side import read_side_by_side
+from qsrr.tables.instruments.time_units import refuse_other_axis
 from qsrr.tables.instruments.unreadable import UNREADABLE_ENDINGS, vendor_format
 from qsrr.tables.read import Source, is_file, read_table
 from qsrr.tables.table import Table, TableOptions
@@ -43,7 +45,7 @@ _LABELLED_TEXTS = (
     reports.read_chemstation_report,
     reports.read_masslynx_summary,
     reports.read_masshunter_quant,
-    texts.read_paired_columns,
+    read_side_by_side,
 )
 _LONG_RUN_MINUTES = 200
 _ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
@@ -55,7 +57,7 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
     if isinstance(source, str | Path) and source != "-":
         if not (is_file(source) or is_folder(source)):
             raise QsrrError(f"cannot read {source}: there is no such file")
-        channels = channels_of(source, options)
+        channels = _exported(source, options)
     if channels:
         return _as_table(choose_channel(channels, channel, str(source)), options, str(source))
     table = read_table(source, options)
@@ -63,7 +65,7 @@ def read_chromatogram(source: Source, options: TableOptions | None, channel: str
     if channels := plain_tables.scan_types_of(table):
         chosen = choose_channel(channels, channel, table.source)
         return _as_table(chosen, TableOptions(), table.source)
-    return plain_tables.with_one_signal(table, channel)
+    return plain_tables.with_one_channel(table, channel)
 
 
 def is_folder(source: str | Path) -> bool:
@@ -73,6 +75,7 @@ def is_folder(source: str | Path) -> bool:
 
 
 def _as_table(channel: Channel, options: TableOptions, source: str) -> Table:
+    refuse_other_axis(channel.why_no_times, source, options.retention_kind)
     for remark in channel.remarks:
         warn(f"{source}: {remark}")
     frame = channel.frame.copy()
@@ -96,12 +99,22 @@ def _as_table(channel: Channel, options: TableOptions, source: str) -> Table:
 def is_export(source: str | Path, options: TableOptions) -> bool:
     """Whether it is an instrument's own file. Whatever is wrong with it is said when it is read."""
     with suppress(QsrrError), silence():
-        return bool(channels_of(source, options))
+        return bool(_exported(source, options))
     return vendor_format(str(source)) is not None
 
 
 def channels_of(source: str | Path, options: TableOptions) -> list[Channel]:
-    """Empty for an ordinary table. Each name picks its channel in `read_chromatogram`."""
+    """Each name picks its channel in `read_chromatogram`. Empty for a table that has only one."""
+    if channels := _exported(source, options):
+        return channels
+    with suppress(QsrrError), silence():  # `read_chromatogram` says what is wrong with a table
+        table = read_table(source, options)
+        channels = plain_tables.scan_types_of(table) or plain_tables.channels_in(table)
+    return channels if len(channels) > 1 else []
+
+
+def _exported(source: str | Path, options: TableOptions) -> list[Channel]:
+    """Empty for an ordinary table."""
     name = str(source)
     try:
         found = _read(input_path(source), name, options)
@@ -194,7 +207,10 @@ def _read_text(lines: list[str], name: str) -> list[Channel]:
 
 
 def _has_own_headers(lines: list[str]) -> bool:
-    cells = ["".join(words(cell)) for line in lines[:1] for cell in re.split("[\t;,|]", line)]
+    typed = [cell for line in lines[:1] for cell in re.split("[\t;,|]", line)]
+    if len(typed) == 2 and not any(map(meaning_of, typed)):
+        return False  # such as `Time (UV)`, which only its place shows to be the times
+    cells = ["".join(words(cell)) for cell in typed]
     return any(cell.startswith("time") for cell in cells) and any(
         re.fullmatch(SIGNAL, cell) for cell in cells
     )

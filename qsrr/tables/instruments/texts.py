@@ -6,9 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qsrr.arrays import Floats
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of
 from qsrr.tables.instruments.channels import (
     FEWEST_POINTS,
     NANOMETRES,
@@ -22,22 +20,20 @@ from qsrr.tables.instruments.lines import (
     delimiter_of,
     entries,
     is_point,
+    is_sampled_evenly,
     read_points,
     remarks_on_count,
     split,
 )
-from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times
+from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times, why_no_times
 from qsrr.tables.numbers import parse_number
 
 _OF_PEAKS = re.compile(r"area|width|height|peak|resolution|\brs|theta|name|smiles|rt_|ret", re.I)
 _SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
 _MASSHUNTER_HEADER = re.compile(r'[" ]*#Point[" ]*([\t,;])[" ]*X ?\((.+?)\)[" ]*\1[" ]*Y', re.I)
 _MASSHUNTER_FILE = re.compile(r"(\S+)\.d\b", re.I)
-_OF_ONE_ION = re.compile(r"\b(EIC|MRM|SIM|BPC|ECC)\b")
+_OF_ONE_ION = re.compile(r"(?!.*\bTIC\b).*\b(EIC|MRM|SIM|BPC|ECC)\b")  # TIC MRM sums them all
 _OF_THE_SYSTEM = re.compile(r"pressure|flow|temperature|ripple|ratio|solvent", re.I)
-_TIME_COLUMN = re.compile(
-    r"(.*?)[\W_]*(?<![a-z])((retention|ret\.?) ?time|time|rt|min|minutes)(?![a-z])", re.I
-)
 
 
 def is_of_the_system(name: str) -> bool:
@@ -57,11 +53,16 @@ def read_chromeleon(lines: list[str], source: str) -> list[Channel]:
         about.get("Channel", "signal"),
         read_points(lines[start + 2 :], start + 3, source),
     )
-    minutes = points[:, 0] * (unit_of_times("".join(header[:1]), source) or 1)
-    remarks = remarks_on_count(name, points, about.get("Data Points", ""))
+    time_header = "".join(header[:1])
+    minutes = points[:, 0] * (unit_of_times(time_header, source) or 1)
+    others = {
+        "remarks": remarks_on_count(name, points, about.get("Data Points", "")),
+        "why_no_times": why_no_times(time_header),
+        "lacks_time_unit": minutes_named_in(time_header) is None,
+    }
     wavelengths = np.array([parse_number(cell.removesuffix("nm")) for cell in header])
     if np.isnan(wavelengths).all() or not len(points):
-        return [Channel.of_trace(name, minutes, points[:, -1], remarks=remarks)]
+        return [Channel.of_trace(name, minutes, points[:, -1], **others)]
     if len(header) != points.shape[1]:
         raise QsrrError(
             f"{source}, row {start + 2}: there are {len(header)} headers over {points.shape[1]}"
@@ -69,7 +70,7 @@ def read_chromeleon(lines: list[str], source: str) -> list[Channel]:
         )
     is_signal = np.isfinite(wavelengths)
     return channels_of_spectra(
-        minutes, points[:, is_signal], wavelengths[is_signal], NANOMETRES, remarks=remarks
+        minutes, points[:, is_signal], wavelengths[is_signal], NANOMETRES, **others
     )
 
 
@@ -92,7 +93,7 @@ def read_masshunter_chromatograms(lines: list[str], source: str) -> list[Channel
                 " with tabs between the columns, or with decimal points"
             )
         points = points[:, 1:3] if points.shape[1] > 2 else points[:0]
-        is_secondary = is_of_the_system(title) or bool(_OF_ONE_ION.search(title))
+        is_secondary = is_of_the_system(title) or bool(_OF_ONE_ION.match(title))
         samples["".join(_MASSHUNTER_FILE.findall(title)[-1:])].append(
             Channel.of_trace(title, unit * points[:, 0], points[:, 1], is_secondary=is_secondary)
         )
@@ -101,60 +102,6 @@ def read_masshunter_chromatograms(lines: list[str], source: str) -> list[Channel
     # A detector's title may lack the data file's name, which the ion currents' titles have.
     unnamed = samples.pop("", []) if len(samples) == 2 else []
     return of_samples([(name, own + unnamed) for name, own in samples.items()])
-
-
-def read_paired_columns(lines: list[str], source: str) -> list[Channel]:
-    """Traces side by side, each after its own column of times. They may differ in length."""
-    for top, line in enumerate(lines[:10]):
-        delimiter = delimiter_in(line)
-        header = split(line, delimiter)
-        columns = [place for place, cell in enumerate(header) if _TIME_COLUMN.match(cell[:200])]
-        signals = [place for place, cell in enumerate(header) if cell and place not in columns]
-        is_paired = len(columns) > 1 and signals == [place + 1 for place in columns]
-        if is_paired and not _SIZE_OF_PEAKS.search(line):
-            rows = [split(one, delimiter) for one in lines[top + 1 :]]
-            above = split(lines[top - 1], delimiter) if top else []
-            pairs = [_pair(header, above, rows, column, top + 2, source) for column in columns]
-            if all(_is_sampled_evenly(one.frame["time_min"].to_numpy()) for one in pairs):
-                return pairs
-    return []
-
-
-def _pair(
-    header: list[str],
-    above: list[str],
-    rows: list[list[str]],
-    column: int,
-    first_row: int,
-    source: str,
-) -> Channel:
-    cells = [(own[column : column + 2] + ["", ""])[:2] for own in rows]
-    points = np.array([[parse_number(cell) for cell in own] for own in cells]).reshape(-1, 2)
-    is_sound = np.isfinite(points).all(axis=1)
-    skipped = [first_row + row for row in np.flatnonzero(~is_sound) if any(cells[row])]
-    remark = f"rows without a time and a signal are skipped: {some_of(skipped)}."
-    match = _TIME_COLUMN.match(header[column])
-    assert match is not None
-    title = "".join(above[column : column + 2]) if len(above) > 1 else ""
-    unit = unit_of_times(header[column][match.end(1) :], source)
-    return Channel.of_trace(
-        match[1] or title or header[column + 1],
-        points[is_sound, 0] * (unit or 1),
-        points[is_sound, 1],
-        lacks_time_unit=unit is None,
-        remarks=(remark,) if skipped else (),
-    )
-
-
-def _is_sampled_evenly(times: Floats) -> bool:
-    """As a trace is, and a list of peaks is not. Two kinds of scan may take turns."""
-    if len(times) < FEWEST_POINTS - 3:
-        return False
-    return any(
-        np.quantile(np.abs(steps - np.median(steps)), 0.75) < 0.3 * np.median(steps)
-        for steps in (np.diff(times[::every]) for every in (1, 2, 3))
-        if len(steps) >= FEWEST_POINTS - 4
-    )
 
 
 def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
@@ -182,14 +129,16 @@ def read_bare_trace(lines: list[str], source: str) -> list[Channel]:
     ):
         return []
     sample = [parse_number(cells[0]) for cells in head[start:] if is_point(cells)]
-    if not (is_tic or _is_sampled_evenly(np.array(sample))):
+    if not (is_tic or is_sampled_evenly(np.array(sample))):
         return []
     points = read_points(lines[start:], start + 1, source)
     # Between spaces, the unit of `Time (s) Signal` is a cell of its own.
     time_header = " ".join(header[: 2 if delimiter == " " and len(header) > width else 1])
     is_unit_stated = len(header) >= width and not is_empower
     unit = unit_of_times(time_header, source) if is_unit_stated else None
-    minutes, others = points[:, 0] * (unit or 1), {"lacks_time_unit": unit is None}
+    minutes = points[:, 0] * (unit or 1)
+    why = why_no_times(time_header) if is_unit_stated and not (wavelengths or is_tic) else ""
+    others = {"lacks_time_unit": unit is None, "why_no_times": why}
     if wavelengths:
         axis = map(parse_number, wavelengths)
         return channels_of_spectra(minutes, points[:, 1:], axis, NANOMETRES, **others)
