@@ -7,7 +7,7 @@ from typing import Any
 from qsrr.app.parts.fields import as_text, number
 from qsrr.app.parts.program import points_of, rows_of
 from qsrr.errors import QsrrError
-from qsrr.method.additives import read_additive
+from qsrr.method.additives import AMOUNT, read_additive
 from qsrr.method.description import Method
 from qsrr.method.eluent import Eluent
 
@@ -27,8 +27,7 @@ OF_COLUMN = {
     "plates": "Plates",
     "tailing": "Tailing",
 }
-_BETWEEN = re.compile(r"\s*(?:[;+]|,(?=\s+[\d.,]+\s*(?:%|[mµμu]?M\b|mmol))|\band\b)\s*")
-_AMOUNT = re.compile(r"\d\s*(%|[mµμu]?M\b|mmol)")
+_BEFORE_AN_AMOUNT = re.compile(rf",\s+(?={AMOUNT.pattern})", AMOUNT.flags)
 
 
 def values_of(method: Method) -> dict[str, Any]:
@@ -74,9 +73,11 @@ def split_additives(text: str) -> list[str]:
     """
     >>> split_additives("0,1 % formic acid, 5 mM NH4OAc"), split_additives("NH4OAc, 10 mM")
     (['0,1 % formic acid', '5 mM NH4OAc'], ['NH4OAc, 10 mM'])
+    >>> split_additives("0.01 N HCl, 2.72 g/L KH2PO4")
+    ['0.01 N HCl', '2.72 g/L KH2PO4']
     """
     found: list[str] = []
     for piece in filter(None, re.split(r"\s*(?:[;+]|\band\b)\s*", text.strip())):
-        parts = _BETWEEN.split(piece)
-        found += parts if all(map(_AMOUNT.search, parts)) else [piece]
+        parts = _BEFORE_AN_AMOUNT.sub(";", piece).split(";")
+        found += parts if all(map(AMOUNT.search, parts)) else [piece]
     return found

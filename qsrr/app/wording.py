@@ -50,6 +50,7 @@ _PHRASES = {
     r"flow_ml_min is (\S+), but program starts at (\S+);": (
         r"flow_ml_min is \1 mL/min, but the program starts at \2 mL/min;"
     ),
+    r"--channel or --where": "--channel",
     r"--law lss": "the linear solvent strength model",
     r"with --channel or in the column `channel` of a table of runs": "under “Channel or sample”",
     r"qsrr-app/(method|trial|optimum-start)\.toml": "the method",

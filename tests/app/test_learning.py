@@ -115,8 +115,8 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
     expect(app.tile("Model")).to_have_text("mine")
     app.open("calibrate")
     expect(app.tile("Model")).to_have_text("mine")
-    app.undo()
-    app.undo()
+    for _ in ("the renaming", "the name mine", "the name rp", "the deletion"):
+        app.undo()
     found = {one.parent.name for one in app.folder.glob("*/model.json")}
     assert found == {"by-a-command", "standards-calibrated"}
 
