@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 LAPTOP = {"width": 1280, "height": 720}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_QUIET += ["--disable-gpu", "--force-prefers-reduced-motion"]
 _PASTE = """(field, text) => {
     const clipboardData = new DataTransfer();
     clipboardData.setData("text", text);

@@ -96,10 +96,15 @@ def gathering_reports() -> Iterator[list[Remark]]:
         _REPORTED.reset(token)
 
 
+def new_value(initial: _Value) -> reactive.Value[_Value]:
+    """For one without a name, Shiny would read the source of the whole stack."""
+    return reactive.Value(initial, name="value")
+
+
 def again_in(seconds: float) -> None:
     """Shiny's `invalidate_later`, which prints a traceback if an input comes just as it is due."""
     with session_context(None):  # or the session would keep each one
-        is_due = reactive.Value(False)
+        is_due = new_value(False)
     is_due()
 
     async def ring() -> None:

@@ -14,7 +14,7 @@ from qsrr.app import project
 from qsrr.app.history import History, Step, whole_or_not
 from qsrr.app.jobs import Jobs
 from qsrr.app.links import Links
-from qsrr.app.outcomes import Outcome, again_in, attempt
+from qsrr.app.outcomes import Outcome, again_in, attempt, new_value
 from qsrr.app.settings import Settings
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
@@ -128,7 +128,7 @@ class State:
         """What a function finds in the project, as a reactive value."""
         key = look, arguments
         if key not in self._watched:
-            self._watched[key] = partial(look, *arguments), reactive.Value(look(*arguments))
+            self._watched[key] = partial(look, *arguments), new_value(look(*arguments))
         return self._watched[key][1]()
 
     def stamp(self, source: str) -> str:

@@ -137,10 +137,11 @@ def test_the_examples_of_comparing_and_the_theory(app, repeat):
     downloaded = pd.read_csv(app.download("Download the coefficients"))
     pd.testing.assert_frame_equal(downloaded, repeat("--out", "../again", "--no-tracking").table)
     assert is_drawn_on_hover(app, "view-agreement")
-    for name in ("gc_retention_volumes-koppel-palm", "gc_retention_volumes-koppel-palm-2"):
-        app.press("Fit")
-        expect(app.tile("Model")).to_have_text(name)
-    assert len(list(app.folder.glob("*koppel-palm*/model.json"))) == 2
+    earlier = shutil.copytree(app.folder / "qsrr-app/koppel-palm", app.folder / "gc")
+    app.type("name", "gc")
+    app.press("Fit")
+    expect(app.tile("Model")).to_have_text("gc-2")
+    assert (earlier / "model.json").is_file()
     app.type("target", "nothing")
     app.press("Fit")
     expect(app.find(".error")).to_contain_text("has no column 'nothing'")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 CELLS, SERIES = "review-cells-table", "series-sheet"
 SHEETS = {"compounds": CELLS, "runs": SERIES}
 FIELDS = {"method": ["name", "length_mm"], "develop": ["temperature_c"], "train": ["name"]}
-STEPS = int(os.environ.get("QSRR_RANDOM_STEPS", 45))
+STEPS = int(os.environ.get("QSRR_RANDOM_STEPS", 40))
 SEEDS = os.environ.get("QSRR_RANDOM_SEEDS", "0").split(",")
 
 

@@ -10,7 +10,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from qsrr.app.commands import Command
 from qsrr.app.history import Step
 from qsrr.app.jobs import Finished, Job, as_finished
-from qsrr.app.outcomes import Outcome, again_in, attempt, given, report
+from qsrr.app.outcomes import Outcome, again_in, attempt, given, new_value, report
 from qsrr.app.parts.events import on, part
 from qsrr.app.parts.layout import actions, button, command_box
 from qsrr.app.parts.messages import error_box, remarks_ui, warning_box
@@ -50,14 +50,14 @@ class Runner:
     ) -> None:
         self._state, self._name = state, name
         self.planned: Callable[[], Outcome[Command]] = reactive.calc(lambda: attempt(plan))
-        self.job = reactive.Value(state.jobs.latest.get(name))
+        self.job = new_value(state.jobs.latest.get(name))
 
         def result() -> Finished | None:
             latest = as_finished(state.get(f"result.{name}"))
             return adapt(latest) if latest and adapt else latest
 
         self.result: Callable[[], Finished | None] = reactive.calc(result)
-        self.is_running = reactive.Value(False)
+        self.is_running = new_value(False)
 
         @reactive.effect(priority=1)
         def _follow() -> None:

@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.jobs import Finished
-from qsrr.app.outcomes import attempt
+from qsrr.app.outcomes import attempt, new_value
 from qsrr.app.parts.downloads import hand_over
 from qsrr.app.parts.events import on, part
 from qsrr.app.parts.job import Runner
@@ -65,8 +65,8 @@ def lists_server(
     input: Inputs, output: Outputs, session: Session, state: State, runner: Runner
 ) -> None:
     """`runner` is that of the predictions on the screen."""
-    layout, replaces = reactive.Value(""), reactive.Value(False)
-    is_awaited, measured = reactive.Value(False), reactive.Value(0)
+    layout, replaces = new_value(""), new_value(False)
+    is_awaited, measured = new_value(False), new_value(0)
     on(runner.result)(lambda: update(measured, 0))
 
     @reactive.calc

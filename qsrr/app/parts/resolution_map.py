@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 
 from qsrr.app.mixture import mixture_table, sample_maker
-from qsrr.app.outcomes import Outcome, attempt, in_background
+from qsrr.app.outcomes import Outcome, attempt, in_background, new_value
 from qsrr.app.parts.events import on, on_edit, part
 from qsrr.app.parts.fields import Remembered, positive_number, select, text
 from qsrr.app.parts.layout import button, hint
@@ -49,7 +49,7 @@ def map_server(
     state: State,
     run: Callable[[], Outcome[Simulation]],
 ) -> None:
-    is_simulated, redraws = reactive.Value(False), reactive.Value(0)
+    is_simulated, redraws = new_value(False), new_value(0)
 
     @reactive.effect
     def _follow() -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
-from qsrr.app.outcomes import Outcome, in_background
+from qsrr.app.outcomes import Outcome, in_background, new_value
 from qsrr.app.parts.cells import cells_server, cells_ui
 from qsrr.app.parts.column_choices import choices_form
 from qsrr.app.parts.events import on, on_typing, part
@@ -44,7 +44,7 @@ def review_server(
     needs_structures: bool = True,
 ) -> Callable[[], Outcome[Review]]:
     read = in_background(lambda: chosen_table(state, slot).read)
-    first = reactive.Value(0)
+    first = new_value(0)
 
     def prepare() -> Callable[[], Review | None]:
         table = read().value

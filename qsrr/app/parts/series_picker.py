@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from htmltools import Tag, TagList, tags
-from shiny import Inputs, Outputs, Session, module, reactive, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
-from qsrr.app.outcomes import attempt, report
+from qsrr.app.outcomes import attempt, new_value, report
 from qsrr.app.parts.column_choices import choices_form
 from qsrr.app.parts.events import on_edit, on_typing, part
 from qsrr.app.parts.fields import choice, entry, live_form, upload
@@ -81,7 +81,7 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
 
 @module.server
 def series_picker_server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
-    tries = reactive.Value(0)  # a name that is refused is drawn over
+    tries = new_value(0)  # a name that is refused is drawn over
 
     def name_of(source: str) -> str:
         state.stamp(source)

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from htmltools import Tag, TagAttrs, tags
-from shiny import Session, reactive
+from shiny import Session
 from shiny.module import resolve_id
 
-from qsrr.app.outcomes import attempt
+from qsrr.app.outcomes import attempt, new_value
 from qsrr.app.parts.events import on
 from qsrr.app.parts.plots import figure
 from qsrr.app.state import State
@@ -103,7 +103,7 @@ def sheet_button(id: str, action: str, label: str) -> Tag:
 def sheet_server(
     session: Session, state: State, id: str, sheet: Callable[[], Sheet], actions: Actions
 ) -> None:
-    event, seen = session.input[f"{id}_change"], reactive.Value(0)
+    event, seen = session.input[f"{id}_change"], new_value(0)
 
     @on(event)
     def _change() -> None:
