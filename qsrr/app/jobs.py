@@ -46,6 +46,7 @@ class Job:
         self.error, self.is_cancelled, self.started = "", False, time.monotonic()
         self._deciding, self._is_decided = threading.Lock(), False
         self._run_ids: list[str] = []
+        self.has_result = False
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "qsrr.cli.as_job", *command.arguments, *command.outputs],
             stdin=subprocess.PIPE,
@@ -68,6 +69,7 @@ class Job:
         elif "summary" in last:
             summary = {k: one for k, one in last["summary"].items() if k not in _KEPT_IN_FILES}
             result = Finished(self.command, self.stamps, self.remarks, summary)
+            self.has_result = True
         else:
             self.error = last.get("error", _DIED)
         try:

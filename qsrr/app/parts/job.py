@@ -94,7 +94,8 @@ class Runner:
 
     def current(self) -> Finished:
         """For downloads and further steps, which must never be of earlier inputs."""
-        if self.is_running():
+        # Not `is_running`, which may still hold a moment after the result has come to the screen.
+        if (job := self.job()) and job.is_running and not job.has_result:
             raise QsrrError("a new result is on its way; wait until it shows")
         if not self.matches(self.result()):
             raise QsrrError(
