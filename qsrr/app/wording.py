@@ -19,7 +19,7 @@ _FIELDS = {
     "--method": "method",
     "--max-time": "“Longest”",
     "--prominence": "“Smallest peak”",
-    "--channel": "“Channel”",
+    "--channel": "“Channel or sample”",
     "--law": "“Retention model”",
     "--resolution": "“Goal”",
     "--objective": "“Look for”",
@@ -38,7 +38,7 @@ _PHRASES = {
     r"--objective resolution": "Looking for the highest Rs",
     r"No --at or --gradient:": "No strength or program is given:",
     r"give one method: --method FILE.*": "give the method a program",
-    r"--prominence (\d*\.?\d+(?:e-\d+)?)": lambda m: f"“Smallest peak” at {100 * float(m[1]):g} %",
+    r"--prominence to (\d*\.?\d+(?:e-\d+)?)": lambda m: f"--prominence to {100 * float(m[1]):g} %",
     r"argument (--[a-z0-9-]+): invalid \w+ value:": r"\1 takes a number, not",
     r"argument (--[a-z0-9-]+):": r"\1:",
     r"; see `qsrr [\w -]+`": "",
@@ -51,8 +51,8 @@ _PHRASES = {
         r"flow_ml_min is \1 mL/min, but the program starts at \2 mL/min;"
     ),
     r"--channel or --where": "--channel",
-    r"--law lss": "the linear solvent strength model",
-    r"with --channel or in the column `channel` of a table of runs": "under “Channel or sample”",
+    r"(give )?--law lss": lambda m: "choose " * bool(m[1]) + "the linear solvent strength model",
+    r"with --channel or in the column `channel` of a table of runs": "under --channel",
     r"qsrr-app/(method|trial|optimum-start)\.toml": "the method",
 }
 _KEYS = {
@@ -105,7 +105,7 @@ _HEADERS = {
     "p": "p",
     "t": "t",
 }
-_UNITS = {"ml_min": "mL/min", "min": "min", "mm": "mM", "c": "°C", "percent": "%"}
+_UNITS = {"ml_min": "mL/min", "min": "min", "s": "s", "mm": "mM", "c": "°C", "percent": "%"}
 _BOUNDS = {"_lo": "from", "_hi": "to"}
 _SINGULAR_VERBS = {"are": "is", "have": "has", "carry": "carries", "repeat": "repeats"}
 _SINGULAR_VERBS |= {"were": "was", "differ": "differs", "lie": "lies", "do": "does"}

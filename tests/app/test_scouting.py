@@ -155,7 +155,7 @@ class TestAProjectOfTheFirstRelease:
         )
 
         app["picker-source"].select_option("Table: runs.xlsx")
-        expect(app[SHEET]).to_contain_text("not matched yet")
+        expect(app[SHEET]).to_contain_text("not matched")
         app.press("Match the peaks")
         app.expect_value(lambda: column(app, 2), pytest.approx(sorted(times_in(60)), abs=0.01))
         assert saved == {one: one.read_bytes() for one in saved}

@@ -48,6 +48,10 @@ def test_no_message_in_the_source_keeps_a_flag_or_a_key():
             "data/rt_min.csv has no column 'flow_ml_min'; it has ph=2 in '--a'",
             "data/rt_min.csv has no column 'flow_ml_min'; it has ph=2 in '--a'.",
         ),
+        (
+            "To list them, set --prominence to 0.0005.",
+            "To list them, set “Smallest peak” to 0.05 %.",
+        ),
         ("it is slow; give --scheduler X. Then wait.", "It is slow. Then wait."),
     ],
 )

@@ -31,7 +31,7 @@ def warning_box(text: str) -> Tag:
 def remarks_ui(remarks: Iterable[Remark], are_open: bool = False) -> TagList:
     """Warnings always show; notes fold away unless `are_open`."""
     distinct = list(dict.fromkeys(remarks))
-    notes = [tags.li(reworded(one.text)) for one in distinct if not one.is_warning]
+    notes = [tags.li(sentence(one.text)) for one in distinct if not one.is_warning]
     title = tags.summary(f"What was read and assumed ({len(notes)})")
     folded = tags.details(title, tags.ul(notes), class_="notes", open=are_open)
     warnings = (warning_box(one.text) for one in distinct if one.is_warning)

@@ -21,7 +21,8 @@ from qsrr.app.wording import header, reworded
 from qsrr.tables.table import unique_headers
 
 _FIRST = r"^(pred_|rank$|r[ti]_(rank|error|p_value)|in_domain$|status$|warning$)"
-_ADDED_BEFORE = ("name", "smiles", "gradient", "phi", "percent_b")
+_OUR_WORDS = ("name", "smiles", "gradient", "phi", "percent_b", "precursor_mz", "rt_s", "rt_min")
+"""Headers that qsrr gives to what it reads from a library, or takes from the method."""
 _FLAGGED, _REFUSED = ({"background-color": colour} for colour in ("#fff8ea", "#fdeeee"))
 
 
@@ -41,7 +42,7 @@ def _for_reading(table: pd.DataFrame) -> dict[str, str]:
     brief = [name for name in own if table[name].head(200).astype(str).str.len().max() <= 40]
     leading = [name for name in brief if "smiles" not in name.lower() and name != "gradient"][:3]
     order = list(dict.fromkeys([*(leading or own[:1]), *added, *headers]))
-    shown = [name if name in own and name not in _ADDED_BEFORE else header(name) for name in order]
+    shown = [name if name in own and name not in _OUR_WORDS else header(name) for name in order]
     return dict(zip(order, unique_headers(shown), strict=True))
 
 

@@ -69,7 +69,7 @@ class SeriesDrawing:
 
     def channel(self, run: Run) -> Cell:
         listed = {one: one for one in [*run.channels, run.channel] if one}
-        usual = "choose one" if run.fault else "the clearest"
+        usual = "choose" if run.fault else "the clearest"
         return Cell(run.channel, options={"": usual, **listed}) if len(listed) > 1 else _NOTHING
 
     def least(self, run: Run) -> Cell:
@@ -123,7 +123,7 @@ class SeriesDrawing:
 
         def again(run: Run) -> Cell:
             if run.awaits_matching:
-                return Cell("not matched yet", DOUBT, is_fixed=True)
+                return Cell("not matched", DOUBT, is_fixed=True)
             return Cell("Match again", action="match") if run.peaks else _NOTHING
 
         rows = [

@@ -35,6 +35,7 @@ from qsrr.app.tables import (
 )
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.notes import some_of
 from qsrr.workflows.review import columns_taken
 
 
@@ -55,6 +56,7 @@ def series_picker() -> TagList:
 
 def _add_files(series: Series, files: list[str], method: Method) -> None:
     """Each goes to the first run that has neither times nor a file. One bad file stops no other."""
+    added = []
     for file in files:
         read_peaks(tried := Run("", file=file))
         if tried.fault and len(tried.channels) < 2:
@@ -73,9 +75,9 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
         else:
             waiting = (one for one in series.runs if not (one.file or series.is_measured(one)))
             take_file(series, run := next(waiting, None) or series.new_run(), file)
-            report(
-                f"{Path(file).name} is {series.title(run).lower()}; check the conditions above it."
-            )
+            added.append(f"{Path(file).name} is {series.title(run).lower()}")
+    if added:
+        report(f"{some_of(added, 4)}. Check the conditions above each.")
     start_rows(series, method)
 
 

@@ -1,6 +1,6 @@
 """The traces of a series, one below the other, with the compounds' names on their peaks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +12,11 @@ from qsrr.app.parts.events import part
 from qsrr.app.parts.messages import outcome_ui, remarks_ui
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.series.record import Run
-from qsrr.app.series.store import open_series
-from qsrr.app.series.traces import found_in, holders_of
+from qsrr.app.series.store import method_of_series, open_series
+from qsrr.app.series.traces import found_in, holders_of, retained_peaks
 from qsrr.app.state import State
+from qsrr.method.description import Method
+from qsrr.notes import some_of
 from qsrr.report.interactive import Figure
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.traces import ShownRun, traces_figure
@@ -60,4 +62,14 @@ def traces_server(input: Inputs, output: Outputs, session: Session, state: State
         for one in read().required().values():
             lost = [caution(f"{one.error}. The peaks that were found in it before are kept.")]
             remarks += one.remarks + lost * bool(one.error)
-        return remarks_ui(remarks)
+        return remarks_ui([*remarks, *at_the_front()])
+
+    def at_the_front() -> Iterator[Remark]:
+        series, method = open_series(state), attempt(lambda: method_of_series(state)).value
+        for run in runs():
+            taken = {*retained_peaks(run, method or Method()), *holders_of(series, run)}
+            if early := [f"{one.minutes:g}" for one in run.peaks if one not in taken]:
+                yield caution(
+                    f"{series.title(run)}: what elutes at {some_of(early)} min is not after the"
+                    " hold-up time, and is taken for the solvent front"
+                )
