@@ -11,6 +11,7 @@ from shiny import Inputs, Outputs, Session, module
 from qsrr.app.cell_edits import with_block
 from qsrr.app.outcomes import Outcome, report
 from qsrr.app.parts.layout import actions, hint
+from qsrr.app.parts.messages import sentence
 from qsrr.app.parts.sheet import (
     BLANK_ROWS,
     FAULT,
@@ -30,7 +31,7 @@ from qsrr.notes import counted
 from qsrr.tables.table import Table
 from qsrr.workflows.review import Review
 
-_MOST_ROWS_EDITED, _LONGEST_NARROW = 5000, 12
+_MOST_ROWS_EDITED, _LONGEST_NARROW = 5000, 11
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,24 @@ class _Shown:
     chosen: ChosenTable
     table: Table
     keys: list[str]
+
+
+def _as_sheet(name: str, shown: _Shown, review: Review | None) -> Sheet:
+    """The rows that the review refuses are marked, with its reason."""
+    table = shown.table.take(range(min(len(shown.table), _MOST_ROWS_EDITED)))
+    reasons = {} if review is None else dict(review.refused[["row", "reason"]].to_numpy())
+    texts, rows, columns = [table.text(header) for header in table.columns], [], []
+    for key, row, cells in zip(shown.keys, table.rows, zip(*texts, strict=True), strict=False):
+        marked = (
+            [Cell(one, FAULT, sentence(reasons[row])) for one in cells] if row in reasons else []
+        )
+        rows.append(Row(key, marked or cells, str(row)))
+    if len(table) == len(shown.table):
+        rows += [Row(key, [""] * len(texts)) for key in shown.keys[len(table) :]]
+    for header, own in zip(table.columns, texts, strict=True):
+        is_narrow = max(map(len, [header, *own])) <= _LONGEST_NARROW
+        columns.append(Column(header, header, "number" if is_narrow else "text"))
+    return Sheet(name, columns, rows)
 
 
 @module.ui
@@ -79,28 +98,7 @@ def cells_server(
         return hold(chosen, read().required(), [])
 
     def sheet() -> Sheet:
-        own, found = shown(), review().value
-        faults = {} if found is None else dict(found.refused[["row", "reason"]].to_numpy())
-        table = own.table.take(range(min(len(own.table), _MOST_ROWS_EDITED)))
-        texts = [table.text(header) for header in table.columns]
-        rows = [
-            Row(
-                key,
-                [Cell(x, FAULT, faults[row]) for x in cells] if row in faults else cells,
-                str(row),
-            )
-            for key, row, cells in zip(own.keys, table.rows, zip(*texts, strict=True), strict=False)
-        ]
-        blank = [Row(key, [""] * len(texts)) for key in own.keys[len(own.table) :]]
-        columns = [
-            Column(
-                header,
-                header,
-                "text" if max(map(len, [header, *cells])) > _LONGEST_NARROW else "number",
-            )
-            for header, cells in zip(table.columns, texts, strict=True)
-        ]
-        return Sheet(slot, columns, rows + blank * (len(table) == len(own.table)))
+        return _as_sheet(slot, shown(), review().value)
 
     def places(keys: list[str]) -> tuple[_Shown, list[int]]:
         own = latest[0]
