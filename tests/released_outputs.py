@@ -1,18 +1,27 @@
-"""Commands on the bundled examples. Run with a release on the path, it records what they give."""
+"""Commands whose outputs are held to those of a release.
+
+With that release on the path, `python tests/released_outputs.py outputs-2` records what they give.
+"""
 
 import contextlib
 import io
 import json
 import shlex
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
+FIXTURES = Path(__file__).resolve().parent / "fixtures"
 QUICK = "--descriptors rdkit --no-tracking"
 COLUMN = "--column 150x4.6 --flow 1 --dwell-volume 0.8"
 GC = "example:gc_retention_volumes"
+MIXTURE = "example:preservatives"
+HPLC = "--method hplc.toml"
+SAVE = "--no-tracking --json --out"
+SEARCH = "--segments 1 --scenarios 4 --no-tracking --json"
 # The commands of a group run in one folder, in order.
-GROUPS = {
+FIRST_RELEASE = {
     "bundled": [
         "models",
         "predict rp-c18 example:preservatives --at 0.3,0.6 --t0 1.2",
@@ -50,6 +59,45 @@ GROUPS = {
         "eluent --strength 4.5",
     ],
 }
+REVERSED_PHASE = {
+    "rp": [
+        f"predict rp {MIXTURE} --at 0.3,0.6 --t0 1.2",
+        f"predict rp {MIXTURE} --gradient 0:0.05,20:0.95 --t0 1.2 --dwell 0.5",
+        f"predict rp {MIXTURE} {HPLC}",
+        f"predict rp conditions.csv {HPLC}",
+        f"optimize rp {MIXTURE} {HPLC} {SEARCH}",
+    ],
+    "calibration": [
+        f"calibrate rp training.csv --choose 5 {HPLC}",
+        f"calibrate rp standards.csv {HPLC} {SAVE} m",
+        f"predict m {MIXTURE}",
+        f"predict m {MIXTURE} --at 0.4 --gradient 0:0.2,30:0.8",
+    ],
+    "training": [
+        f"train training.csv {HPLC} --descriptors rdkit --model pls --cv 2 {SAVE} m",
+        f"predict m {MIXTURE}",
+        f"predict m {MIXTURE} --at 0.4 --gradient 0:0.2,30:0.8",
+    ],
+    "two_gradients": [
+        f"fit two_gradients.csv {HPLC} {SAVE} m",
+        "predict m two_gradients.csv",
+        "predict m ketoprofen --at 0.4 --gradient 0:0.2,30:0.8",
+        f"optimize m {SEARCH}",
+    ],
+    "series": [
+        f"fit series.csv --t0 1 --dwell 0.8 {SAVE} m",
+        "predict m conditions.csv",
+        f"optimize m --vary ph=3:6 temperature=30:45 {SEARCH}",
+    ],
+    "peaks": ["peaks trace.csv", "peaks trace.csv --prominence 0.05 --json"],
+}
+# By the folder of `fixtures` that holds their outputs, and any inputs.
+RELEASES = {"outputs-1": FIRST_RELEASE, "outputs-2": REVERSED_PHASE}
+
+
+def copy_inputs(release):
+    for path in (FIXTURES / release).glob("inputs/*"):
+        shutil.copy(path, path.name)
 
 
 def output_of(command):
@@ -64,8 +112,9 @@ def output_of(command):
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]).resolve()
-    for group, commands in GROUPS.items():
+    release = sys.argv[1]
+    for group, commands in RELEASES[release].items():
         with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            copy_inputs(release)
             outputs = {command: output_of(command) for command in commands}
-        (folder / f"{group}.json").write_text(json.dumps(outputs, indent=1) + "\n")
+        (FIXTURES / release / f"{group}.json").write_text(json.dumps(outputs, indent=1) + "\n")
