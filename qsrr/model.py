@@ -18,7 +18,6 @@ from qsrr.prediction.request import make_plan
 from qsrr.prediction.table import predict_table
 from qsrr.sources.knowledge import Knowledge
 from qsrr.storage.folder import MANIFEST, read_folder, write_folder
-from qsrr.storage.records import STORED
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
 
@@ -79,7 +78,7 @@ class Model:
 
     def save(self, folder: str | Path) -> None:
         """Write a model folder. An earlier model there is replaced whole, or not at all."""
-        write_folder(self, Path(folder), {})
+        write_folder(self.knowledge, self.info, Path(folder), {})
 
 
 def bundled_names() -> list[str]:
@@ -96,10 +95,7 @@ def read_model(source: str | Path) -> Model:
             f"there is no model '{source}'; give a model folder, an MLflow URI, or one of "
             + ", ".join(bundled_names())
         )
-    model = read_folder(folder, {kind.__name__: kind for kind in (Model, *STORED)})
-    if not isinstance(model, Model):
-        raise QsrrError(f"{folder} is damaged: it holds no model")
-    return model
+    return Model(*read_folder(folder))
 
 
 def warn_of_drift(model: Model, source: str | Path) -> None:

@@ -103,7 +103,7 @@ def publish(
     files = report_files(report)
     if out is not None:
         with wherever_possible(out) as place:
-            write_folder(model, out, files)
+            write_folder(model.knowledge, model.info, out, files)
         out = place.path
         note(f"Model saved in {out}; its report is {out / REPORT}.")
     run_id = record_with(replace(run, model=model), report, files, experiment)

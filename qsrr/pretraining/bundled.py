@@ -17,7 +17,6 @@ from qsrr.learn.scaling import Scaler
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.description import Method
 from qsrr.method.strength import with_solvent
-from qsrr.model import Model
 from qsrr.pretraining.corpus import SMRT, Corpus
 from qsrr.pretraining.joint import Material
 from qsrr.pretraining.runs import RP_C18
@@ -38,8 +37,8 @@ def _save(name: str, model: Knowledge, description: str, trained_on: str) -> Non
     info = {"description": description, "trained_on": trained_on, "licence": "CC BY-SA 4.0"}
     if isinstance(model, RetentionModel):
         model = with_probes(model, Resources())
-    bundled = Model(model, info | {"libraries": library_versions()})
-    write_folder(bundled, BUNDLED_MODELS / name, {}, copy_encoder=False)
+    about = info | {"libraries": library_versions()}
+    write_folder(model, about, BUNDLED_MODELS / name, {}, copy_encoder=False)
 
 
 def rebuild_rp(material: Material, seed: int) -> None:

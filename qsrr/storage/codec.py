@@ -7,6 +7,12 @@ from typing import Any
 import numpy as np
 
 from qsrr.encoder.weights import Encoder
+from qsrr.storage.records import class_of, tag_of
+
+
+def _stored_names(kind: Any) -> dict[str, str]:
+    """The name of each field, by its key in the file."""
+    return {part.metadata.get("stored_as", part.name): part.name for part in fields(kind)}
 
 
 class Packer:
@@ -25,8 +31,9 @@ class Packer:
             self.arrays[key] = np.ascontiguousarray(value)
             return {"$array": key}
         if is_dataclass(value):
-            packed = {part.name: self.pack(getattr(value, part.name)) for part in fields(value)}
-            return {"$type": type(value).__name__, **packed}
+            parts = _stored_names(value).items()
+            packed = {key: self.pack(getattr(value, name)) for key, name in parts}
+            return {"$type": tag_of(type(value)), **packed}
         if isinstance(value, dict):
             return {"$dict": {key: self.pack(item) for key, item in value.items()}}
         if isinstance(value, list | tuple):
@@ -35,10 +42,7 @@ class Packer:
 
 
 def unpack(
-    tree: Any,
-    arrays: Mapping[str, Any],
-    classes: Mapping[str, type],
-    find_encoder: Callable[[str, str], Encoder],
+    tree: Any, arrays: Mapping[str, Any], find_encoder: Callable[[str, str], Encoder]
 ) -> Any:
     def rebuild(node: Any) -> Any:
         if isinstance(node, list):
@@ -51,7 +55,7 @@ def unpack(
             return arrays[node["$array"]]
         if "$dict" in node:
             return {key: rebuild(item) for key, item in node["$dict"].items()}
-        parts = {key: rebuild(item) for key, item in node.items() if key != "$type"}
-        return classes[node["$type"]](**parts)
+        names = _stored_names(kind := class_of(node["$type"]))
+        return kind(**{names[key]: rebuild(item) for key, item in node.items() if key != "$type"})
 
     return rebuild(tree)

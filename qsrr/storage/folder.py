@@ -12,6 +12,7 @@ from qsrr.detours import refuse_outdated
 from qsrr.encoder.weights import find_encoder
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_folder
+from qsrr.sources.knowledge import Knowledge
 from qsrr.storage.codec import Packer, unpack
 from qsrr.storage.migrations import FORMAT_VERSION, migrate
 from qsrr.version import __version__
@@ -31,12 +32,16 @@ def check_destination(folder: Path) -> None:
 
 
 def write_folder(
-    model: object, folder: Path, extras: Mapping[str, bytes], copy_encoder: bool = True
+    source: Knowledge,
+    info: dict[str, Any],
+    folder: Path,
+    extras: Mapping[str, bytes],
+    copy_encoder: bool = True,
 ) -> None:
     """`extras` are files, such as the report, that land together with the model."""
     check_destination(folder)
     packer = Packer()
-    tree = packer.pack(model)
+    tree = {"$type": "Model", "knowledge": packer.pack(source), "info": packer.pack(info)}
     arrays = safetensors.numpy.save(packer.arrays)
     files = {ARRAYS: arrays, **extras}
     if copy_encoder:
@@ -71,7 +76,7 @@ def _checksum(tree: Any, arrays: bytes) -> str:
     return hashlib.sha256(json.dumps(tree, sort_keys=True).encode() + arrays).hexdigest()
 
 
-def read_folder(folder: Path, classes: Mapping[str, type]) -> Any:
+def read_folder(folder: Path) -> tuple[Knowledge, dict[str, Any]]:
     refuse_outdated(folder)
     if not (folder / MANIFEST).is_file():
         raise QsrrError(f"{folder} is not a model folder: it has no {MANIFEST}")
@@ -86,12 +91,14 @@ def read_folder(folder: Path, classes: Mapping[str, type]) -> Any:
         if _checksum(manifest["model"], arrays) != manifest["checksum"]:
             raise QsrrError(f"{folder} is damaged: {MANIFEST} or {ARRAYS} has changed since saving")
         migrate(manifest["model"], manifest["format_version"])
-        return unpack(
-            manifest["model"],
+        source, info = unpack(
+            [manifest["model"][key] for key in ("knowledge", "info")],
             safetensors.numpy.load(arrays),
-            classes,
             lambda name, sha256: find_encoder(name, sha256, folder),
         )
+        if not isinstance(source, Knowledge):
+            raise QsrrError(f"{folder} is damaged: it holds no model")
+        return source, info
     except QsrrError:
         raise
     except (OSError, ValueError, KeyError, TypeError, safetensors.SafetensorError) as error:

@@ -1,45 +1,72 @@
 """The records that a model folder may hold. Nothing else can be built from one."""
 
-from qsrr.describing.features import Features
-from qsrr.elution.catalogue import LAWS
-from qsrr.elution.programs import Program
-from qsrr.learn import predictors
-from qsrr.learn.correction import Correction, Prior
-from qsrr.learn.domain import Neighbourhood
-from qsrr.learn.intervals import Difficulty, ErrorQuantiles
-from qsrr.learn.scaling import Scaler
-from qsrr.method.column import Column
-from qsrr.method.description import Method
-from qsrr.method.eluent import Eluent
-from qsrr.sources.calibrated.model import CalibratedModel
-from qsrr.sources.charges.model import AprioriModel
-from qsrr.sources.curves import Curve
-from qsrr.sources.estimates import LawGroup
-from qsrr.sources.fitted.model import FittedCompound, ScoutingModel, WithFallback
-from qsrr.sources.koppel_palm.model import EquationModel, PropertySources
-from qsrr.sources.learned.model import Domain, Probes, RetentionModel
-from qsrr.sources.scouted.belief import Observations
-from qsrr.sources.scouted.groups import Spread
-from qsrr.sources.scouted.model import ScoutedModel
-from qsrr.sources.scouted.prior import LawPrior
-from qsrr.sources.universal.errors import ErrorModel, ErrorSizes
-from qsrr.sources.universal.evidence import Evidence, Posterior
-from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.network import LawNetwork
-from qsrr.sources.universal.second_opinion import SecondOpinion
-from qsrr.theory.charges import Constants
-from qsrr.units import Axis
+from importlib import import_module
 
-# The names of these classes and of their fields are the model format. A rename needs a new
-# format version and a migration; a new field needs a default.
-STORED = (
-    *(Column, Eluent, Program),
-    *(RetentionModel, CalibratedModel, ScoutingModel, WithFallback, AprioriModel),
-    *(EquationModel, Axis, Method, Features, Scaler, Curve, Neighbourhood, Difficulty),
-    *(ErrorQuantiles, Domain, Probes, Correction, Prior, FittedCompound, LawGroup, Constants),
-    *(PropertySources, predictors.Linear, predictors.Networks, predictors.Trees),
-    *(predictors.KernelSum, predictors.Sum, predictors.SideBySide, predictors.Blend),
-    *(UniversalModel, LawNetwork, ErrorModel, ErrorSizes, Evidence, Posterior, SecondOpinion),
-    *(ScoutedModel, LawPrior, Observations, Spread),
-    *LAWS.values(),
-)
+# Each record's tag in the file, and its class. A tag never changes, whatever the class is called.
+# A field is stored under its own name, or under the `stored_as` of its metadata.
+CLASSES = {
+    "Axis": "qsrr.units.Axis",
+    "Program": "qsrr.elution.programs.Program",
+    "LinearSolventStrength": "qsrr.elution.laws.LinearSolventStrength",
+    "Adsorption": "qsrr.elution.laws.Adsorption",
+    "ScottKucera": "qsrr.elution.laws.ScottKucera",
+    "Quadratic": "qsrr.elution.laws.Quadratic",
+    "LogQuadratic": "qsrr.elution.laws.LogQuadratic",
+    "LogCubic": "qsrr.elution.laws.LogCubic",
+    "Mixed": "qsrr.elution.laws.Mixed",
+    "NeueKuss": "qsrr.elution.laws.NeueKuss",
+    "Spline": "qsrr.elution.knot_laws.Spline",
+    "Pchip": "qsrr.elution.knot_laws.Pchip",
+    "Method": "qsrr.method.description.Method",
+    "Column": "qsrr.method.column.Column",
+    "Eluent": "qsrr.method.eluent.Eluent",
+    "Features": "qsrr.describing.features.Features",
+    "Constants": "qsrr.theory.charges.Constants",
+    "Scaler": "qsrr.learn.scaling.Scaler",
+    "Neighbourhood": "qsrr.learn.domain.Neighbourhood",
+    "Difficulty": "qsrr.learn.intervals.Difficulty",
+    "ErrorQuantiles": "qsrr.learn.intervals.ErrorQuantiles",
+    "Correction": "qsrr.learn.correction.Correction",
+    "Prior": "qsrr.learn.correction.Prior",
+    "Linear": "qsrr.learn.predictors.Linear",
+    "Networks": "qsrr.learn.predictors.Networks",
+    "Trees": "qsrr.learn.predictors.Trees",
+    "KernelSum": "qsrr.learn.predictors.KernelSum",
+    "Sum": "qsrr.learn.predictors.Sum",
+    "SideBySide": "qsrr.learn.predictors.SideBySide",
+    "Blend": "qsrr.learn.predictors.Blend",
+    "Curve": "qsrr.sources.curves.Curve",
+    "LawGroup": "qsrr.sources.estimates.LawGroup",
+    "RetentionModel": "qsrr.sources.learned.model.RetentionModel",
+    "Domain": "qsrr.sources.learned.model.Domain",
+    "Probes": "qsrr.sources.learned.model.Probes",
+    "CalibratedModel": "qsrr.sources.calibrated.model.CalibratedModel",
+    "AprioriModel": "qsrr.sources.charges.model.AprioriModel",
+    "EquationModel": "qsrr.sources.koppel_palm.model.EquationModel",
+    "PropertySources": "qsrr.sources.koppel_palm.model.PropertySources",
+    "ScoutingModel": "qsrr.sources.fitted.model.ScoutingModel",
+    "FittedCompound": "qsrr.sources.fitted.model.FittedCompound",
+    "WithFallback": "qsrr.sources.fitted.model.WithFallback",
+    "ScoutedModel": "qsrr.sources.scouted.model.ScoutedModel",
+    "LawPrior": "qsrr.sources.scouted.prior.LawPrior",
+    "Observations": "qsrr.sources.scouted.belief.Observations",
+    "Spread": "qsrr.sources.scouted.groups.Spread",
+    "UniversalModel": "qsrr.sources.universal.model.UniversalModel",
+    "LawNetwork": "qsrr.sources.universal.network.LawNetwork",
+    "ErrorModel": "qsrr.sources.universal.errors.ErrorModel",
+    "ErrorSizes": "qsrr.sources.universal.errors.ErrorSizes",
+    "Evidence": "qsrr.sources.universal.evidence.Evidence",
+    "Posterior": "qsrr.sources.universal.evidence.Posterior",
+    "SecondOpinion": "qsrr.sources.universal.second_opinion.SecondOpinion",
+}
+_TAGS = {path: tag for tag, path in CLASSES.items()}
+
+
+def tag_of(kind: type) -> str:
+    return _TAGS[f"{kind.__module__}.{kind.__name__}"]
+
+
+def class_of(tag: str) -> type:
+    module, _, name = CLASSES[tag].rpartition(".")
+    kind: type = getattr(import_module(module), name)
+    return kind

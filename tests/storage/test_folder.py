@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import qsrr
+from qsrr.elution.catalogue import LAWS
 from qsrr.encoder import weights
 from qsrr.sources.learned import model as learned
+from qsrr.storage import records
 from qsrr.storage.folder import _checksum
 
 
@@ -96,3 +98,8 @@ def test_saving_replaces_whole_or_not_at_all_and_keeps_the_users_files(
     Path("m/model.json").unlink()
     with pytest.raises(qsrr.QsrrError, match="not a model folder"):
         model.save("m")
+
+
+def test_every_tag_names_a_record_and_every_law_has_a_tag():
+    assert all(records.tag_of(records.class_of(tag)) == tag for tag in records.CLASSES)
+    assert set(LAWS.values()) <= set(map(records.class_of, records.CLASSES))
