@@ -30,7 +30,7 @@ def models_for(known: pd.DataFrame, count: int, method: qsrr.Method) -> Iterator
     `rp-c18` gets the dwell volume that `rp` assumes.
     """
     rp, old = qsrr.load("rp"), qsrr.load("rp-c18")
-    usual = rp.knowledge.under(method).method
+    usual = rp.source.under(method).method
     filled = replace(method, dwell_ml=usual.dwell_ml, dwell_min=usual.dwell_min)
     bases = [("rp", rp, method)]
     if count in (0, 10):

@@ -10,7 +10,7 @@ import qsrr
 from qsrr.sources.calibrated.fitting import choose_standards
 from qsrr.sources.learned.training import Settings, fit_model
 from qsrr.tables.read import read_table
-from qsrr.workflows.preparation import prepare
+from qsrr.workflows.modelling.preparation import prepare
 
 COUNTS, REPEATS = (5, 10, 20, 30), 3
 FROM_NOTHING = "rdkit+morgan"
@@ -21,7 +21,7 @@ def one_set(path: Path) -> list[dict[str, object]]:
     prepared = prepare(read_table(path), [FROM_NOTHING], qsrr.Method(), resources)
     data, matrix = prepared.data, prepared.matrices[FROM_NOTHING]
     table = pd.DataFrame({"smiles": data.compounds.smiles, "rt_min": data.values})
-    chosen = choose_standards(base.knowledge, data.compounds, max(COUNTS), resources)[0]
+    chosen = choose_standards(base.source, data.compounds, max(COUNTS), resources)[0]
     orders = [np.random.default_rng(seed).permutation(len(data)) for seed in range(REPEATS)]
     rows = []
     for count in COUNTS:

@@ -22,12 +22,12 @@ from qsrr.sources.dataset import group_by_compound
 from qsrr.sources.koppel_palm.model import PropertySources, TermValues
 from qsrr.sources.learned.validation import held_out_table
 from qsrr.structures.mirror_images import twin_groups
-from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.measurements import read_measurements
 from qsrr.theory.charges import Constants
 from qsrr.theory.regression import left_out_errors, regress, stepwise
 from qsrr.theory.terms import EQUATIONS
-from qsrr.workflows.equation_inputs import Procedure
+from qsrr.workflows.theory.equation_inputs import Procedure
 
 ONE_CORE = qsrr.Resources(workers=1)
 QUIETLY = {"experiment": None, "resources": ONE_CORE}
@@ -64,7 +64,7 @@ def known(table: pd.DataFrame, program: Program | None = None) -> Standards:
 def calibrations(name: str, table: pd.DataFrame, count: int, gradient: str | None = None) -> Rows:
     """What `qsrr calibrate` does, with the compounds described once for all draws."""
     every = known(table, Program.parse(gradient) if gradient else None)
-    base, data = qsrr.load("rp-c18").knowledge, every.data
+    base, data = qsrr.load("rp-c18").source, every.data
     features = Features.parse(PRETRAINED, base.features.encoder)
     view = BaseView.of(base, features, data.compounds, ONE_CORE)
     kind = "calibrate, " + ("gradient" if gradient else "isocratic" if data.axis else "times")

@@ -20,7 +20,7 @@ from itertools import count
 from pathlib import Path
 
 from qsrr.errors import READ_ONLY, QsrrError, SavedElsewhere, naming
-from qsrr.notes import warn
+from qsrr.feedback import warn
 from qsrr.scratch import remove, scratch_in
 
 _PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0, 1.0)  # seconds; a virus scanner soon lets go

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from qsrr.detours import refuse_outdated
 from qsrr.errors import QsrrError
+from qsrr.redirections import refuse_outdated
 
 _PACKAGE = Path(__file__).parent
 _IN_WHEEL = _PACKAGE / "bundled_models"

@@ -8,15 +8,15 @@ import pandas as pd
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
+from qsrr.feedback import some_of, warn
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
-from qsrr.notes import some_of, warn
 from qsrr.prediction.candidates import Ranking
 from qsrr.prediction.request import make_plan
 from qsrr.prediction.table import predict_table
-from qsrr.sources.knowledge import Knowledge
+from qsrr.sources.base import RetentionSource
 from qsrr.storage.folder import MANIFEST, read_folder, write_folder
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import TableOptions
@@ -26,13 +26,15 @@ from qsrr.tables.table import TableOptions
 class Model:
     """A trained, fitted or bundled model. `info` holds its settings, metrics and origin."""
 
-    knowledge: Knowledge = field(repr=False)
+    source: RetentionSource = field(repr=False)
     info: dict[str, Any]
+
+    knowledge = property(lambda self: self.source)  # its name in the first releases
 
     @property
     def method(self) -> Method:
         """What the model remembers of the method that it was made under."""
-        return self.knowledge.method
+        return self.source.method
 
     def predict(
         self,
@@ -56,8 +58,8 @@ class Model:
         table = read_table(data, table_options)
         has_own = at is not None or bool(gradient)
         given = choose_method(method, t0=t0, dwell=dwell, has_own_program=has_own)
-        plan = make_plan(self.knowledge, table, at, gradient, given, level)
-        result = predict_table(self.knowledge, table, plan, resources or Resources())
+        plan = make_plan(self.source, table, at, gradient, given, level)
+        result = predict_table(self.source, table, plan, resources or Resources())
         ranking = Ranking(plan)
         if not ranking.applies_to(result):
             return result
@@ -78,7 +80,7 @@ class Model:
 
     def save(self, folder: str | Path) -> None:
         """Write a model folder. An earlier model there is replaced whole, or not at all."""
-        write_folder(self.knowledge, self.info, Path(folder), {})
+        write_folder(self.source, self.info, Path(folder), {})
 
 
 def bundled_names() -> list[str]:
@@ -99,7 +101,7 @@ def read_model(source: str | Path) -> Model:
 
 
 def warn_of_drift(model: Model, source: str | Path) -> None:
-    if drifted := model.knowledge.drifted_descriptors():
+    if drifted := model.source.drifted_descriptors():
         warn(
             f"{source}: the installed RDKit or Mordred gives other values than at training for "
             f"{len(drifted)} descriptor(s) ({some_of(drifted, 3)}), so predictions may be off. "

@@ -20,7 +20,7 @@ def test_they_are_listed_small_and_hold_no_training_compound(run):
     assert run("models").table["name"].tolist() == ["rp", "rp-c18", "smrt"]
     assert sum(path.stat().st_size for path in BUNDLED_MODELS.rglob("*")) < 15e6
     for name, compounds in (("rp", 10000), ("rp-c18", 620), ("smrt", 2000)):
-        assert len(qsrr.load(name).knowledge.neighbourhood.references) == 0
+        assert len(qsrr.load(name).source.neighbourhood.references) == 0
         arrays = safetensors.numpy.load_file(BUNDLED_MODELS / name / "arrays.safetensors")
         assert not any(
             compounds <= size < 1.2 * compounds for a in arrays.values() for size in a.shape

@@ -13,10 +13,10 @@ from qsrr.api.chunks import Spool, run_chunks, spool_for
 from qsrr.api.result import tell
 from qsrr.describing.features import Features
 from qsrr.describing.pool import Resources
-from qsrr.detours import wherever_possible
-from qsrr.notes import note, progress
+from qsrr.feedback import note, progress
+from qsrr.redirections import wherever_possible
 from qsrr.report.batches import remarks_on_rows
-from qsrr.tables.headers import RETENTION
+from qsrr.tables.columns.headers import RETENTION
 from qsrr.tables.table import TableOptions
 from qsrr.tables.write import write_table
 from qsrr.workflows.batches import Batch, Frames, Tally, descriptor_batch, finished

@@ -21,9 +21,9 @@ from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
-from qsrr.workflows.apriori import constants_with, set_up_theory
 from qsrr.workflows.batches import prediction_batch
-from qsrr.workflows.eluent import cheapest_eluent
+from qsrr.workflows.theory.apriori import constants_with, set_up_theory
+from qsrr.workflows.theory.eluent import cheapest_eluent
 
 
 @checked
@@ -59,7 +59,7 @@ def apriori(
         modifier, temperature, constant, fit, details, given, out, experiment, options, resources
     )
     options = options if fit is None else for_second_table(options)
-    batch = prediction_batch(model.knowledge, data, at, gradient, given, level, options)
+    batch = prediction_batch(model.source, data, at, gradient, given, level, options)
     table, summary = collect(batch, resources)
     return Result(table, summary, with_predictions(report, table), model=model)
 
@@ -84,16 +84,16 @@ def theory_model(
     modifier = modifier or next(iter(given.modifiers), "acetonitrile")
     picks = TableOptions(where=options.where, pool=options.pool)
     theory = set_up_theory(modifier, constants, given, fit, picks, resources)
-    report, knowledge, info = report_theory(theory, details), theory.knowledge, {}
+    report, source, info = report_theory(theory, details), theory.source, {}
     tell(report.remarks)
     if theory.fit or folder is not None:
         origin, metrics = (
             (data_origin(theory.fit.table), theory.fit.errors) if theory.fit else ({}, {})
         )
-        params = {"modifier": knowledge.modifier, **vars(knowledge.constants), **origin}
-        run = Run(f"apriori {knowledge.modifier}", "apriori", params, metrics)
-        info = publish(knowledge, run, report, folder, experiment).info
-    return Model(replace(knowledge, with_details=bool(details)), info), report
+        params = {"modifier": source.modifier, **vars(source.constants), **origin}
+        run = Run(f"apriori {source.modifier}", "apriori", params, metrics)
+        info = publish(source, run, report, folder, experiment).info
+    return Model(replace(source, with_details=bool(details)), info), report
 
 
 @checked

@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_limits
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError, naming
+from qsrr.feedback import note, progress
 from qsrr.files import atomic_file
-from qsrr.notes import note, progress
 from qsrr.scratch import temporary_folder
 from qsrr.tables.table import Table
 from qsrr.version import __version__

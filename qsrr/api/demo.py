@@ -6,9 +6,9 @@ import pandas as pd
 
 from qsrr.api.training import train
 from qsrr.describing.pool import Resources
-from qsrr.detours import wherever_possible
+from qsrr.feedback import note
 from qsrr.model import Model
-from qsrr.notes import note
+from qsrr.redirections import wherever_possible
 from qsrr.tables.write import write_table
 
 _GRADIENT = "0:5,10:5,35:98"

@@ -17,8 +17,8 @@ from qsrr.tables.origin import data_origin
 from qsrr.tables.read import read_table
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
-from qsrr.workflows.equation_inputs import Procedure
-from qsrr.workflows.koppel_palm import fit_equation
+from qsrr.workflows.theory.equation_inputs import Procedure
+from qsrr.workflows.theory.koppel_palm import fit_equation
 
 
 @checked
@@ -60,9 +60,9 @@ def koppel_palm(
     params = {
         **data_origin(table),
         "target": result.target,
-        "terms": ", ".join(result.knowledge.terms),
+        "terms": ", ".join(result.source.terms),
         "excluded": ", ".join(excluded),
     }
     run = Run(f"koppel-palm {result.target}", "koppel-palm", params, metrics)
-    model = publish(result.knowledge, run, report, folder, experiment, shown)
+    model = publish(result.source, run, report, folder, experiment, shown)
     return Result(shown["coefficients"], dict(model.info), report, model=model)

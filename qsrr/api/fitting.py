@@ -18,28 +18,28 @@ from qsrr.report.peaks import with_matches
 from qsrr.report.scouted import report_scouted
 from qsrr.report.scouting import report_scouting
 from qsrr.report.sharpening import report_sharpening
+from qsrr.sources.any_method.model import AnyMethodModel
+from qsrr.sources.any_method.standards import describes_runs
 from qsrr.sources.fitted.fitting import REVERSED_PHASE
-from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.standards import describes_runs
 from qsrr.tables.instruments.reading import is_export, is_folder, read_chromatogram
 from qsrr.tables.origin import data_origin
 from qsrr.tables.read import Source, is_file, read_table
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
-from qsrr.workflows.calibrate import Calibrated, calibrate_with
-from qsrr.workflows.calibrate_universal import Sharpened, sharpen
-from qsrr.workflows.fit import Scouting, chosen_law, fit_laws
-from qsrr.workflows.fit_across import Scouted, fit_across
-from qsrr.workflows.plates import with_measured_plates
-from qsrr.workflows.scouting_runs import read_scouting
-from qsrr.workflows.track_peaks import (
+from qsrr.workflows.chromatograms.track_peaks import (
     PeakFinding,
     lacks_names,
     lists_files,
     name_peaks,
     peaks_of_files,
 )
+from qsrr.workflows.modelling.calibrate import Calibrated, calibrate_with
+from qsrr.workflows.modelling.calibrate_universal import Sharpened, sharpen
+from qsrr.workflows.modelling.fit import Scouting, chosen_law, fit_laws
+from qsrr.workflows.modelling.fit_across import Scouted, fit_across
+from qsrr.workflows.modelling.plates import with_measured_plates
+from qsrr.workflows.modelling.scouting_runs import read_scouting
 
 _FIT_TABLES = ("laws", "refused", "replicates", "left_out", "residuals", "matches")
 
@@ -90,9 +90,9 @@ def fit(
         report = report_scouting(result, table.source)
     report = with_matches(report, table.frame) if is_tracked else report
     tell(report.remarks)
-    knowledge = with_measured_plates(result.knowledge, runs, width_kind, resources)
-    knowledge, laws = replace(knowledge, unseen=runs.unseen), report.tables["laws"]
-    params = {**data_origin(origin), "law": law or "auto", **_times_of(knowledge.method)}
+    source = with_measured_plates(result.source, runs, width_kind, resources)
+    source, laws = replace(source, unseen=runs.unseen), report.tables["laws"]
+    params = {**data_origin(origin), "law": law or "auto", **_times_of(source.method)}
     metrics = {
         "compounds": int((laws["law"] != "").sum()),
         "median_q2": laws["q2"].dropna().median(),
@@ -101,7 +101,7 @@ def fit(
     }
     run = Run(f"fit {Path(origin.source).name}", "fit", params, metrics)
     results = {"laws": laws} | ({"matches": table.frame} if is_tracked else {})
-    return publish(knowledge, run, report, folder, experiment, results)
+    return publish(source, run, report, folder, experiment, results)
 
 
 def _read_runs(
@@ -145,9 +145,9 @@ def calibrate(
         out, ("standards", "refused", "replicates", "learned"), standards, gradient
     )
     given = choose_method(method, t0=t0, dwell=dwell, has_own_program=bool(gradient))
-    base, table = as_model(model).knowledge, read_table(standards, table_options)
+    base, table = as_model(model).source, read_table(standards, table_options)
     result: Calibrated | Sharpened
-    if isinstance(base, UniversalModel) and describes_runs(base, table, given, gradient):
+    if isinstance(base, AnyMethodModel) and describes_runs(base, table, given, gradient):
         result = sharpen(base, table, given, gradient, resources or Resources())
         report, count = report_sharpening(result), result.compounds
     else:
@@ -163,7 +163,7 @@ def calibrate(
     }
     run = Run("calibrate", "calibrate", params, result.errors)
     warnings = [remark.text for remark in report.remarks if remark.is_warning]
-    return publish(result.knowledge, run, report, folder, experiment, {"warnings": warnings})
+    return publish(result.source, run, report, folder, experiment, {"warnings": warnings})
 
 
 def _times_of(method: Method) -> dict[str, float | None]:

@@ -13,13 +13,13 @@ from qsrr.api.chunks import run_chunks
 from qsrr.api.result import tell
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError, RowError
+from qsrr.feedback import warn
 from qsrr.files import atomic_file
 from qsrr.locations import input_path
-from qsrr.notes import warn
 from qsrr.report.batches import remarks_on_ions, remarks_on_ledger, remarks_on_library
 from qsrr.structures.adducts import read_adduct
-from qsrr.tables.compound_lists import ENDINGS, MSP, write_list
-from qsrr.tables.formats import find_library
+from qsrr.tables.formats.choosing import find_library
+from qsrr.tables.formats.compound_lists import ENDINGS, MSP, write_list
 from qsrr.tables.read import Source, is_file
 from qsrr.tables.spectra.converting import has_peaks, write_as
 from qsrr.tables.table import Table, TableOptions

@@ -7,8 +7,8 @@ import pandas as pd
 from qsrr.errors import QsrrError
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.model import Model, bundled_names, read_model, warn_of_drift
+from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.sources.fitted.model import WithFallback
-from qsrr.sources.universal.model import UniversalModel
 from qsrr.storage.folder import MANIFEST
 from qsrr.tracking.store import downloaded
 
@@ -36,14 +36,14 @@ def as_model(model: Model | str | Path, fallback: Model | str | Path | None = No
     first = model if isinstance(model, Model) else load(model)
     if fallback is None:
         return first
-    return Model(WithFallback.of(first.knowledge, as_model(fallback).knowledge), first.info)
+    return Model(WithFallback.of(first.source, as_model(fallback).source), first.info)
 
 
-def bundled_rp() -> UniversalModel:
+def bundled_rp() -> AnyMethodModel:
     """The bundled one, even if the user has a folder of that name."""
-    knowledge = read_model(BUNDLED_MODELS / "rp").knowledge
-    assert isinstance(knowledge, UniversalModel)
-    return knowledge
+    source = read_model(BUNDLED_MODELS / "rp").source
+    assert isinstance(source, AnyMethodModel)
+    return source
 
 
 def list_bundled() -> pd.DataFrame:

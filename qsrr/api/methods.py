@@ -21,7 +21,7 @@ from qsrr.method.plausibility import implausible
 from qsrr.report.method import instrument_table, report_method, report_transfer
 from qsrr.report.page import Report
 from qsrr.report.remarks import Remark
-from qsrr.workflows.transfer import CheckedMethod, check_method, transfer_method
+from qsrr.workflows.separation.transfer import CheckedMethod, check_method, transfer_method
 
 
 def describe_method(source: str, out: Path) -> Result:

@@ -12,7 +12,7 @@ from qsrr.api.saving import pictures, report_files, write_files
 from qsrr.report.peaks import report_peaks
 from qsrr.tables.instruments.reading import read_chromatogram
 from qsrr.tables.table import TableOptions
-from qsrr.workflows.peaks import find_peaks
+from qsrr.workflows.chromatograms.peaks import find_peaks
 
 
 @checked

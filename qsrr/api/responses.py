@@ -17,10 +17,10 @@ from qsrr.report.responses import remarks_on_design, remarks_on_scores, report_s
 from qsrr.tables.instruments.reading import read_chromatogram
 from qsrr.tables.read import read_table
 from qsrr.tables.table import TableOptions
-from qsrr.workflows.measured_runs import Reading
-from qsrr.workflows.plan import plan_runs
-from qsrr.workflows.score import score_runs
-from qsrr.workflows.surface import fit_surface
+from qsrr.workflows.chromatograms.score import score_runs
+from qsrr.workflows.chromatograms.separations import Reading
+from qsrr.workflows.experiments.plan import plan_runs
+from qsrr.workflows.experiments.surface import fit_surface
 
 
 @checked

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.model import Model
-from qsrr.notes import note, warn
 from qsrr.report.page import Report
 from qsrr.report.remarks import Remark
 

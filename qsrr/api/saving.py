@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from qsrr.api.result import plain_data
-from qsrr.detours import wherever_possible
+from qsrr.feedback import note, warn
 from qsrr.files import atomic_file, write_together
 from qsrr.method.description import Method
 from qsrr.method.file import as_toml
 from qsrr.model import Model
-from qsrr.notes import note, warn
+from qsrr.redirections import wherever_possible
 from qsrr.report.page import Report
-from qsrr.sources.knowledge import Knowledge
+from qsrr.sources.base import RetentionSource
 from qsrr.storage.folder import write_folder
 from qsrr.tables.write import csv_text
 from qsrr.tracking.runs import Run, record
@@ -83,7 +83,7 @@ def record_with(
 
 
 def publish(
-    knowledge: Knowledge,
+    source: RetentionSource,
     run: Run,
     report: Report,
     out: Path | None,
@@ -97,15 +97,15 @@ def publish(
         "metrics": run.metrics,
         **(results or {}),
     }
-    model = Model(knowledge, plain_data(info | {"libraries": library_versions()}))
+    model = Model(source, plain_data(info | {"libraries": library_versions()}))
     if out is None and experiment is None:
         return model
     files = report_files(report)
     if out is not None:
         with wherever_possible(out) as place:
-            write_folder(model.knowledge, model.info, out, files)
+            write_folder(model.source, model.info, out, files)
         out = place.path
         note(f"Model saved in {out}; its report is {out / REPORT}.")
     run_id = record_with(replace(run, model=model), report, files, experiment)
     places = {"folder": out, "report": out / REPORT if out else None, "run_id": run_id}
-    return Model(knowledge, model.info | plain_data(places))
+    return Model(source, model.info | plain_data(places))

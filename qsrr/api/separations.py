@@ -27,13 +27,13 @@ from qsrr.prediction.samples import Sample
 from qsrr.report.optimum import described, report_optimum
 from qsrr.report.page import Report
 from qsrr.report.simulation import report_simulation
-from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
-from qsrr.workflows.candidates import Listed
-from qsrr.workflows.optimize import find_optimum
-from qsrr.workflows.searching import Goal
-from qsrr.workflows.simulate import chosen_program, simulate_run
+from qsrr.workflows.separation.method_lists import Listed
+from qsrr.workflows.separation.optimize import find_optimum
+from qsrr.workflows.separation.searching import Goal
+from qsrr.workflows.separation.simulate import chosen_program, simulate_run
 
 _SIMULATION_PAGE, _NEXT = "chromatogram.html", "next_run.toml"
 
@@ -67,7 +67,7 @@ def simulate(
     ``qsrr simulate``; `column` is (length, diameter) in mm. The result's table has the peaks.
     """
     folder = report_folder(out, ("peaks.csv", METHOD, INSTRUMENT), data, method, gradient)
-    source = as_model(model, fallback)
+    model = as_model(model, fallback)
     given = choose_method(
         method,
         t0=t0,
@@ -78,12 +78,12 @@ def simulate(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
-        knows_porosity=isinstance(source.knowledge, UniversalModel),
+        knows_porosity=isinstance(model.source, AnyMethodModel),
         has_own_program=at is not None or bool(gradient),
     )
     weights = weights_with(weight, cap)
     keeps_program = at is None and not gradient
-    sample = _sample(source, data, given, table_options, resources, keeps_program)
+    sample = _sample(model, data, given, table_options, resources, keeps_program)
     result = simulate_run(sample, chosen_program(sample, gradient, at), weights)
     report = report_simulation(result)
     tell(report.remarks)
@@ -165,7 +165,7 @@ def optimize(
         for path in (matching_files(one) if isinstance(one, str | Path) else [one])
     ]
     started, folder = time.time(), report_folder(out, names, data, method, listed)
-    source = as_model(model, fallback)
+    model = as_model(model, fallback)
     given = choose_method(
         method,
         t0=t0,
@@ -176,7 +176,7 @@ def optimize(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
-        knows_porosity=isinstance(source.knowledge, UniversalModel),
+        knows_porosity=isinstance(model.source, AnyMethodModel),
     )
     goal = Goal(
         objective,
@@ -190,7 +190,7 @@ def optimize(
         seed,
     )
     weights = weights_with(weight, cap, r_goal=resolution)
-    sample = _sample(source, data, given, table_options, resources)
+    sample = _sample(model, data, given, table_options, resources)
     best = find_optimum(sample, goal, weights, vary, as_list(maps), listed)
     report = report_optimum(best)
     tell(report.remarks)
@@ -256,7 +256,7 @@ def _sample(
     keeps_program: bool = False,
 ) -> Sample:
     return Sample(
-        model.knowledge,
+        model.source,
         data,
         given,
         options or TableOptions(),

@@ -16,27 +16,27 @@ from qsrr.api.saving import publish, record_with, report_files, write_files
 from qsrr.describing.features import DEFAULT_DESCRIPTORS, READABLE_DESCRIPTORS
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.model import Model
-from qsrr.notes import note
 from qsrr.report.comparison import report_comparison
 from qsrr.report.page import Report
 from qsrr.report.training import report_training
 from qsrr.report.universal_training import report_universal_training
+from qsrr.sources.any_method.model import AnyMethodModel
+from qsrr.sources.any_method.standards import suits_training, varies_method
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Settings
-from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.standards import suits_training, varies_method
 from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
-from qsrr.workflows.compare import compare_on
-from qsrr.workflows.train import Training, train_on
-from qsrr.workflows.train_universal import train_from
+from qsrr.workflows.modelling.compare import compare_on
+from qsrr.workflows.modelling.train import Training, train_on
+from qsrr.workflows.modelling.train_universal import train_from
 
 _TABLES = (
     "cv_predictions",
@@ -96,15 +96,15 @@ def train(
             "prior": "rp",
             "compounds": len(set(described.evidence.structures)),
             "quantity": described.quantity,
-            "t0_min": result.knowledge.method.hold_up_time,
+            "t0_min": result.source.method.hold_up_time,
         }
         run = replace(run, params=params | run.params, metrics=result.validation.metrics)
         results = {"rows_refused": len(result.refused)}
-        return publish(result.knowledge, run, report, folder, experiment, results)
+        return publish(result.source, run, report, folder, experiment, results)
     return _publish(train_on(*common, scramble, resources), run, folder, experiment, resources)
 
 
-def _prior_for(table: Table, given: Method) -> UniversalModel | None:
+def _prior_for(table: Table, given: Method) -> AnyMethodModel | None:
     prior = bundled_rp()
     if suits_training(prior, table, given):
         return prior
@@ -177,7 +177,7 @@ def _publish(
     }
     run = replace(run, params=params | run.params, metrics=study.metrics)
     results = {"rows_refused": len(training.prepared.refused)}
-    return publish(training.knowledge(resources), run, report, out, experiment, results)
+    return publish(training.source(resources), run, report, out, experiment, results)
 
 
 def _params(settings: Settings, descriptors: str, table: Table, report: Report) -> dict[str, Any]:

@@ -6,10 +6,10 @@ import pandas as pd
 
 from qsrr.app.outcomes import attempt, report
 from qsrr.errors import QsrrError
-from qsrr.notes import counted, some_of
-from qsrr.tables.columns import find_column
-from qsrr.tables.headers import NAME, STRUCTURE, meaning_of
-from qsrr.tables.numbers import parse_number
+from qsrr.feedback import counted, some_of
+from qsrr.tables.columns.headers import NAME, STRUCTURE, meaning_of
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.columns.roles import find_column
 from qsrr.tables.table import Table
 
 

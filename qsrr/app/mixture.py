@@ -14,22 +14,22 @@ from qsrr.method.choice import choose_method
 from qsrr.prediction.samples import MOST_COMPOUNDS, Sample, read_mixture
 from qsrr.report.interactive import Figure, chromatogram_figure
 from qsrr.report.simulation import report_simulation
-from qsrr.sources.fitted.model import ScoutingModel
+from qsrr.sources.fitted.model import FittedModel
 from qsrr.tables.table import TableOptions
-from qsrr.workflows.simulate import Simulation, chosen_program, simulate_run
+from qsrr.workflows.separation.simulate import Simulation, chosen_program, simulate_run
 
 _MOST_ROWS = 10 * MOST_COMPOUNDS  # a compound may have a row for each of its runs
 
 
 def mixture_table(state: State) -> ChosenTable | None:
     """None for a fitted model, which has compounds of its own."""
-    is_fitted = isinstance(state.model().knowledge, ScoutingModel)
+    is_fitted = isinstance(state.model().source, FittedModel)
     return None if is_fitted else chosen_table(state, COMPOUNDS)
 
 
 def mixture_of(state: State) -> Compounds:
     """A library is refused before the time is spent on its structures."""
-    model, table = state.model().knowledge, mixture_table(state)
+    model, table = state.model().source, mixture_table(state)
     if table is None:
         return read_mixture(model, None, TableOptions(), Resources())
     if (rows := len(table.read())) > _MOST_ROWS:
@@ -46,7 +46,7 @@ def mixture_arguments(state: State, method_file: str) -> tuple[list[str], list[s
 
 def sample_maker(state: State, compounds: Compounds) -> Callable[[], Sample]:
     """The reactive values are read now, so that the rest can run on another thread."""
-    model, given = state.model().knowledge, choose_method(state.trial_file())
+    model, given = state.model().source, choose_method(state.trial_file())
     return lambda: Sample(model, compounds, given, TableOptions(), Resources(), True)
 
 

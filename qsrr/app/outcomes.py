@@ -16,7 +16,7 @@ from shiny.session import session_context
 from shiny.types import SilentException
 
 from qsrr.errors import one_line
-from qsrr.notes import logger
+from qsrr.feedback import logger
 from qsrr.report.remarks import Remark
 
 _Value = TypeVar("_Value")

@@ -13,7 +13,7 @@ from qsrr.files import atomic_file, unused_path, write_text
 from qsrr.locations import EXAMPLE_PREFIX
 from qsrr.model import bundled_names
 from qsrr.storage.folder import MANIFEST
-from qsrr.tables.endings import TABLE_ENDING
+from qsrr.tables.formats.endings import TABLE_ENDING
 from qsrr.tables.instruments.reading import INSTRUMENT_ENDINGS
 
 OWN, DATA = Path("qsrr-app"), Path("data")

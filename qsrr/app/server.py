@@ -22,9 +22,9 @@ from qsrr.app.outcomes import notes_on_pages
 from qsrr.app.settings import Settings
 from qsrr.app.shell import Shell
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.method.description import Method
 from qsrr.method.file import TEMPLATE
-from qsrr.notes import note
 
 _USUAL_PORT = 8750
 

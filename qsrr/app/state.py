@@ -19,7 +19,7 @@ from qsrr.app.settings import Settings
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.model import Model
-from qsrr.workflows.trial import carried_over
+from qsrr.workflows.separation.trial import carried_over
 
 METHOD_DRAFT, TRIAL_DRAFT = "draft.method", "draft.trial"
 """What is typed and refused: the Method page's `values` with their `fault`, and for each such field

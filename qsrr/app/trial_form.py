@@ -12,8 +12,8 @@ from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import FACTORS, MODIFIER, PH, TEMPERATURE
 from qsrr.method.rows import follows_flow
-from qsrr.workflows.maps import LENGTH
-from qsrr.workflows.trial import FLOW, adjusted, settings_of
+from qsrr.workflows.separation.maps import LENGTH
+from qsrr.workflows.separation.trial import FLOW, adjusted, settings_of
 
 PROGRAM = "program"
 _NUMBERS = {LENGTH: "Gradient time", PH: "pH", TEMPERATURE: "Temperature", FLOW: "Flow"}
@@ -23,7 +23,7 @@ def controls_of(state: State) -> dict[str, Any]:
     """Their texts, and those that are `disabled`."""
     if (method := attempt(state.trial).value) is None:
         return {"disabled": [*_NUMBERS, MODIFIER, PROGRAM]}
-    setup = attempt(lambda: state.model().knowledge.under(method)).value
+    setup = attempt(lambda: state.model().source.under(method)).value
     followed = {*setup.followed} if setup else set()
     followed |= {FLOW} if attempt(lambda: setup and follows_flow(setup.method)).value else set()
     stated = settings_of(method)

@@ -17,7 +17,7 @@ from typing import Any
 
 from qsrr.cli.main import ERROR_PREFIX, collect_seldom, execute
 from qsrr.errors import one_line
-from qsrr.notes import logger, progress_listeners, run_listeners
+from qsrr.feedback import logger, progress_listeners, run_listeners
 
 
 def _taken_over(descriptor: int) -> int:

@@ -33,7 +33,7 @@ def run(options: Namespace) -> None:
     from qsrr.api.fitting import calibrate
     from qsrr.api.loading import load
     from qsrr.method.choice import choose_method
-    from qsrr.workflows.calibrate import suggest_standards
+    from qsrr.workflows.modelling.calibrate import suggest_standards
 
     if options.choose is not None:
         reading = shared.table_options(options), shared.resources(options)

@@ -7,14 +7,14 @@ from itertools import count
 from pathlib import Path
 
 from qsrr.cli.options import table_options
-from qsrr.tables.endings import TABLE_ENDING
+from qsrr.tables.formats.endings import TABLE_ENDING
 
 _ENDINGS = re.compile(rf"({TABLE_ENDING})?(\.gz)?$", re.I)
 
 
 def model_folder(options: Namespace, source: str) -> Path:
     """Named after the table and the rows picked. Only that same table's model is replaced."""
-    from qsrr.notes import warn
+    from qsrr.feedback import warn
     from qsrr.tables.origin import table_id
 
     if options.out:

@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from qsrr.cli import run
 from qsrr.cli.parser import build_parser
 from qsrr.cli.printing import print_json
-from qsrr.detours import announce, watching_detours
 from qsrr.errors import QsrrError, SavedElsewhere, one_line
+from qsrr.redirections import announce, watching_redirections
 
 ERROR_PREFIX = "qsrr: error: "
 _UNUSABLE_INPUT = 2
@@ -40,19 +40,19 @@ def _notes_on_standard_error() -> Iterator[None]:
 def _run(options: Namespace) -> int:
     try:
         return options.run(options) or 0
-    except SavedElsewhere as detour:  # from a job that ends with this file
-        announce(detour)
+    except SavedElsewhere as redirection:  # from a job that ends with this file
+        announce(redirection)
         if options.json:
-            is_output = detour.target == getattr(options, "output", None)
-            print_json({"output": detour.kept} if is_output else {})
+            is_output = redirection.target == getattr(options, "output", None)
+            print_json({"output": redirection.kept} if is_output else {})
         return _SAVED_ELSEWHERE
 
 
 def execute(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
-    with _notes_on_standard_error(), watching_detours() as detours:
+    with _notes_on_standard_error(), watching_redirections() as redirections:
         code = _exit_code(arguments)
-    return code or (_SAVED_ELSEWHERE if detours.taken else 0)
+    return code or (_SAVED_ELSEWHERE if redirections.taken else 0)
 
 
 def _exit_code(arguments: Sequence[str]) -> int:

@@ -57,9 +57,9 @@ def run(options: Namespace) -> None:
 
 
 def _give_template(options: Namespace) -> None:
+    from qsrr.feedback import note
     from qsrr.files import write_text
     from qsrr.method.file import TEMPLATE
-    from qsrr.notes import note
 
     output, text = options.output, TEMPLATE.read_text(encoding="utf-8")
     if options.transfer or options.out:

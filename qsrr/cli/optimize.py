@@ -64,7 +64,7 @@ def run(options: Namespace) -> None:
     from dataclasses import fields
 
     from qsrr.api.separations import optimize
-    from qsrr.workflows.searching import Goal
+    from qsrr.workflows.separation.searching import Goal
 
     goal = shared.named(options, *(part.name for part in fields(Goal)))
     keywords = separations.keywords(options) | goal | shared.named(options, "candidates", "maps")

@@ -49,7 +49,7 @@ def check_outputs(options: Namespace) -> None:
 
 def _refuse_loss(options: Namespace, output: Path) -> None:
     """A table may gain columns in place, and a spectral library times."""
-    from qsrr.tables.rewriting import lost_by_rewriting
+    from qsrr.tables.formats.rewriting import lost_by_rewriting
 
     if getattr(options, "format", None):
         lost = "the columns and rows that the list does not have"

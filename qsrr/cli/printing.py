@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qsrr.cli.outputs import is_method_file
-from qsrr.detours import detours_to_report, wherever_possible
 from qsrr.errors import QsrrError, naming
+from qsrr.redirections import redirections_to_report, wherever_possible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ def print_text(text: str) -> None:
 
 def print_table(frames: Iterable["pd.DataFrame"]) -> None:
     """CSV for a pipe; for a terminal, aligned columns without those that are empty."""
-    from qsrr.notes import note
+    from qsrr.feedback import note
     from qsrr.tables.write import write_csv
 
     if not sys.stdout.isatty():
@@ -64,11 +64,11 @@ def print_json(summary: dict[str, Any]) -> None:
     """Paths in it are the real ones, also where a result had to be saved elsewhere."""
     from qsrr.api.result import plain_data
 
-    if detours := detours_to_report():
+    if redirections := redirections_to_report():
         summary = {
-            key: detours.get(value, value) if isinstance(value, Path) else value
+            key: redirections.get(value, value) if isinstance(value, Path) else value
             for key, value in summary.items()
-        } | {"saved_elsewhere": detours}
+        } | {"saved_elsewhere": redirections}
     print_text(json.dumps(plain_data(summary), indent=2) + "\n")
 
 

@@ -10,7 +10,7 @@ from qsrr.api.destinations import refuse_overwriting
 from qsrr.cli.outputs import FILES_READ
 from qsrr.cli.parser import build_parser, command_parsers
 from qsrr.errors import QsrrError
-from qsrr.tables.toml_files import read_toml
+from qsrr.tables.formats.toml_files import read_toml
 
 RECIPE_VERSION = 1
 _FILES_WRITTEN = ("out", "output")

@@ -77,7 +77,7 @@ def predict_with(
         check_output(options.output)
     at = ",".join(options.at) if options.at else None
     batch = prediction_batch(
-        model.knowledge, options.input, at, options.gradient, given, options.level, reading
+        model.source, options.input, at, options.gradient, given, options.level, reading
     )
     if target is None:
         summary = deliver(batch, delivery(options), resources)

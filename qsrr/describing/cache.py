@@ -10,7 +10,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from qsrr.arrays import Floats
-from qsrr.notes import warn
+from qsrr.feedback import warn
 
 _SECONDS_TO_WAIT = 60
 _reported: set[Path] = set()

@@ -12,11 +12,11 @@ from qsrr.describing.pool import Resources, run_tasks
 from qsrr.describing.tasks import Standardise
 from qsrr.encoder.graphs import Graph
 from qsrr.errors import RowError
-from qsrr.notes import progress, some_of, warn
-from qsrr.tables.columns import is_placeholder, names_of
-from qsrr.tables.numbers import read_numbers
-from qsrr.tables.spellings import IDENTIFIER_ADVICE, is_identifier
-from qsrr.tables.structure_columns import require_structure_columns, structure_columns
+from qsrr.feedback import progress, some_of, warn
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.roles import is_placeholder, names_of
+from qsrr.tables.columns.spellings import IDENTIFIER_ADVICE, is_identifier
+from qsrr.tables.columns.structures import require_structure_columns, structure_columns
 from qsrr.tables.table import Table
 
 NO_STRUCTURE = "no structure"

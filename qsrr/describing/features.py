@@ -18,7 +18,7 @@ from qsrr.encoder.features import encode
 from qsrr.encoder.graphs import Graph
 from qsrr.encoder.weights import Encoder, bundled_encoder
 from qsrr.errors import QsrrError, RowError
-from qsrr.notes import progress
+from qsrr.feedback import progress
 
 PRETRAINED = "pretrained"
 OWN_COLUMNS = "columns"

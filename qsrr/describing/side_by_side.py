@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from qsrr.describing.pool import Helper, awaited
 from qsrr.errors import RowError
-from qsrr.notes import progress, silence
+from qsrr.feedback import progress, silence
 
 _MOST_AT_ONCE = 4  # each holds PyTorch, and a copy of the table
 _LEFT_TO_DO = RowError()

@@ -8,9 +8,9 @@ from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from qsrr.arrays import Floats, Ints
+from qsrr.feedback import progress
 from qsrr.learn.predictors import Prediction, Predictor
 from qsrr.learn.sampling import RandomState, count_groups, group_folds, numbered_groups, seed_of
-from qsrr.notes import progress
 
 INNER_FOLDS = 5
 

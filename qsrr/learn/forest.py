@@ -4,10 +4,10 @@ import numpy as np
 from sklearn.tree import ExtraTreeRegressor
 
 from qsrr.arrays import Floats, Ints
+from qsrr.feedback import progress
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Prediction, Trees
 from qsrr.learn.sampling import RandomState, count_groups, seed_of
-from qsrr.notes import progress
 
 _LEFT_OUT_ONE_IN = 8
 _MOST_ROWS_FOR_A_TREE = 5000

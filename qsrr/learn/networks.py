@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
+from qsrr.feedback import progress
 from qsrr.learn.base import Regressor
 from qsrr.learn.predictors import Networks
 from qsrr.learn.runtime import explaining_missing_runtime
 from qsrr.learn.sampling import RandomState, count_groups, seed_of
-from qsrr.notes import progress
 
 with explaining_missing_runtime():
     import torch

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import warn
 from qsrr.method.column import Column
 from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible
-from qsrr.notes import warn
 
 MethodSource: TypeAlias = Method | str | Path
 _POROSITY_OF_FLAGS = 0.65

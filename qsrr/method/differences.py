@@ -8,7 +8,7 @@ from qsrr.method.column import HILIC
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.strength import solvent_in
-from qsrr.tables.headers import ANY_ORGANIC
+from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.units import Axis
 
 _SAME_PH, _SAME_CELSIUS, _SAME_SHARE = 0.35, 3.0, 0.05

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.method.additives import (
     Additive,
     buffer_without_ph,
@@ -14,7 +15,6 @@ from qsrr.method.additives import (
 )
 from qsrr.method.eluent_text import SOLVENTS, WATER, read_eluent, solvent_name, split_ph
 from qsrr.method.keys import check_numbers, number, unknown
-from qsrr.notes import note
 
 __all__ = ["WATER", "Eluent", "solvent_name"]
 _TRACE_MM = 0.001

@@ -8,7 +8,7 @@ from typing import Any
 
 from qsrr.errors import QsrrError
 from qsrr.locations import input_path
-from qsrr.tables.toml_files import read_toml
+from qsrr.tables.formats.toml_files import read_toml
 
 METHOD_VERSION = 1
 TEMPLATE = Path(__file__).with_name("template.toml")

@@ -11,13 +11,13 @@ from itertools import islice
 import numpy as np
 
 from qsrr.elution.programs import Program
+from qsrr.feedback import warn
 from qsrr.method.additives import AMOUNT, has_comma_for_thousands
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, Eluent
 from qsrr.method.hydraulics import open_tube_velocity, pressure_bar, viscosity
 from qsrr.method.keys import PORE_SIZE
-from qsrr.notes import warn
-from qsrr.tables.measurements import Measurements
+from qsrr.tables.retention.measurements import Measurements
 
 _HIGHEST_BAR = 2000.0  # the estimate is high for the finest particles
 _SHARE_OF_TUBE = (0.25, 1.5)

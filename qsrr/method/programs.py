@@ -10,9 +10,9 @@ import numpy as np
 from qsrr.elution.programs import Program, split_unit
 from qsrr.errors import QsrrError
 from qsrr.method.strength import Line, Scale
-from qsrr.tables.columns import cells_of, check_strength_unit, find_column, require_column
-from qsrr.tables.headers import GRADIENT, RETENTION, STRENGTH, strength_name
-from qsrr.tables.numbers import parse_number, required_numbers
+from qsrr.tables.columns.headers import GRADIENT, RETENTION, STRENGTH, strength_name
+from qsrr.tables.columns.numbers import parse_number, required_numbers
+from qsrr.tables.columns.roles import cells_of, check_strength_unit, find_column, require_column
 from qsrr.tables.read import is_file, read_table
 from qsrr.tables.table import TableOptions
 from qsrr.units import FRACTION, PERCENT, UNKNOWN, Axis

@@ -8,12 +8,12 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
 from qsrr.method.column import POROSITY_ERROR
 from qsrr.method.description import Method
 from qsrr.method.differences import taken_on_trust, unknowable
 from qsrr.method.factors import Factors
 from qsrr.method.strength import SHARES, Scale, is_percent_b, solvent_in
-from qsrr.notes import note, warn
 from qsrr.units import Axis
 
 # The largest usual dwell volumes, in mL, of instruments that run narrow and standard columns.

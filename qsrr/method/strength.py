@@ -10,14 +10,14 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
 from qsrr.method.additives import reagent_name
 from qsrr.method.column import HILIC
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, Eluent
 from qsrr.method.timetable import looks_like_fractions
-from qsrr.notes import note, warn
-from qsrr.tables.headers import ANY_ORGANIC, solvent_of, words
-from qsrr.tables.measurements import Measurements
+from qsrr.tables.columns.headers import ANY_ORGANIC, solvent_of, words
+from qsrr.tables.retention.measurements import Measurements
 from qsrr.units import (
     FRACTION,
     MILLIMOLAR,

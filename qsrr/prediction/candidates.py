@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Floats
+from qsrr.feedback import note, warn
 from qsrr.learn.intervals import ErrorQuantiles
-from qsrr.notes import note, warn
 from qsrr.prediction.plan import Plan
 from qsrr.sources.estimates import Interval
-from qsrr.tables.columns import is_placeholder
-from qsrr.tables.headers import FEATURE, GRADIENT, INDEX, MASS, RETENTION, SAMPLE, STRENGTH
+from qsrr.tables.columns.headers import FEATURE, GRADIENT, INDEX, MASS, RETENTION, SAMPLE, STRENGTH
+from qsrr.tables.columns.roles import is_placeholder
 from qsrr.tables.picking import same_value
 
 _ERROR = {"rt_min": "rt_error_min", INDEX: "ri_error"}

@@ -15,16 +15,16 @@ from qsrr.method.programs import (
 from qsrr.method.rows import RowMethods, row_methods
 from qsrr.method.setup import Setup
 from qsrr.method.strength import Line
-from qsrr.tables.columns import Column
-from qsrr.tables.conditions import FLOW
-from qsrr.tables.headers import (
+from qsrr.tables.columns.conditions import FLOW
+from qsrr.tables.columns.headers import (
     DWELL,
     GRADIENT,
     HOLD_UP,
     STRENGTH,
 )
-from qsrr.tables.numbers import read_numbers
-from qsrr.tables.own_times import own_times
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.own_times import own_times
+from qsrr.tables.columns.roles import TableColumn
 from qsrr.tables.table import Table
 from qsrr.units import Axis, ceiling_of
 
@@ -68,7 +68,7 @@ class Plan:
 
     setup: Setup
     level: float
-    columns: dict[str, Column | None]
+    columns: dict[str, TableColumn | None]
     strengths: list[float] = field(default_factory=list)
     programs: dict[str, Program] = field(default_factory=dict)
     observed_quantity: str = "rt_min"

@@ -7,6 +7,7 @@ import numpy as np
 
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import (
@@ -24,12 +25,10 @@ from qsrr.method.rows import (
     warn_of_unheeded,
 )
 from qsrr.method.strength import Line, Scale
-from qsrr.notes import note, some_of, warn
 from qsrr.prediction.plan import Plan
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.columns import Column, describe_columns, find_column, require_column
-from qsrr.tables.evidence import with_role
-from qsrr.tables.headers import (
+from qsrr.sources.base import RetentionSource
+from qsrr.tables.columns.header_checks import with_role
+from qsrr.tables.columns.headers import (
     DWELL,
     FEATURE,
     GRADIENT,
@@ -42,15 +41,16 @@ from qsrr.tables.headers import (
     STRUCTURE,
     strength_name,
 )
-from qsrr.tables.numbers import read_numbers
-from qsrr.tables.own_times import own_time_column
-from qsrr.tables.pooling import is_another_name, varied_conditions
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.own_times import own_time_column
+from qsrr.tables.columns.roles import TableColumn, describe_columns, find_column, require_column
+from qsrr.tables.retention.pooling import is_another_name, varied_conditions
 from qsrr.tables.table import Table
 from qsrr.units import FRACTION, PERCENT, Axis
 
 
 def make_plan(
-    model: Knowledge,
+    model: RetentionSource,
     table: Table,
     at: Strengths | None,
     gradient: Gradients | None,
@@ -85,14 +85,18 @@ def make_plan(
     if plan.has_gradients and not plan.knows_hold_up_time:
         setup.method.required_hold_up_time()
     if len(table.columns) > 1 and (known or any(columns.values())):
-        own = {kind: Column(header) for kind, header in known.items()}
+        own = {kind: TableColumn(header) for kind, header in known.items()}
         note(f"{table.source}: {describe_columns(columns | own)}.")
     setup.tell(plan.has_gradients and not columns[DWELL], bool(columns[HOLD_UP]))
     return plan
 
 
 def _with_runs(
-    plan: Plan, model: Knowledge, table: Table, at: Strengths | None, gradient: Gradients | None
+    plan: Plan,
+    model: RetentionSource,
+    table: Table,
+    at: Strengths | None,
+    gradient: Gradients | None,
 ) -> Plan:
     """The flags' strengths and programs; else the method's, the rows' or the model's own."""
     setup, columns, scale = plan.setup, plan.columns, plan.setup.scale
@@ -110,7 +114,7 @@ def _with_runs(
     return replace(plan, strengths=strengths, programs=programs, to_strength=line)
 
 
-def _warn_of_unused_runs(model: Knowledge, table: Table, given: Method) -> None:
+def _warn_of_unused_runs(model: RetentionSource, table: Table, given: Method) -> None:
     """A model of one fixed method takes no program, and a model of its times no t0 either."""
     gradient = find_column(table, GRADIENT)
     typed = set(filter(looks_like_program, table.text(gradient.header))) if gradient else set()
@@ -128,7 +132,7 @@ def _warn_of_unused_runs(model: Knowledge, table: Table, given: Method) -> None:
 
 
 def _varied_conditions(
-    table: Table, columns: dict[str, Column | None], known: Collection[str]
+    table: Table, columns: dict[str, TableColumn | None], known: Collection[str]
 ) -> list[str]:
     """Each row is predicted on its own, so nothing is pooled; but all get one method's answer."""
     own = [table.text(one.header) for one in (columns[STRENGTH], columns[GRADIENT]) if one]
@@ -147,7 +151,9 @@ def _varied_conditions(
     return varied
 
 
-def _find_columns(model: Knowledge, table: Table, given: Method) -> dict[str, Column | None]:
+def _find_columns(
+    model: RetentionSource, table: Table, given: Method
+) -> dict[str, TableColumn | None]:
     columns = {
         STRUCTURE: (require_column if model.needs_structures else find_column)(table, STRUCTURE),
         STRENGTH: find_column(table, STRENGTH) if model.axis else None,
@@ -174,7 +180,7 @@ def _find_columns(model: Knowledge, table: Table, given: Method) -> dict[str, Co
     return columns
 
 
-def _is_another_quantity(column: Column, axis: Axis) -> bool:
+def _is_another_quantity(column: TableColumn, axis: Axis) -> bool:
     """Such as a buffer's concentration beside a model in φ; percent for φ is a mistake instead."""
     if strength_name(column.header) == axis.name:
         return False
@@ -185,7 +191,7 @@ def _is_another_quantity(column: Column, axis: Axis) -> bool:
 def _settle_own_columns(
     scale: Scale,
     table: Table,
-    columns: dict[str, Column | None],
+    columns: dict[str, TableColumn | None],
     strengths: list[float],
     programs: dict[str, Program],
 ) -> Line:

@@ -6,14 +6,14 @@ import pandas as pd
 from qsrr.arrays import Ints
 from qsrr.prediction.plan import Cases, Plan
 from qsrr.prediction.table import tabulate
+from qsrr.sources.any_method.instrument import with_learned_method
+from qsrr.sources.any_method.model import AnyMethodModel
+from qsrr.sources.any_method.standards import Described
 from qsrr.sources.learned.validation import LEVEL
-from qsrr.sources.universal.learned import with_learned_method
-from qsrr.sources.universal.model import UniversalModel
-from qsrr.sources.universal.standards import Described
 
 
 def held_out_runs(
-    model: UniversalModel, described: Described, rows: Ints, training_rows: Ints
+    model: AnyMethodModel, described: Described, rows: Ints, training_rows: Ints
 ) -> pd.DataFrame:
     """These rows of the evidence, each with its prediction and 90 % interval; `run` has `rows`."""
     runs, in_table = described.evidence.take(rows), described.rows[rows]

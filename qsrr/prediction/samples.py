@@ -15,6 +15,7 @@ from qsrr.elution.mixtures import Mixture
 from qsrr.elution.peaks import NEVER, Peaks, System
 from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.rows import (
     known_method_columns,
@@ -23,17 +24,16 @@ from qsrr.method.rows import (
     warn_of_contradictions,
 )
 from qsrr.method.setup import Setup
-from qsrr.notes import note, some_of, warn
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.table import OK, tabulate
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import LawGroup
-from qsrr.sources.fitted.model import ScoutingModel, WithFallback
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.columns import require_column
-from qsrr.tables.evidence import with_role
-from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP, STRENGTH, STRUCTURE, words
-from qsrr.tables.pooling import varied_conditions
+from qsrr.sources.fitted.model import FittedModel, WithFallback
+from qsrr.tables.columns.header_checks import with_role
+from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP, STRENGTH, STRUCTURE, words
+from qsrr.tables.columns.roles import require_column
 from qsrr.tables.read import Source, read_table
+from qsrr.tables.retention.pooling import varied_conditions
 from qsrr.tables.table import Table, TableOptions
 from qsrr.units import Axis
 
@@ -48,7 +48,7 @@ class Sample:
 
     def __init__(
         self,
-        model: Knowledge,
+        model: RetentionSource,
         source: "Source | Compounds | None",
         given: Method,
         options: TableOptions,
@@ -63,7 +63,7 @@ class Sample:
             )
         self.axis: Axis = model.axis
         self.keeps_program = keeps_program
-        self.is_measured = isinstance(model, ScoutingModel)
+        self.is_measured = isinstance(model, FittedModel)
         if not isinstance(source, Compounds):
             source = read_mixture(model, source, options, resources)
         self.compounds: Compounds = source
@@ -97,9 +97,9 @@ class Sample:
         self.nominal = Mixture.of([(group.rows, group.law) for group in self.groups], self.amounts)
 
     @property
-    def _fitted(self) -> ScoutingModel | None:
+    def _fitted(self) -> FittedModel | None:
         first = self._model.first if isinstance(self._model, WithFallback) else self._model
-        return first if isinstance(first, ScoutingModel) else None
+        return first if isinstance(first, FittedModel) else None
 
     @property
     def slopes(self) -> list[float]:
@@ -208,7 +208,7 @@ class Sample:
 
 
 def read_mixture(
-    model: Knowledge, source: "Source | None", options: TableOptions, resources: Resources
+    model: RetentionSource, source: "Source | None", options: TableOptions, resources: Resources
 ) -> Compounds:
     """Each distinct compound once. None stands for a fitted model's own."""
     table = read_table(_own_compounds(model) if source is None else source, options)
@@ -223,7 +223,7 @@ def read_mixture(
     return every.take(np.flatnonzero(~repeated))
 
 
-def under_own_columns(model: Knowledge, given: Method, table: Table) -> Setup:
+def under_own_columns(model: RetentionSource, given: Method, table: Table) -> Setup:
     """A mixture has one method; the input's conditions join it if all rows share them."""
     setup = model.under(given)
     columns = known_method_columns(setup, table)
@@ -246,9 +246,9 @@ def under_own_columns(model: Knowledge, given: Method, table: Table) -> Setup:
     return replace(model.under(replace(rows.methods[0], name=given.name)), is_from_rows=True)
 
 
-def _own_compounds(model: Knowledge) -> pd.DataFrame:
+def _own_compounds(model: RetentionSource) -> pd.DataFrame:
     fitted = model.first if isinstance(model, WithFallback) else model
-    if not isinstance(fitted, ScoutingModel):
+    if not isinstance(fitted, FittedModel):
         raise QsrrError(
             "give INPUT, the compounds to separate; only a model from `qsrr fit` has its own"
         )

@@ -17,11 +17,11 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.prediction.candidates import fit_to_observed
 from qsrr.prediction.plan import Cases, Plan
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates, Interval, LawGroup
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.columns import is_placeholder
-from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP, RETENTION, STRENGTH
-from qsrr.tables.numbers import read_numbers
+from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP, RETENTION, STRENGTH
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.roles import is_placeholder
 from qsrr.tables.table import Table
 
 OK = "ok"
@@ -57,7 +57,9 @@ class _Results:
             self.warnings[row].append(reason)
 
 
-def predict_table(model: Knowledge, table: Table, plan: Plan, resources: Resources) -> pd.DataFrame:
+def predict_table(
+    model: RetentionSource, table: Table, plan: Plan, resources: Resources
+) -> pd.DataFrame:
     """The input's cells, then the predictions. Ranks come later, as they span chunks."""
     compounds = read_compounds(
         table, resources, model.needs_structures, quietly=True, with_graphs=True

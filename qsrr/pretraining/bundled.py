@@ -17,32 +17,32 @@ from qsrr.learn.scaling import Scaler
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.description import Method
 from qsrr.method.strength import with_solvent
+from qsrr.pretraining.any_method import build_rp
 from qsrr.pretraining.corpus import SMRT, Corpus
 from qsrr.pretraining.joint import Material
-from qsrr.pretraining.runs import RP_C18
-from qsrr.pretraining.universal import build_universal
+from qsrr.pretraining.systems import RP_C18
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE
-from qsrr.sources.knowledge import Knowledge
-from qsrr.sources.learned.model import RetentionModel
+from qsrr.sources.learned.model import LearnedModel
 from qsrr.sources.learned.training import Parts, assemble, fit_scaler, targets_of, with_probes
 from qsrr.storage.folder import write_folder
 from qsrr.tables.read import read_table
-from qsrr.workflows.preparation import prepare
+from qsrr.workflows.modelling.preparation import prepare
 
 # The heads are linear in the hidden layer, so it is scaled onto the straight part of arcsinh.
 _NEARLY_LINEAR = 100.0
 
 
-def _save(name: str, model: Knowledge, description: str, trained_on: str) -> None:
+def _save(name: str, model: RetentionSource, description: str, trained_on: str) -> None:
     info = {"description": description, "trained_on": trained_on, "licence": "CC BY-SA 4.0"}
-    if isinstance(model, RetentionModel):
+    if isinstance(model, LearnedModel):
         model = with_probes(model, Resources())
     about = info | {"libraries": library_versions()}
     write_folder(model, about, BUNDLED_MODELS / name, {}, copy_encoder=False)
 
 
 def rebuild_rp(material: Material, seed: int) -> None:
-    model = build_universal(material, bundled_encoder("encoder-2"), seed)
+    model = build_rp(material, bundled_encoder("encoder-2"), seed)
     description = "a law under any reversed-phase method: modifier, pH, temperature and column"
     _save("rp", model, description, "RepoRT, retentionprediction.org and a pH series")
 

@@ -12,12 +12,12 @@ from scipy.optimize import minimize
 from qsrr.arrays import Floats
 from qsrr.describing.features import FeatureMatrix
 from qsrr.learn.intervals import ErrorQuantiles
-from qsrr.pretraining.runs import Runs, in_phi
-from qsrr.sources.universal.errors import ErrorSizes, Points
-from qsrr.sources.universal.evidence import Evidence, Linear, time_covariance
-from qsrr.sources.universal.model import STANDARDS, UniversalModel
-from qsrr.sources.universal.setup import with_usual_instrument
-from qsrr.workflows.calibrate_universal import times_by
+from qsrr.pretraining.systems import Libraries, in_phi
+from qsrr.sources.any_method.errors import ErrorSizes, Points
+from qsrr.sources.any_method.model import STANDARDS, AnyMethodModel
+from qsrr.sources.any_method.posterior import Evidence, Linear, time_covariance
+from qsrr.sources.any_method.setup import with_usual_instrument
+from qsrr.workflows.modelling.calibrate_universal import times_by
 
 _FEWEST_COMPOUNDS, _GROUP, _GROUPS = 30, 30, 4
 _TAILS, _PRIOR_WIDTH, _MISASSIGNED = 4.0, 0.25, 3.5
@@ -29,9 +29,9 @@ _KEPT += ("own", "disagreement_power")
 
 
 def held_out_evidence(
-    model: UniversalModel,
-    runs: Runs,
-    train: Runs,
+    model: AnyMethodModel,
+    runs: Libraries,
+    train: Libraries,
     encode: Callable[["pd.Series[str]"], FeatureMatrix],
 ) -> dict[str, Evidence]:
     found = {}
@@ -57,8 +57,8 @@ def held_out_evidence(
 
 
 def with_error_sizes(
-    model: UniversalModel, systems: dict[str, Evidence], seed: int
-) -> UniversalModel:
+    model: AnyMethodModel, systems: dict[str, Evidence], seed: int
+) -> AnyMethodModel:
     rng = np.random.default_rng(seed)
     model = replace(
         model, errors=replace(model.errors, sizes=_likeliest_sizes(model, systems, rng))
@@ -83,7 +83,7 @@ def with_error_sizes(
     return replace(model, quantiles=quantiles)
 
 
-def _scores(model: UniversalModel, runs: Evidence, points: Points) -> Floats:
+def _scores(model: AnyMethodModel, runs: Evidence, points: Points) -> Floats:
     """For each time, the least multiple of the laws' errors whose interval holds it.
 
     The errors of the instrument are added as prediction adds them, in proportion to the level.
@@ -108,7 +108,7 @@ def _scores(model: UniversalModel, runs: Evidence, points: Points) -> Floats:
 
 
 def _likeliest_sizes(
-    model: UniversalModel, systems: dict[str, Evidence], rng: np.random.Generator
+    model: AnyMethodModel, systems: dict[str, Evidence], rng: np.random.Generator
 ) -> ErrorSizes:
     """Each time is predicted from those before it in a random group, under Student's t.
 

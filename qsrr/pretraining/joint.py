@@ -26,8 +26,8 @@ from qsrr.pretraining.encoder import Settings, autocast
 from qsrr.pretraining.ionisation import LOG_D_PH, STEPS, lacks_groups, log_d_values, pka_values
 from qsrr.pretraining.laboratories import held_out_systems, laboratories
 from qsrr.pretraining.law_head import LawHead, Measured, Priors, robust
-from qsrr.pretraining.runs import Runs, load_runs
-from qsrr.sources.universal.equation import Solutes, traits
+from qsrr.pretraining.systems import Libraries, load_libraries
+from qsrr.sources.any_method.equation import Solutes, traits
 
 PKA_TASKS = tuple(f"pka_{step + 2}" for step in STEPS)
 PKA_CENTRES, PKA_SCALE = (1.0, 4.0, 9.0, 12.0), 3.0
@@ -52,8 +52,8 @@ class Material:
     """Everything to train on; and the runs of the laboratories and compounds that are held out."""
 
     corpus: Corpus
-    runs: Runs
-    held_out_runs: Runs
+    runs: Libraries
+    held_out_runs: Libraries
     pka: pd.DataFrame
     log_d: "pd.Series[float]"
 
@@ -67,7 +67,7 @@ def load_material(data: Path, work: Path) -> Material:
     out = times["system"].isin(systems) | times.index.isin(range(len(corpus.train), len(times)))
     siblings = laboratory.map(laboratory.value_counts())
     weights = {SMRT: 1.0, **{str(system): count**-0.5 for system, count in siblings.items()}}
-    runs = load_runs(data, work, times, laboratory)
+    runs = load_libraries(data, work, times, laboratory)
     unseen = runs.rows["system"].isin(systems) | runs.rows["flat"].isin(compounds)
     return Material(
         Corpus(times[~out], times[out], weights),

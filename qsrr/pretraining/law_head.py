@@ -9,12 +9,12 @@ import torch
 from torch import Tensor, nn
 
 from qsrr.method.description import Method
-from qsrr.pretraining.migration import Timetables, retention_times
-from qsrr.pretraining.runs import ISOCRATIC, Runs, in_phi
-from qsrr.sources.universal.columns import column_key
-from qsrr.sources.universal.conditions import conditions_of
-from qsrr.sources.universal.equation import Solutes, neue_kuss, traits
-from qsrr.sources.universal.network import NARROW_MM
+from qsrr.pretraining.gradient_equation import Timetables, retention_times
+from qsrr.pretraining.systems import ISOCRATIC, Libraries, in_phi
+from qsrr.sources.any_method.columns import column_key
+from qsrr.sources.any_method.conditions import conditions_of
+from qsrr.sources.any_method.equation import Solutes, neue_kuss, traits
+from qsrr.sources.any_method.network import NARROW_MM
 
 # A system's hidden numbers: these three, in these units, and then its selectivity.
 LN_HOLD_UP, LN_DWELL, PH = 0.15, 0.6, 0.3
@@ -55,9 +55,9 @@ class Priors:
 
 
 class Measured:
-    """`Runs` as tensors."""
+    """`Libraries` as tensors."""
 
-    def __init__(self, runs: Runs) -> None:
+    def __init__(self, runs: Libraries) -> None:
         rows, self.names = runs.rows, sorted(runs.methods)
         methods = [runs.methods[name] for name in self.names]
         self.system = torch.tensor(pd.Index(self.names).get_indexer(pd.Index(rows["system"])))

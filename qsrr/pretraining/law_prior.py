@@ -13,14 +13,14 @@ from torch import Tensor, nn
 
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.elution.programs import Programs
+from qsrr.feedback import progress
 from qsrr.files import atomic_file
 from qsrr.learn.intervals import ErrorQuantiles
-from qsrr.notes import progress
-from qsrr.pretraining.runs import in_phi, ph_series
-from qsrr.sources.scouted.belief import NOTHING
-from qsrr.sources.scouted.conditions import conditions_in
-from qsrr.sources.scouted.narrowing import Narrowed, Runs, in_order_of, narrow
-from qsrr.sources.scouted.prior import (
+from qsrr.pretraining.systems import in_phi, ph_series
+from qsrr.sources.across_conditions.belief import NOTHING
+from qsrr.sources.across_conditions.conditions import conditions_in
+from qsrr.sources.across_conditions.narrowing import Narrowed, Runs, in_order_of, narrow
+from qsrr.sources.across_conditions.prior import (
     ACID,
     BASE,
     GROUP_FEATURES,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.report.remarks import Remark, caution
 from qsrr.tables.spectra.converting import TIME_UNITS
 from qsrr.tables.spectra.keys import INDEX, MARKS

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.report.accuracy import LABELS, add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
 from qsrr.sources.calibrated.standards import Standards
-from qsrr.workflows.calibrate import Calibrated
+from qsrr.workflows.modelling.calibrate import Calibrated
 
 
 def report_calibration(result: Calibrated) -> Report:

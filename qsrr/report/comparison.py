@@ -5,7 +5,7 @@ import pandas as pd
 
 from qsrr.report.charts import ranking_chart
 from qsrr.report.page import Page, Report
-from qsrr.workflows.compare import Comparison
+from qsrr.workflows.modelling.compare import Comparison
 
 
 def report_comparison(comparison: Comparison, source: str) -> Report:

@@ -7,7 +7,7 @@ from qsrr.report.charts import cost_chart
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark
 from qsrr.theory.eluents import WATER, Market, strength_of
-from qsrr.workflows.eluent import EluentChoice
+from qsrr.workflows.theory.eluent import EluentChoice
 
 _PLOT_POINTS = 80
 

@@ -10,7 +10,7 @@ from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.sources.koppel_palm.model import EquationModel, term_of
 from qsrr.theory.regression import Regression, Step
-from qsrr.workflows.koppel_palm import EquationFit
+from qsrr.workflows.theory.koppel_palm import EquationFit
 
 _HIGH_INFLATION = 10.0
 
@@ -34,7 +34,7 @@ def report_equation(result: EquationFit) -> Report:
                 " coefficients with care."
             )
         )
-    label = target_label(result.knowledge, target)
+    label = target_label(result.source, target)
     tables = {
         "coefficients": _coefficient_table(fit),
         "steps": history,

@@ -17,7 +17,7 @@ from qsrr.prediction.samples import Sample
 from qsrr.report.drawing import BLUE, GREY, ORANGE
 from qsrr.report.optimum import MAP_LABELS
 from qsrr.report.separation import label_places, relative_signal
-from qsrr.workflows.maps import END, START, ResolutionMap
+from qsrr.workflows.separation.maps import END, START, ResolutionMap
 
 Figure: TypeAlias = dict[str, Any]
 FACTOR_LABELS = MAP_LABELS | {START: "starting %B", END: "final %B"}

@@ -10,7 +10,7 @@ from qsrr.method.expectations import ROOM_CELSIUS
 from qsrr.report.charts import program_chart
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.workflows.transfer import CheckedMethod, Transfer
+from qsrr.workflows.separation.transfer import CheckedMethod, Transfer
 
 _DIGITS_TO_TYPE = 8
 _EXPECTED = {

@@ -8,17 +8,17 @@ import pandas as pd
 
 from qsrr.elution.programs import Program
 from qsrr.elution.robust import ROBUST
+from qsrr.feedback import some_of
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, factors_of
-from qsrr.notes import some_of
 from qsrr.prediction.samples import Sample
 from qsrr.report.method import add_instrument_table, instrument_table
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.separation import resolution_map, trade_off
 from qsrr.report.simulation import add_chromatogram, describe_chance, left_out_of, remarks_on_peaks
-from qsrr.workflows.maps import END, LENGTH, START
-from qsrr.workflows.next_run import SEPARATES, Prospect
-from qsrr.workflows.optimize import Optimum
+from qsrr.workflows.separation.maps import END, LENGTH, START
+from qsrr.workflows.separation.next_run import SEPARATES, Prospect
+from qsrr.workflows.separation.optimize import Optimum
 
 MAP_LABELS = {PH: "pH", TEMPERATURE: "temperature (°C)", LENGTH: "gradient time (min)"}
 

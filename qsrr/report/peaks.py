@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.workflows.peaks import FoundPeaks
+from qsrr.workflows.chromatograms.peaks import FoundPeaks
 
 _MOST_LABELS = 40
 

@@ -5,13 +5,13 @@ from itertools import combinations
 
 import pandas as pd
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.prediction.table import OK
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.workflows.plan import Design
-from qsrr.workflows.score import Scores
-from qsrr.workflows.surface import SurfaceFit
+from qsrr.workflows.chromatograms.score import Scores
+from qsrr.workflows.experiments.plan import Design
+from qsrr.workflows.experiments.surface import SurfaceFit
 
 _WEAK_Q2 = 0.5
 

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from qsrr.arrays import Floats
 from qsrr.elution.catalogue import LAWS
 from qsrr.elution.laws import LN10, Law
+from qsrr.feedback import some_of
 from qsrr.method.factors import FACTORS
-from qsrr.notes import some_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
-from qsrr.sources.scouted.conditions import conditions_in
-from qsrr.sources.scouted.prior import PH
-from qsrr.workflows.fit_across import Scouted
+from qsrr.sources.across_conditions.conditions import conditions_in
+from qsrr.sources.across_conditions.prior import PH
+from qsrr.workflows.modelling.fit_across import Scouted
 
 _NAMES = dict(zip(FACTORS, ("pH", "temperature", "modifier"), strict=True))
 _MOST_SAID, _MOST_CURVES, _MOST_RUN_LABELS = 5, 40, 30
@@ -49,7 +49,7 @@ def report_scouted(result: Scouted, source: str) -> Report:
             _law_chart(result),
             "Each law under the usual conditions, which the table's parameters are for.",
         )
-        if len(result.knowledge.measured.get("ph", ())) > 1:
+        if len(result.source.measured.get("ph", ())) > 1:
             page.figure(
                 "ph",
                 _ph_chart(result),
@@ -68,7 +68,7 @@ def report_scouted(result: Scouted, source: str) -> Report:
 
 
 def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
-    model, count = result.knowledge, len(result.knowledge.compounds)
+    model, count = result.source, len(result.source.compounds)
     origin = (
         f"rp for {result.with_structure} with a structure, and " if result.with_structure else ""
     )
@@ -122,7 +122,7 @@ def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
 
 
 def _usual_laws(result: Scouted) -> Law:
-    model = result.knowledge
+    model = result.source
     usual = model.in_own_buffers(conditions_in(model.method))[None]
     each = [model.shapes_of(number, usual)[0] for number in range(len(model.compounds))]
     return model.group_of(np.arange(len(each)), each).law
@@ -131,7 +131,7 @@ def _usual_laws(result: Scouted) -> Law:
 def _law_table(result: Scouted) -> pd.DataFrame:
     laws, by_name = _usual_laws(result), result.residuals.groupby("name")
     rows = []
-    for one, parameters in zip(result.knowledge.compounds, laws.parameters, strict=True):
+    for one, parameters in zip(result.source.compounds, laws.parameters, strict=True):
         own = by_name.get_group(one.name)
         each = zip(laws.parameter_names, parameters, strict=True)
         total = own["measured_logk"].var(ddof=0)
@@ -186,7 +186,7 @@ def _residual_chart(residuals: pd.DataFrame) -> Axes:
 
 def _curves(result: Scouted, label: str, x: Floats, log_k: Floats) -> Axes:
     axes = new_axes(label, "log k", 8, 4.8)
-    for number, (one, own) in enumerate(zip(result.knowledge.compounds, log_k, strict=False)):
+    for number, (one, own) in enumerate(zip(result.source.compounds, log_k, strict=False)):
         axes.plot(
             x,
             own,
@@ -217,7 +217,7 @@ def _law_chart(result: Scouted) -> Axes:
 
 
 def _ph_chart(result: Scouted) -> Axes:
-    model, measured = result.knowledge, result.knowledge.measured["ph"]
+    model, measured = result.source, result.source.measured["ph"]
     conditions = np.tile(conditions_in(model.method), (60, 1))
     conditions[:, PH] = np.linspace(min(measured), max(measured), 60)
     conditions = model.in_own_buffers(conditions)

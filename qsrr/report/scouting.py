@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from qsrr.elution.fitting import USUAL_SCATTER
 from qsrr.elution.laws import LN10
+from qsrr.feedback import some_of
 from qsrr.method.description import Method
-from qsrr.notes import some_of
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
 from qsrr.report.separation import FittedCurve, fitted_laws
 from qsrr.sources.estimates import LawGroup
 from qsrr.sources.fitted.fitting import CompoundFit
+from qsrr.sources.fitted.least_squares import USUAL_SCATTER
 from qsrr.units import Axis
-from qsrr.workflows.fit import Scouting
+from qsrr.workflows.modelling.fit import Scouting
 
 _MOST_CURVES_DRAWN = 100
 _MOST_MISFITS_SAID = 5
@@ -36,7 +36,7 @@ def report_scouting(result: Scouting, source: str) -> Report:
         "replicates": result.replicates,
         "left_out": result.left_out,
     }
-    draw = partial(_page, source, fits, result.knowledge.method, result.axis, summary, tables)
+    draw = partial(_page, source, fits, result.source.method, result.axis, summary, tables)
     return Report([*remarks, Remark(summary)], tables, draw)
 
 

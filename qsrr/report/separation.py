@@ -14,7 +14,7 @@ from qsrr.arrays import Floats
 from qsrr.elution.peaks import Peaks, System, trace
 from qsrr.elution.programs import Program
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
-from qsrr.workflows.maps import ResolutionMap
+from qsrr.workflows.separation.maps import ResolutionMap
 
 _LABELS_ACROSS = 62
 

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.report.accuracy import LABELS, add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
-from qsrr.workflows.calibrate_universal import Sharpened
+from qsrr.workflows.modelling.calibrate_universal import Sharpened
 
 _ENOUGH_TO_JUDGE = 5
 _USUAL_RETENTIVITY = (0.15, 6.0)

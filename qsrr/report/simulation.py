@@ -7,13 +7,13 @@ import pandas as pd
 
 from qsrr.elution.peaks import NEVER, Peaks
 from qsrr.elution.programs import Program
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.prediction.samples import Sample
 from qsrr.report.method import add_instrument_table, instrument_table
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.separation import chromatogram
-from qsrr.workflows.simulate import Simulation
+from qsrr.workflows.separation.simulate import Simulation
 
 
 def report_simulation(result: Simulation) -> Report:

@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.theory.charges import Constants, modifier_charge
-from qsrr.workflows.apriori import Theory
+from qsrr.workflows.theory.apriori import Theory
 
 
 def report_theory(theory: Theory, with_details: bool) -> Report:
-    model, fit, remarks = theory.knowledge, theory.fit, []
+    model, fit, remarks = theory.source, theory.fit, []
     constants = model.constants
     if fit is None and constants.capacity == Constants().capacity:
         remarks.append(
@@ -58,7 +58,7 @@ def with_predictions(report: Report, predictions: pd.DataFrame) -> Report:
 def _page(theory: Theory, remarks: list[Remark]) -> Page:
     from qsrr.report.accuracy import add_agreement  # a plain prediction needs no matplotlib
 
-    page = Page(f"Generalized charges in {theory.knowledge.modifier}")
+    page = Page(f"Generalized charges in {theory.source.modifier}")
     page.text(
         "The theory knows no polar forces: it flags polar and ionisable compounds as outside it."
     )
@@ -67,5 +67,5 @@ def _page(theory: Theory, remarks: list[Remark]) -> Page:
         add_agreement(page, {"left out": theory.fit.left_out}, "log k")
         page.refused(theory.fit.refused)
     page.heading("Constants")
-    page.table(pd.DataFrame([vars(theory.knowledge.constants)]))
+    page.table(pd.DataFrame([vars(theory.source.constants)]))
     return page

@@ -15,7 +15,7 @@ from qsrr.report.accuracy import LABELS, add_agreement, add_williams, add_worst_
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
 from qsrr.sources.learned.study import Study, Validation
-from qsrr.workflows.train import Training
+from qsrr.workflows.modelling.train import Training
 
 _METRIC_NAMES = {
     "rmsep": "RMSEP",

@@ -7,7 +7,7 @@ from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.sharpening import misfit_warnings, worded_learned
 from qsrr.report.training import add_input, add_learner, add_validation, chosen_descriptors
-from qsrr.workflows.train_universal import UniversalTraining
+from qsrr.workflows.modelling.train_universal import UniversalTraining
 
 
 def report_universal_training(training: UniversalTraining) -> Report:
@@ -38,8 +38,8 @@ def _page(training: UniversalTraining, remarks: list[Remark]) -> Page:
     add_validation(page, training.validation, label)
     page.heading("What each part gives")
     page.table(pd.DataFrame(training.errors.items(), columns=["part", "inner out-of-fold MAE"]))
-    if opinion := training.knowledge.second_opinion:
-        page.text(f"The learner counts for {opinion.weight:.0%}, and the laws for the rest.")
+    if blend := training.source.blend:
+        page.text(f"The learner counts for {blend.weight:.0%}, and the laws for the rest.")
     page.table(training.learned)
     if study:
         add_learner(page, study)

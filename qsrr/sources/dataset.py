@@ -10,13 +10,13 @@ from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.features import OWN_COLUMNS, FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
-from qsrr.notes import note, some_of, warn
-from qsrr.tables.columns import find_column
-from qsrr.tables.conditions import FLOW
-from qsrr.tables.headers import DWELL, GRADIENT, HOLD_UP
-from qsrr.tables.measurements import Measurements, derive_log_k
-from qsrr.tables.pooling import mixed_rows, varied_conditions
-from qsrr.tables.unmeasured import lack_only_their_value
+from qsrr.feedback import note, some_of, warn
+from qsrr.tables.columns.conditions import FLOW
+from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP
+from qsrr.tables.columns.roles import find_column
+from qsrr.tables.retention.measurements import Measurements, derive_log_k
+from qsrr.tables.retention.pooling import mixed_rows, varied_conditions
+from qsrr.tables.retention.unmeasured import lack_only_their_value
 from qsrr.units import Axis
 
 _LARGEST_DRIFT_OF_T0 = 1.25

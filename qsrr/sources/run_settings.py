@@ -3,10 +3,10 @@
 import numpy as np
 
 from qsrr.arrays import Bools, Ints
-from qsrr.notes import note, some_of, warn
-from qsrr.tables.columns import find_column
-from qsrr.tables.headers import DWELL
-from qsrr.tables.measurements import Measurements
+from qsrr.feedback import note, some_of, warn
+from qsrr.tables.columns.headers import DWELL
+from qsrr.tables.columns.roles import find_column
+from qsrr.tables.retention.measurements import Measurements
 
 # A t0 read from each chromatogram differs by a few percent between replicates.
 _SAME_WITHIN_SHARE_OF_T0 = 0.05

@@ -8,11 +8,11 @@ from typing import Any
 
 import safetensors.numpy
 
-from qsrr.detours import refuse_outdated
 from qsrr.encoder.weights import find_encoder
 from qsrr.errors import QsrrError
 from qsrr.files import atomic_folder
-from qsrr.sources.knowledge import Knowledge
+from qsrr.redirections import refuse_outdated
+from qsrr.sources.base import RetentionSource
 from qsrr.storage.codec import Packer, unpack
 from qsrr.storage.migrations import FORMAT_VERSION, migrate
 from qsrr.version import __version__
@@ -32,7 +32,7 @@ def check_destination(folder: Path) -> None:
 
 
 def write_folder(
-    source: Knowledge,
+    source: RetentionSource,
     info: dict[str, Any],
     folder: Path,
     extras: Mapping[str, bytes],
@@ -76,7 +76,7 @@ def _checksum(tree: Any, arrays: bytes) -> str:
     return hashlib.sha256(json.dumps(tree, sort_keys=True).encode() + arrays).hexdigest()
 
 
-def read_folder(folder: Path) -> tuple[Knowledge, dict[str, Any]]:
+def read_folder(folder: Path) -> tuple[RetentionSource, dict[str, Any]]:
     refuse_outdated(folder)
     if not (folder / MANIFEST).is_file():
         raise QsrrError(f"{folder} is not a model folder: it has no {MANIFEST}")
@@ -96,7 +96,7 @@ def read_folder(folder: Path) -> tuple[Knowledge, dict[str, Any]]:
             safetensors.numpy.load(arrays),
             lambda name, sha256: find_encoder(name, sha256, folder),
         )
-        if not isinstance(source, Knowledge):
+        if not isinstance(source, RetentionSource):
             raise QsrrError(f"{folder} is damaged: it holds no model")
         return source, info
     except QsrrError:

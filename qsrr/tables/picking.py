@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field, fields
 
 from qsrr.errors import QsrrError
-from qsrr.notes import note, some_of, warn
-from qsrr.tables.numbers import parse_number
+from qsrr.feedback import note, some_of, warn
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.table import Table, TableOptions
 
 _MOST_VALUES_LISTED = 50

@@ -17,12 +17,12 @@ from typing import TypeAlias
 import pandas as pd
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import progress
 from qsrr.locations import input_path
-from qsrr.notes import progress
 from qsrr.scratch import temporary_folder
-from qsrr.tables.formats import open_grid
+from qsrr.tables.columns.spellings import is_structure
+from qsrr.tables.formats.choosing import open_grid
 from qsrr.tables.picking import Picker
-from qsrr.tables.spellings import is_structure
 from qsrr.tables.survey import Survey
 from qsrr.tables.table import Table, TableOptions
 

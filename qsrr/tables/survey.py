@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 import numpy as np
 import pandas as pd
 
-from qsrr.tables.conditions import condition_of
-from qsrr.tables.headers import DWELL, HOLD_UP, RETENTION, STRENGTH, meaning_of
+from qsrr.tables.columns.conditions import condition_of
+from qsrr.tables.columns.headers import DWELL, HOLD_UP, RETENTION, STRENGTH, meaning_of
 from qsrr.tables.table import Table
 
 _FIRST_ROWS, _SPREAD_ROWS = 200, 2000

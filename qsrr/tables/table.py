@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of
-from qsrr.tables.headers import RETENTION_KINDS
+from qsrr.feedback import some_of
+from qsrr.tables.columns.headers import RETENTION_KINDS
 from qsrr.units import FRACTION, MILLIMOLAR, MOLAR, PERCENT
 
 

@@ -11,10 +11,10 @@ from typing import Any, BinaryIO, cast
 import pandas as pd
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.files import atomic_file
-from qsrr.notes import note
-from qsrr.tables.formula_guard import is_formula
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.formats.formula_guard import is_formula
 
 _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 _ENDINGS = (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet")

@@ -9,8 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
 from qsrr.files import atomic_file, unused_path
-from qsrr.notes import note, warn
 from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import path_in_uri, sqlite_uri
 

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from qsrr.feedback import note, run_listeners, warn
 from qsrr.model import Model
-from qsrr.notes import note, run_listeners, warn
 from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import file_uri, store_name
 from qsrr.tracking.store import DEFAULT_EXPERIMENT, first_line, open_experiment

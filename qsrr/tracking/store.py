@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock
 
 from qsrr.errors import QsrrError
-from qsrr.notes import note
+from qsrr.feedback import note
 from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import database_path, file_uri, is_default_store, tracking_uri
 from qsrr.tracking.database import back_up_once, create_whole, is_current, recover_strays, upgrade

@@ -13,20 +13,20 @@ from qsrr.describing.compounds import read_compounds
 from qsrr.describing.features import Features
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
-from qsrr.notes import note
 from qsrr.prediction.candidates import Ranking
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.request import make_plan
 from qsrr.prediction.table import OK, beside_input, predict_table
-from qsrr.sources.knowledge import Knowledge
+from qsrr.sources.base import RetentionSource
 from qsrr.storage.folder import fingerprint
-from qsrr.tables.columns import describe_columns, require_column
-from qsrr.tables.headers import STRUCTURE
-from qsrr.tables.numbers import decimal_mark
+from qsrr.tables.columns.headers import STRUCTURE
+from qsrr.tables.columns.numbers import decimal_mark
+from qsrr.tables.columns.roles import describe_columns, require_column
+from qsrr.tables.columns.structures import structure_columns
 from qsrr.tables.read import Source, read_chunks
-from qsrr.tables.structure_columns import structure_columns
 from qsrr.tables.table import Table, TableOptions
 
 CHUNK_ROWS = 500
@@ -74,7 +74,7 @@ class Tally:
 
 
 def prediction_batch(
-    model: Knowledge,
+    model: RetentionSource,
     source: Source,
     at: Strengths | None,
     gradient: Gradients | None,

@@ -7,13 +7,13 @@ import pandas as pd
 from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
 from qsrr.method.rows import method_columns
-from qsrr.notes import note, warn
-from qsrr.tables import headers
-from qsrr.tables.columns import Column, find_column
-from qsrr.tables.numbers import read_numbers
+from qsrr.tables.columns import headers
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.roles import TableColumn, find_column
+from qsrr.tables.retention.unmeasured import is_unmeasured
 from qsrr.tables.table import Table
-from qsrr.tables.unmeasured import is_unmeasured
 
 MOST_ROWS_CHECKED = 20_000
 _ROLES = (
@@ -30,20 +30,20 @@ class Review:
     """
 
     table: Table
-    columns: dict[str, Column]
+    columns: dict[str, TableColumn]
     compounds: Compounds
     refused: pd.DataFrame
     unmeasured: list[int]
 
 
-def columns_taken(table: Table) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
+def columns_taken(table: Table) -> dict[str, TableColumn]:
+    columns: dict[str, TableColumn] = {}
     for role in _ROLES:
         try:
             columns |= {role: found} if (found := find_column(table, role)) else {}
         except QsrrError as error:  # the user is about to choose
             warn(f"{error}.")
-    return columns | {kind: Column(header) for kind, header in method_columns(table).items()}
+    return columns | {kind: TableColumn(header) for kind, header in method_columns(table).items()}
 
 
 def review_table(table: Table, resources: Resources, needs_structures: bool) -> Review:
@@ -72,7 +72,7 @@ def review_table(table: Table, resources: Resources, needs_structures: bool) -> 
     return Review(table, columns, compounds, listed[is_refused], unmeasured)
 
 
-def _without_retention(table: Table, column: Column | None) -> list[str]:
+def _without_retention(table: Table, column: TableColumn | None) -> list[str]:
     if column is None:
         return [""] * len(table)
     read = column.minutes(table) if column.is_time else read_numbers(table, column.header)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import qsrr
-from qsrr.workflows.washing import with_wash
+from qsrr.workflows.separation.wash_steps import with_wash
 
 PREMIXED = {
     "a": {"solvents": {"water": 3, "acetonitrile": 97}},

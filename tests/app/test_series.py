@@ -17,7 +17,7 @@ from qsrr.app.series.from_table import series_of
 from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import Peak, Series
 from qsrr.tables.read import read_table
-from qsrr.tables.wide import as_long
+from qsrr.tables.retention.wide import as_long
 
 METHOD = Method(t0_min=scouting.T0, dwell_min=scouting.DWELL)
 FIXTURE = Path(__file__).parents[1] / "fixtures/mixture-1.series.json"

@@ -6,13 +6,13 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from qsrr.elution import laws
-from qsrr.elution.fitting import Runs, fit_law
 from qsrr.elution.gradient import elute
 from qsrr.elution.knot_laws import Spline
 from qsrr.elution.peaks import System, pair_thetas, peaks_of
 from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.locations import EXAMPLES
+from qsrr.sources.fitted.least_squares import Runs, fit_law
 
 
 def solve(law, text, t0=1.0, dwell=0.0):

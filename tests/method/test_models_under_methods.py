@@ -305,6 +305,6 @@ def test_a_flow_column_that_the_model_cannot_follow_is_named(caplog):
 
 def test_a_saved_program_has_an_end_too(rp_c18):
     method = replace(PLAIN, program=[[0, 90], [1, 95]])
-    late, saved = SMILES[0], replace(rp_c18.knowledge, method=method)
+    late, saved = SMILES[0], replace(rp_c18.source, method=method)
     for result in (rp_c18.predict(late, method=method), qsrr.Model(saved, {}).predict(late)):
         assert "after the run's end" in result["warning"][0]

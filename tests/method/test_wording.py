@@ -11,9 +11,9 @@ from qsrr.method.additives import read_additive
 from qsrr.method.column import Column
 from qsrr.method.eluent import Eluent
 from qsrr.method.strength import Scale
-from qsrr.sources.universal.columns import column_key
-from qsrr.sources.universal.conditions import conditions_of
-from qsrr.sources.universal.setup import unlike_training
+from qsrr.sources.any_method.columns import column_key
+from qsrr.sources.any_method.conditions import conditions_of
+from qsrr.sources.any_method.setup import unlike_training
 from qsrr.units import MILLIMOLAR, Axis
 
 ACID, WATER = ["0.1 % formic acid"], {"water": 100}

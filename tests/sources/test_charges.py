@@ -13,5 +13,5 @@ def test_polar_compounds_get_the_error_that_their_own_fit_shows(run):
     measured.to_csv("measured.csv", index=False)
     assert run("apriori", "CC", "--fit", "measured.csv", "--out", "m", "--no-tracking").code == 0
     model = qsrr.load("m")
-    assert model.knowledge.error_outside == pytest.approx(model.info["metrics"]["loo_rmsep"])
-    assert 0.1 < model.knowledge.error_outside < 0.3
+    assert model.source.error_outside == pytest.approx(model.info["metrics"]["loo_rmsep"])
+    assert 0.1 < model.source.error_outside < 0.3

@@ -32,7 +32,7 @@ def fit(*tables, law="lss", **more):
 
 
 def parameters(model):
-    return model.knowledge.compounds[0].group.law.parameters[0]
+    return model.source.compounds[0].group.law.parameters[0]
 
 
 def laws(model):
@@ -56,13 +56,13 @@ def test_one_gradient_on_two_instruments_is_two_runs(other):
 def test_no_dwell_is_said_and_saved_as_zero(caplog):
     model = fit(ramps(10, 30, dwell=0).drop(columns="dwell_min"))
     assert "No dwell time is given" in caplog.text
-    assert model.knowledge.method.dwell_time == model.info["settings"]["dwell_min"] == 0
+    assert model.source.method.dwell_time == model.info["settings"]["dwell_min"] == 0
 
 
 def test_a_dwell_column_that_disagrees_with_the_flag_is_named(caplog):
     model = fit(ramps(10, 30), dwell=0.2)
     assert "1.5 min, and --dwell says 0.2" in caplog.text
-    assert model.knowledge.method.dwell_time == 1.5
+    assert model.source.method.dwell_time == 1.5
 
 
 @pytest.mark.parametrize(
@@ -163,10 +163,10 @@ def test_the_left_out_error_is_that_of_a_line_through_the_other_runs(run):
 def test_a_fallback_never_moves_the_first_models_compounds(first):
     fit(ramps(10, 30, name="B", t0=2, dwell=3), out="other")
     model = fit(levels("A", [0.2, 0.6], [4, 0]) if first == "isocratic" else ramps(10, 30), t0=1)
-    unsaved = replace(model.knowledge, method=Method(t0_min=1.0))
+    unsaved = replace(model.source, method=Method(t0_min=1.0))
     qsrr.Model(unsaved, {}).save("first")
     other = replace(
-        qsrr.load("other").knowledge,
+        qsrr.load("other").source,
         method=Method(t0_min=2.0, dwell_min=3.0, gradient="0:0.1,5:0.9"),
     )
     qsrr.Model(other, {}).save("other")

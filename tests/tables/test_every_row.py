@@ -70,7 +70,7 @@ def assert_each_once(frame, marks):
 
 
 def test_each_row_is_read_once_with_its_own_structure():
-    from qsrr.tables.structure_columns import structure_columns
+    from qsrr.tables.columns.structures import structure_columns
 
     for seed in range(400):
         text, marks, structures = layout(seed)

@@ -16,7 +16,7 @@ from instrument_files import WRITERS, lines, term, trace
 import qsrr
 from qsrr.tables.instruments.reading import INSTRUMENT_ENDINGS, channels_of, read_chromatogram
 from qsrr.tables.table import TableOptions
-from qsrr.workflows.peaks import find_peaks
+from qsrr.workflows.chromatograms.peaks import find_peaks
 
 TIMES, OTHERS, HERE = [1.2, 2.6], [1.9], Path()
 CLOCK, SIGNAL = trace(TIMES)

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from qsrr.errors import QsrrError
-from qsrr.tables.columns import find_column
-from qsrr.tables.headers import DWELL, FEATURE, NAME, RETENTION
-from qsrr.tables.measurements import read_measurements
+from qsrr.tables.columns.headers import DWELL, FEATURE, NAME, RETENTION
+from qsrr.tables.columns.roles import find_column
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.measurements import read_measurements
 from qsrr.tables.table import TableOptions
 from qsrr.tables.write import write_table
 

@@ -10,8 +10,8 @@ import synthetic
 
 import qsrr
 from qsrr import QsrrError, TableOptions
-from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.measurements import read_measurements
 
 TABLES = Path(__file__).parents[1] / "data" / "tables"
 PLAIN = pd.read_csv(TABLES / "plain.csv")

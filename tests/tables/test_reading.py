@@ -9,8 +9,8 @@ import xlwt
 from rdkit import Chem
 
 from qsrr import QsrrError, TableOptions
-from qsrr.tables.measurements import derive_log_k, read_measurements
 from qsrr.tables.read import read_chunks, read_table
+from qsrr.tables.retention.measurements import derive_log_k, read_measurements
 from qsrr.tables.write import write_table
 
 ROWS = [

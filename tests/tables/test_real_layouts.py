@@ -13,8 +13,8 @@ import qsrr
 from qsrr import QsrrError, Resources, TableOptions
 from qsrr.describing.compounds import read_compounds
 from qsrr.sources.dataset import group_by_compound, has_levels
-from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.measurements import read_measurements
 
 TABLES = Path(__file__).parents[1] / "data" / "tables"
 PLAIN = pd.read_csv(TABLES / "plain.csv")

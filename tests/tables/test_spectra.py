@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from qsrr.tables.measurements import read_measurements
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.measurements import read_measurements
 
 DATA = Path(__file__).parents[1] / "data/tables"
 

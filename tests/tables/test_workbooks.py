@@ -87,6 +87,6 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(caplog):
 
 
 def test_a_unit_of_time_in_the_format_is_the_cells_own():
-    from qsrr.tables.cell_formats import number_text
+    from qsrr.tables.formats.cell_formats import number_text
 
     assert [number_text(22, code) for code in ('0.0" s"', '0\\ "min"')] == ["22 s", "22 min"]

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from qsrr import notes
+from qsrr import feedback
 from qsrr.cli import main, run
 from qsrr.cli.parser import build_parser, command_parsers
 from qsrr.tables import write
@@ -78,7 +78,7 @@ def test_real_pipes_and_no_file_opened_in_the_default_encoding():
 def test_progress_in_a_program_that_keeps_its_code_page(monkeypatch, caplog, is_terminal):
     caplog.set_level(logging.INFO, "qsrr")
     monkeypatch.setattr(sys, "stderr", Console(is_terminal))
-    with notes.progress(None, "Molecules", total=3) as bar:
+    with feedback.progress(None, "Molecules", total=3) as bar:
         bar.update()
         bar.refresh()
     assert b"1/3" in sys.stderr.buffer.getvalue()
@@ -86,7 +86,7 @@ def test_progress_in_a_program_that_keeps_its_code_page(monkeypatch, caplog, is_
 
 def test_progress_in_a_program_with_no_console(monkeypatch):
     monkeypatch.setattr(sys, "stderr", None)
-    assert list(notes.progress([1, 2], "Molecules")) == [1, 2]
+    assert list(feedback.progress([1, 2], "Molecules")) == [1, 2]
 
 
 def test_a_closed_pipe_is_no_error(monkeypatch):

@@ -57,9 +57,9 @@ def test_a_map_agrees_with_the_optimum_and_its_robust_region_is_resolved(model):
     from qsrr.elution.optimiser import Limits
     from qsrr.elution.programs import Program
     from qsrr.prediction.samples import Sample
-    from qsrr.workflows.maps import map_resolution
+    from qsrr.workflows.separation.maps import map_resolution
 
-    sample = Sample(model.knowledge, None, qsrr.Method(), qsrr.TableOptions(), qsrr.Resources(1))
+    sample = Sample(model.source, None, qsrr.Method(), qsrr.TableOptions(), qsrr.Resources(1))
     ramp, pair = Program.parse("0:0.05,20:0.9"), ("ph", "gradient_time")
     grid = map_resolution(sample, ramp, pair, {"ph": [2.5, 8]}, Limits(0.05, 0.9, 60), 1.5)
     assert 0 < grid.is_robust.sum() < (grid.critical >= 1.5).sum()

@@ -7,7 +7,7 @@ import pytest
 import qsrr
 from qsrr.tables.instruments.reading import channels_of, is_export, read_chromatogram
 from qsrr.tables.table import TableOptions
-from qsrr.workflows.peaks import find_peaks
+from qsrr.workflows.chromatograms.peaks import find_peaks
 
 
 def written(*rows, header="Compound,rt_min,width_min,height"):

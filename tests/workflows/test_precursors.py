@@ -2,7 +2,7 @@ import pytest
 
 from qsrr.structures.adducts import read_adduct
 from qsrr.structures.ions import Analyse
-from qsrr.tables.compound_lists import stated_ions
+from qsrr.tables.formats.compound_lists import stated_ions
 from qsrr.tables.read import read_table
 from qsrr.workflows.identification.precursors import precursor_of
 

@@ -160,7 +160,7 @@ def test_apriori_constants_are_recovered_from_its_own_equation(run):
     ).table
     made[["smiles", "phi"]].assign(logk=made["pred_logk"]).to_csv("measured.csv", index=False)
     assert run("apriori", "CC", "--fit", "measured.csv", "--out", "m", "--no-tracking").code == 0
-    constants = qsrr.load("m").knowledge.constants
+    constants = qsrr.load("m").source.constants
     assert (constants.capacity, constants.surface_energy) == pytest.approx((0.2, 1900), rel=2e-3)
 
 

@@ -7,8 +7,8 @@ import pytest
 from qsrr import Method, TableOptions
 from qsrr.app.method_form import method_of, values_of
 from qsrr.tables.table import Table
-from qsrr.workflows.run_sheets import cells_of_run, other_system, own_times
-from qsrr.workflows.trial import adjusted, carried_over, settings_of
+from qsrr.workflows.separation.run_sheets import cells_of_run, other_system, own_times
+from qsrr.workflows.separation.trial import adjusted, carried_over, settings_of
 
 PREMIXED = Method(
     program=[[0, 10], [2, 10], [12, 90], [14, 90], [14.1, 10]],

@@ -11,7 +11,7 @@ from qsrr.app.parts.pickers import table_picker, table_server
 from qsrr.app.parts.review import review_server, review_ui
 from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, MEASURED, STANDARDS, choose_table, chosen_table
-from qsrr.tables.headers import RETENTION
+from qsrr.tables.columns.headers import RETENTION
 
 
 @module.ui

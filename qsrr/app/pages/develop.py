@@ -42,9 +42,9 @@ from qsrr.app.wording import reworded, without_rows
 from qsrr.errors import QsrrError
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
 from qsrr.report.simulation import worded_chance
-from qsrr.workflows.maps import LENGTH
-from qsrr.workflows.simulate import Simulation
-from qsrr.workflows.trial import FLOW, own_method
+from qsrr.workflows.separation.maps import LENGTH
+from qsrr.workflows.separation.simulate import Simulation
+from qsrr.workflows.separation.trial import FLOW, own_method
 
 _MODIFIERS = {"": "As described", "acetonitrile": "Acetonitrile", "methanol": "Methanol"}
 _PEAKS = {
@@ -122,7 +122,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     on_typing(state, "the change of the trial", input.form)(partial(change_trial, state))
     on_edit(state, "Reset", input.reset)(lambda: state.try_out(state.method()))
     on_edit(state, "the change to the model's own method", input.own)(
-        lambda: state.try_out(own_method(state.model().knowledge))
+        lambda: state.try_out(own_method(state.model().source))
     )
 
     @on_edit(state, "the keeping of the trial as the method", input.keep)
@@ -134,7 +134,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def about() -> TagChild:
         found = attempt(lambda: mixture_table(state))
         req(not found.error)
-        table, model = found.value, state.model().knowledge
+        table, model = found.value, state.model().source
         whose = (
             f"Compounds: {table.source.removeprefix('data/')}." if table else "Its own compounds."
         )

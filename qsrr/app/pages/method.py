@@ -37,8 +37,8 @@ from qsrr.method.plausibility import implausible
 from qsrr.report.interactive import Figure, program_figure
 from qsrr.report.method import report_method
 from qsrr.report.remarks import Remark, caution
-from qsrr.sources.universal.columns import find_column
-from qsrr.workflows.transfer import check_method
+from qsrr.sources.any_method.columns import find_column
+from qsrr.workflows.separation.transfer import check_method
 
 _SOLVENTS = ("water", "acetonitrile", "methanol", "95 % water + 5 % acetonitrile")
 _ADDITIVES = (
@@ -210,7 +210,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         method = current().required()
 
         def completed() -> Method:
-            setup = state.model().knowledge.under(method)
+            setup = state.model().source.under(method)
             setup.tell(has_gradients=True)
             return setup.method
 

@@ -23,7 +23,7 @@ from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, chosen_table
 from qsrr.app.wording import header
 from qsrr.method.description import Method
-from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.any_method.model import AnyMethodModel
 
 _LEVELS = {"0.9": "90 %", "0.95": "95 %", "0.99": "99 %", "0.8": "80 %"}
 _UNDER = {"method": "The method on the Method page", "own": "The model's own method"}
@@ -57,16 +57,16 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
 
     def is_under_method() -> bool:
         """By default only for a model that can follow a reversed-phase method."""
-        knowledge = state.model().knowledge
-        follows = isinstance(knowledge, UniversalModel) or (
-            knowledge.axis is not None and bool(knowledge.under(Method()).saved.modifiers)
+        source = state.model().source
+        follows = isinstance(source, AnyMethodModel) or (
+            source.axis is not None and bool(source.under(Method()).saved.modifiers)
         )
         return state.get(f"under.{state.model_name()}", "method" if follows else "own") == "method"
 
     @part
     def conditions() -> TagChild:
         is_described = attempt(is_under_method).required()
-        axis = state.model().knowledge.axis
+        axis = state.model().source.axis
         if axis is None:
             return hint("This model is for the one method that it was made under.")
         own = entry(
@@ -85,7 +85,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
 
     def plan() -> Command:
         table, name = chosen_table(state, COMPOUNDS), state.model_name()
-        has_laws = state.model().knowledge.axis is not None
+        has_laws = state.model().source.axis is not None
         method = [project.METHOD] if has_laws and is_under_method() and state.method() else []
         typed = strengths().replace(",", ".").replace(";", ",").strip()
         at = typed if has_laws and not method else ""

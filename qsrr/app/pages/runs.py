@@ -29,7 +29,7 @@ from qsrr.app.wording import reworded, without_rows
 from qsrr.elution.catalogue import LAWS
 from qsrr.errors import QsrrError
 from qsrr.tables.write import write_table
-from qsrr.workflows.trial import own_method
+from qsrr.workflows.separation.trial import own_method
 
 _NAMES = {
     "lss": "Linear solvent strength",
@@ -120,7 +120,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     folder = learning.folder_of(runner)
 
     def develop() -> None:
-        model = state.model(folder()).knowledge
+        model = state.model(folder()).source
         if "--method" not in runner.required().command.arguments:
             state.try_out(own_method(model))
         state.set("model", folder())

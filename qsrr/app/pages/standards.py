@@ -23,7 +23,7 @@ from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, STANDARDS, ask_for_cells, chosen_table, save_new
 from qsrr.describing.compounds import read_compounds
 from qsrr.describing.pool import Resources
-from qsrr.sources.universal.model import UniversalModel
+from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.tables.table import Table
 
 
@@ -47,7 +47,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     model_server("base", state, "base")
 
     def takes_method() -> bool:
-        return isinstance(state.model(state.get("base", "rp")).knowledge, UniversalModel)
+        return isinstance(state.model(state.get("base", "rp")).source, AnyMethodModel)
 
     @part
     def under() -> Tag | None:

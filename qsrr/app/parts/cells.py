@@ -27,7 +27,7 @@ from qsrr.app.parts.sheet import (
 from qsrr.app.state import State
 from qsrr.app.tables import ChosenTable, chosen_table, save_edited
 from qsrr.errors import QsrrError
-from qsrr.notes import counted
+from qsrr.feedback import counted
 from qsrr.tables.table import Table
 from qsrr.workflows.review import Review
 

@@ -5,7 +5,7 @@ from htmltools import Tag, tags
 from qsrr.app.parts.fields import choice, entry, live_form
 from qsrr.app.parts.layout import hint
 from qsrr.app.wording import reworded
-from qsrr.tables.columns import Column, describe_columns
+from qsrr.tables.columns.roles import TableColumn, describe_columns
 from qsrr.tables.table import Table
 
 _ROLES = {
@@ -27,7 +27,7 @@ _UNITS = {"fraction": "fraction", "percent": "%", "mM": "mM", "M": "M"}
 
 
 def choices_form(
-    choices: dict[str, str], table: Table | None, columns: dict[str, Column] | None
+    choices: dict[str, str], table: Table | None, columns: dict[str, TableColumn] | None
 ) -> Tag:
     """`columns` are those that were taken; None while that is not known."""
     found = columns or {}

@@ -10,7 +10,7 @@ from shiny.module import resolve_id
 
 from qsrr.app.outcomes import attempt
 from qsrr.errors import QsrrError
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.numbers import parse_number
 
 Remembered: TypeAlias = dict[str, Any]
 """What the user last had in each field, by its id. A field that is not in it adds its default."""

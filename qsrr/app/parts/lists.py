@@ -17,8 +17,8 @@ from qsrr.app.parts.messages import complain, remarks_ui
 from qsrr.app.state import State, update
 from qsrr.app.tables import COMPOUNDS, chosen_table
 from qsrr.errors import QsrrError
-from qsrr.notes import counted
-from qsrr.tables.formats import find_library
+from qsrr.feedback import counted
+from qsrr.tables.formats.choosing import find_library
 from qsrr.tables.spectra.keys import INDEX, TIME
 from qsrr.tables.spectra.retention import measured_reading
 

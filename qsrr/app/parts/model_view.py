@@ -44,8 +44,8 @@ def read_result(path: Path) -> pd.DataFrame:
 
 def _label(model: Model) -> str:
     settings = model.info.get("settings", {})
-    if isinstance(model.knowledge, EquationModel):
-        return target_label(model.knowledge, settings.get("target", "retention"))
+    if isinstance(model.source, EquationModel):
+        return target_label(model.source, settings.get("target", "retention"))
     return LABELS.get(settings.get("quantity", "logk"), "")
 
 
@@ -55,7 +55,7 @@ def _rough(value: float) -> str:
 
 def _metrics(model: Model) -> dict[str, str]:
     quantity = model.info.get("settings", {}).get("quantity", "logk")
-    unit = _label(model) if isinstance(model.knowledge, EquationModel) else _UNITS.get(quantity, "")
+    unit = _label(model) if isinstance(model.source, EquationModel) else _UNITS.get(quantity, "")
     forms = {
         "compounds": ("Compounds", "{:,}".format),
         **{key: (label, lambda x: f"{_rough(x)} {unit}") for key, label in _ERRORS.items()},
@@ -75,7 +75,7 @@ def _agreement(folder: str, model: Model) -> Figure | None:
     table = read_result(path)
     is_times = "measured_min" in table or "error_logk" in table
     if "measured_min" in table:
-        known = {one.name: one.smiles for one in getattr(model.knowledge, "compounds", ())}
+        known = {one.name: one.smiles for one in getattr(model.source, "compounds", ())}
         table = table.rename(columns=_OF_RESIDUALS).assign(smiles=table["name"].map(known))
     if table["predicted"].isna().all():
         return None

@@ -32,8 +32,8 @@ from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.report.simulation import worded_chance
-from qsrr.workflows.next_run import SEPARATES
-from qsrr.workflows.searching import Goal
+from qsrr.workflows.separation.next_run import SEPARATES
+from qsrr.workflows.separation.searching import Goal
 
 _START = f"{project.OWN}/optimum-start.toml"  # the trial itself moves on while the search runs
 _OBJECTIVES = {

@@ -17,10 +17,10 @@ from qsrr.app.parts.plots import figure, plot
 from qsrr.app.state import State, update
 from qsrr.method.description import Method
 from qsrr.report.interactive import FACTOR_LABELS, Figure, map_figure
-from qsrr.workflows.maps import LENGTH, START, ResolutionMap
-from qsrr.workflows.searching import Goal
-from qsrr.workflows.simulate import Simulation
-from qsrr.workflows.trial import adjusted, is_on_map, map_around
+from qsrr.workflows.separation.maps import LENGTH, START, ResolutionMap
+from qsrr.workflows.separation.searching import Goal
+from qsrr.workflows.separation.simulate import Simulation
+from qsrr.workflows.separation.trial import adjusted, is_on_map, map_around
 
 
 def _listed(first: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from qsrr.app.state import State
 from qsrr.app.tables import cells_asked_for, change_choices, chosen_table
 from qsrr.app.wording import reworded
 from qsrr.describing.pool import Resources
-from qsrr.notes import counted, some_of
+from qsrr.feedback import counted, some_of
 from qsrr.workflows.review import Review, review_table
 
 _AT_ONCE, _MOST_REFUSALS = 24, 200

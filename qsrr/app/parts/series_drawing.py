@@ -21,11 +21,11 @@ from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import CONDITIONS, MINUTES, PROGRAM, Compound, Run, Series
 from qsrr.app.series.traces import USUAL_PERCENT, holders_of, retained_peaks
 from qsrr.app.wording import header
+from qsrr.feedback import some_of
 from qsrr.method.description import Method
 from qsrr.method.factors import MODIFIER
-from qsrr.notes import some_of
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.trial import settings_of
+from qsrr.tables.retention.unmeasured import is_unmeasured
+from qsrr.workflows.separation.trial import settings_of
 
 _OWN_TIMES = {"t0_min": "Hold-up time (min)", "dwell_min": "Dwell time (min)"}
 _MOST_WIDE_RUNS = 3

@@ -34,8 +34,8 @@ from qsrr.app.tables import (
     listed_tables,
 )
 from qsrr.errors import QsrrError
+from qsrr.feedback import some_of
 from qsrr.method.description import Method
-from qsrr.notes import some_of
 from qsrr.workflows.review import columns_taken
 
 

@@ -28,8 +28,8 @@ from qsrr.app.series.traces import match, reopen
 from qsrr.app.state import State
 from qsrr.app.tables import RUNS, TRACES, chosen_table
 from qsrr.errors import QsrrError
+from qsrr.feedback import counted
 from qsrr.method.description import Method
-from qsrr.notes import counted
 
 _MOST_PROBLEMS = 12
 

@@ -15,12 +15,12 @@ from qsrr.app.series.record import Run
 from qsrr.app.series.store import method_of_series, open_series
 from qsrr.app.series.traces import found_in, holders_of, retained_peaks
 from qsrr.app.state import State
+from qsrr.feedback import some_of
 from qsrr.method.description import Method
-from qsrr.notes import some_of
 from qsrr.report.interactive import Figure
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.traces import ShownRun, traces_figure
-from qsrr.workflows.peaks import FoundPeaks
+from qsrr.workflows.chromatograms.peaks import FoundPeaks
 
 
 @module.ui

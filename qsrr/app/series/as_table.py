@@ -9,9 +9,9 @@ from qsrr.app.series.record import AS_THE_METHOD, CONDITIONS, MINUTES, PROGRAM, 
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.tables.retention.unmeasured import is_unmeasured
 from qsrr.tables.table import unique_headers
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.run_sheets import cells_of_run
+from qsrr.workflows.separation.run_sheets import cells_of_run
 
 
 def conditions_of(series: Series, run: Run, method: Method) -> dict[str, str]:

@@ -10,12 +10,12 @@ from qsrr.app.outcomes import report
 from qsrr.app.series.cells import is_structure, value_of
 from qsrr.app.series.record import MINUTES, PROGRAM, Series
 from qsrr.errors import QsrrError
+from qsrr.feedback import some_of
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
-from qsrr.notes import some_of
-from qsrr.tables.headers import NAME, RETENTION, meaning_of
-from qsrr.tables.numbers import parse_number
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.trial import FLOW
+from qsrr.tables.columns.headers import NAME, RETENTION, meaning_of
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.retention.unmeasured import is_unmeasured
+from qsrr.workflows.separation.trial import FLOW
 
 Block: TypeAlias = list[list[str]]
 _GRADIENT_TIME = "gradient time"

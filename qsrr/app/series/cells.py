@@ -18,9 +18,9 @@ from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, solvent_name
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
 from qsrr.method.timetable import looks_like_fractions
-from qsrr.tables.headers import HOLD_UP, meaning_of
-from qsrr.tables.numbers import parse_number, split_time
-from qsrr.workflows.trial import FLOW
+from qsrr.tables.columns.headers import HOLD_UP, meaning_of
+from qsrr.tables.columns.numbers import parse_number, split_time
+from qsrr.workflows.separation.trial import FLOW
 
 NAME, SMILES, FILE, LEAST = "name", "smiles", "file", "least_percent"
 _RAMP = re.compile(

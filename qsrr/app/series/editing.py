@@ -6,7 +6,7 @@ from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES, value_of
 from qsrr.app.series.record import CONDITIONS, Compound, Entry, Run, Series
 from qsrr.app.series.traces import find_again, take_file
 from qsrr.errors import QsrrError
-from qsrr.tables.unmeasured import is_unmeasured
+from qsrr.tables.retention.unmeasured import is_unmeasured
 
 CHANNEL = "channel"
 _MOST_BLANK_ROWS = 50

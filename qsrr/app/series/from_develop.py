@@ -21,7 +21,7 @@ from qsrr.app.state import State
 from qsrr.app.tables import RUNS, ask_for_cells, choose_table, chosen_table
 from qsrr.method.description import Method
 from qsrr.tables.table import Table
-from qsrr.workflows.run_sheets import cells_of_run, other_system, own_times
+from qsrr.workflows.separation.run_sheets import cells_of_run, other_system, own_times
 
 
 def add_trial(state: State, mixture: list[tuple[str, str]]) -> str:

@@ -22,11 +22,9 @@ from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
 from qsrr.method.rows import method_columns, row_methods
-from qsrr.tables import conditions
-from qsrr.tables.chromatograms import AREA, RUN, Cells, header_like
-from qsrr.tables.columns import Column, find_column, names_of, require_column
-from qsrr.tables.evidence import with_role
-from qsrr.tables.headers import (
+from qsrr.tables.columns import conditions
+from qsrr.tables.columns.header_checks import with_role
+from qsrr.tables.columns.headers import (
     DWELL,
     GRADIENT,
     HOLD_UP,
@@ -36,10 +34,12 @@ from qsrr.tables.headers import (
     STRENGTH,
     STRUCTURE,
 )
-from qsrr.tables.numbers import parse_number, read_numbers
+from qsrr.tables.columns.numbers import parse_number, read_numbers
+from qsrr.tables.columns.roles import TableColumn, find_column, names_of, require_column
+from qsrr.tables.peaks.cells import AREA, RUN, Cells, header_like
 from qsrr.tables.table import Table
-from qsrr.workflows.track_peaks import FILE, lacks_names, lists_files
-from qsrr.workflows.trial import FLOW
+from qsrr.workflows.chromatograms.track_peaks import FILE, lacks_names, lists_files
+from qsrr.workflows.separation.trial import FLOW
 
 _USUAL = {
     conditions.PH: PH,
@@ -128,7 +128,7 @@ def _new_run(series: Series, cells: dict[str, str]) -> Run:
     return run
 
 
-def _values(table: Table, column: Column) -> list[str]:
+def _values(table: Table, column: TableColumn) -> list[str]:
     """Times in minutes. A cell that needs no converting, or allows none, stays as it is."""
     values = (
         column.minutes(table) if column.is_time else read_numbers(table, column.header, column.kind)

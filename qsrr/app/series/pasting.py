@@ -13,7 +13,7 @@ from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES
 from qsrr.app.series.editing import CHANNEL, compound_at, condition_keys, set_time, type_into
 from qsrr.app.series.record import Compound, Run, Series
 from qsrr.errors import QsrrError
-from qsrr.notes import counted, some_of
+from qsrr.feedback import counted, some_of
 
 
 def paste_into(series: Series, row: str, column: str, block: Block) -> None:

@@ -30,9 +30,9 @@ from qsrr.elution.programs import Program, split_unit
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.timetable import looks_like_fractions
-from qsrr.tables.numbers import parse_number
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.trial import FLOW, settings_of
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.retention.unmeasured import is_unmeasured
+from qsrr.workflows.separation.trial import FLOW, settings_of
 
 _FASTEST_USUAL_FLOW = 50.0
 

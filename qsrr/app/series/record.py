@@ -9,8 +9,8 @@ from typing import NamedTuple
 from qsrr.errors import QsrrError
 from qsrr.files import write_text
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.trial import FLOW
+from qsrr.tables.retention.unmeasured import is_unmeasured
+from qsrr.workflows.separation.trial import FLOW
 
 SERIES_VERSION = 1
 PROGRAM, MINUTES = "gradient", "rt_min"

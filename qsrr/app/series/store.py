@@ -28,8 +28,8 @@ from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
 from qsrr.tables.read import read_table
+from qsrr.tables.retention.wide import as_long
 from qsrr.tables.table import TableOptions
-from qsrr.tables.wide import as_long
 
 _FIRST_RUNS = 2
 _STILL_HOLDING = ("t0", "pool", "strength_column", "strength_unit", "t0_column")

@@ -13,16 +13,16 @@ from qsrr.app.series.cells import hold_up_time, value_of, why_unusable
 from qsrr.app.series.problems import problems_of
 from qsrr.app.series.record import CONDITIONS, MINUTES, Compound, Entry, Peak, Run, Series
 from qsrr.errors import QsrrError
+from qsrr.feedback import counted
 from qsrr.method.description import Method
-from qsrr.notes import counted
-from qsrr.sources.scouted.tracking import NO_PEAK, Tracks
+from qsrr.sources.across_conditions.tracking import NO_PEAK, Tracks
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.reading import channels_of, read_chromatogram
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.retention.unmeasured import is_unmeasured
 from qsrr.tables.table import Table, TableOptions
-from qsrr.tables.unmeasured import is_unmeasured
-from qsrr.workflows.peaks import FoundPeaks, find_peaks
-from qsrr.workflows.scouting_runs import FRONT
-from qsrr.workflows.track_peaks import extend_matches
+from qsrr.workflows.chromatograms.peaks import FoundPeaks, find_peaks
+from qsrr.workflows.chromatograms.track_peaks import extend_matches
+from qsrr.workflows.modelling.scouting_runs import FRONT
 
 USUAL_PERCENT = "1"
 

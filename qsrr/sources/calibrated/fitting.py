@@ -12,10 +12,11 @@ from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Program
 from qsrr.encoder.weights import bundled_encoder
 from qsrr.errors import QsrrError
+from qsrr.feedback import progress
 from qsrr.learn.correction import FLAT, Correction, Prior, most_informative
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.description import Method
-from qsrr.notes import progress
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.calibrated.model import (
     BaseView,
     CalibratedModel,
@@ -26,7 +27,6 @@ from qsrr.sources.calibrated.model import (
 from qsrr.sources.calibrated.standards import Errors, Standards
 from qsrr.sources.curves import MONOTONE, Curve
 from qsrr.sources.estimates import Estimates
-from qsrr.sources.knowledge import Knowledge
 from qsrr.structures.mirror_images import twin_groups
 
 FEWEST_STANDARDS = 5
@@ -55,12 +55,12 @@ class Calibration:
     far_off: Bools
 
 
-def view_of(base: Knowledge, compounds: Compounds, resources: Resources) -> BaseView:
+def view_of(base: RetentionSource, compounds: Compounds, resources: Resources) -> BaseView:
     return BaseView.of(base, _encoded_like(base), compounds, resources)
 
 
 def calibrate_model(
-    base: Knowledge, standards: Standards, method: Method, view: BaseView
+    base: RetentionSource, standards: Standards, method: Method, view: BaseView
 ) -> Calibration:
     """`view` has a row for each of the standards' compounds."""
     data = standards.data
@@ -89,7 +89,7 @@ def calibrate_model(
 
 
 def fit_and_leave_out(
-    base: Knowledge, features: Features, method: Method, standards: Standards, view: BaseView
+    base: RetentionSource, features: Features, method: Method, standards: Standards, view: BaseView
 ) -> tuple[CalibratedModel, Errors]:
     """The model of all standards, and the errors of models without each and its mirror image."""
     data = standards.data
@@ -110,7 +110,7 @@ def fit_and_leave_out(
 
 
 def _fit(
-    base: Knowledge,
+    base: RetentionSource,
     features: Features,
     method: Method,
     standards: Standards,
@@ -148,7 +148,7 @@ def _fit(
 
 
 def _uncalibrated_errors(
-    base: Knowledge, estimates: Estimates, standards: Standards
+    base: RetentionSource, estimates: Estimates, standards: Standards
 ) -> Errors | None:
     """None where the base model, asked by itself, gives nothing to set beside the standards."""
     data, saved = standards.data, base.method
@@ -177,7 +177,7 @@ def _far_off(errors: Errors, standards: Standards, model: CalibratedModel) -> Bo
 
 
 def choose_standards(
-    base: Knowledge, candidates: Compounds, count: int, resources: Resources
+    base: RetentionSource, candidates: Compounds, count: int, resources: Resources
 ) -> tuple[list[int], list[str]]:
     """The positions of the most informative candidates, best first; and each one's fault."""
     if len(candidates) > _MOST_CANDIDATES:
@@ -192,7 +192,7 @@ def choose_standards(
     return rows[chosen].tolist(), view.estimates.faults
 
 
-def _encoded_like(base: Knowledge) -> Features:
+def _encoded_like(base: RetentionSource) -> Features:
     """With the base's own encoder, or else the first: a new default changes no calibration."""
     own: Features | None = getattr(base, "features", None)
     return Features.parse(PRETRAINED, (own and own.encoder) or bundled_encoder("encoder-1"))

@@ -6,18 +6,18 @@ import numpy as np
 
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
 from qsrr.method.programs import Gradients, looks_like_program, single_program
 from qsrr.method.strength import put_on_axis
-from qsrr.notes import note, warn
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.dataset import has_levels
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.measurements import Measurements, derive_log_k
+from qsrr.tables.retention.measurements import Measurements, derive_log_k
 
 
 def kind_of_standards(
-    base: Knowledge,
+    base: RetentionSource,
     measured: Measurements,
     method: Method,
     gradient: Gradients | None,

@@ -13,9 +13,9 @@ from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Programs
 from qsrr.learn.correction import Correction
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
-from qsrr.sources.knowledge import Knowledge
 from qsrr.units import Axis
 
 _KNOTS = 11
@@ -43,7 +43,7 @@ class BaseView:
 
     @classmethod
     def of(
-        cls, base: Knowledge, features: Features, compounds: Compounds, resources: Resources
+        cls, base: RetentionSource, features: Features, compounds: Compounds, resources: Resources
     ) -> "BaseView":
         estimates, matrix = base.estimate_with(features, compounds, resources)
         estimates.faults = [a or b for a, b in zip(estimates.faults, matrix.faults, strict=True)]
@@ -89,10 +89,10 @@ def level_trends(ln_k: Floats, strengths: Floats, axis: Axis) -> tuple[Floats, F
 
 
 @dataclass(frozen=True)
-class CalibratedModel(Knowledge):
+class CalibratedModel(RetentionSource):
     """With a `curve`, the correction is added to the base's ln k; without, it is the prediction."""
 
-    base: Knowledge
+    base: RetentionSource
     features: Features
     correction: Correction
     quantity: str

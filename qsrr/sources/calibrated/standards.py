@@ -14,7 +14,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.sources.dataset import Dataset, group_by_compound
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.run_settings import by_setting
-from qsrr.tables.measurements import Measurements
+from qsrr.tables.retention.measurements import Measurements
 
 _PANELS = 8
 _LONGEST_MINUTES = 1e6

@@ -12,9 +12,9 @@ from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError, RowError
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.description import Method
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.dataset import Dataset
 from qsrr.sources.estimates import Estimates, LawGroup
-from qsrr.sources.knowledge import Knowledge
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.theory.charges import (
     Charge,
@@ -38,7 +38,7 @@ _DETAILS = ("n_sigma", "n_pi", "pi_conjugated", "q", "n", "g", "b", "ln_kappa", 
 
 
 @dataclass(frozen=True)
-class AprioriModel(Knowledge):
+class AprioriModel(RetentionSource):
     """`errors` and the two scales, in log k, are for compounds inside and outside the theory."""
 
     modifier: str

@@ -8,20 +8,20 @@ import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Ints
-from qsrr.elution.fitting import LawFit, fit_all
 from qsrr.elution.laws import LN10
-from qsrr.elution.misfits import (
-    Misfit,
+from qsrr.errors import RowError
+from qsrr.feedback import note, progress, some_of, warn
+from qsrr.sources.fitted.contradictions import (
+    Contradiction,
     direction_of_compounds,
     direction_of_programs,
     distances,
-    find_misfit,
+    find_contradiction,
     usual_distance,
 )
-from qsrr.errors import RowError
-from qsrr.notes import note, progress, some_of, warn
 from qsrr.sources.fitted.fitting import CompoundFit, choose_law, directions_of
-from qsrr.tables.measurements import Measurements
+from qsrr.sources.fitted.least_squares import LawFit, fit_all
+from qsrr.tables.retention.measurements import Measurements
 from qsrr.units import Axis
 
 _CONFLICT_IN_LOG_K, _CONFLICT_IN_TIME = 0.1, 0.05
@@ -49,7 +49,7 @@ def list_replicates(
     return pd.DataFrame(records, columns=["compound", "rows", "values", "conflicting"])
 
 
-def with_misfits(
+def with_contradictions(
     fits: list[CompoundFit], measured: Measurements, law: str | None, axis: Axis
 ) -> list[CompoundFit]:
     """A compound whose runs contradict each other keeps its law, with a doubt that names them."""
@@ -60,7 +60,9 @@ def with_misfits(
     usual = usual_distance([distances(*pair) for pair in zip(every, laws, strict=True)])
     checked = []
     for one, own in zip(progress(fits, "Checking runs", unit="compounds"), laws, strict=True):
-        misfit = one.chosen and find_misfit(one.runs, own, axis.is_logarithmic, direction, usual)
+        misfit = one.chosen and find_contradiction(
+            one.runs, own, axis.is_logarithmic, direction, usual
+        )
         if misfit:
             doubts = _worded(misfit, one, measured, axis), one.compound.doubt
             compound = replace(one.compound, doubt="; ".join(filter(None, doubts)))
@@ -78,7 +80,7 @@ def _every_law(one: CompoundFit, law: str | None, axis: Axis) -> list[LawFit]:
     return list(one.compared.values())
 
 
-def _worded(misfit: Misfit, one: CompoundFit, measured: Measurements, axis: Axis) -> str:
+def _worded(misfit: Contradiction, one: CompoundFit, measured: Measurements, axis: Axis) -> str:
     named = [_run_name(measured, one.rows[run], axis) for run in misfit.runs]
     reason = "no law comes near them all"
     if misfit.is_reversed and one.runs.programs:

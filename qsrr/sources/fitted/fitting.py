@@ -1,4 +1,4 @@
-"""From a table of scouting runs to a `ScoutingModel`."""
+"""From a table of scouting runs to a `FittedModel`."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,18 +7,25 @@ import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import NO_STRUCTURE, Compounds
-from qsrr.elution.fitting import PRIOR_DEGREES, USUAL_SCATTER, LawFit, Runs, fit_all, fit_law
-from qsrr.elution.misfits import Misfit
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError, RowError
+from qsrr.feedback import note, some_of, warn
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.programs import looks_like_program
-from qsrr.notes import note, some_of, warn
 from qsrr.sources.estimates import LawGroup
+from qsrr.sources.fitted.contradictions import Contradiction
+from qsrr.sources.fitted.least_squares import (
+    PRIOR_DEGREES,
+    USUAL_SCATTER,
+    LawFit,
+    Runs,
+    fit_all,
+    fit_law,
+)
 from qsrr.sources.fitted.model import FittedCompound
 from qsrr.sources.run_settings import by_setting
-from qsrr.tables.measurements import Measurements, derive_log_k
-from qsrr.tables.namesakes import refuse_namesakes
+from qsrr.tables.retention.measurements import Measurements, derive_log_k
+from qsrr.tables.retention.namesakes import refuse_namesakes
 from qsrr.units import FRACTION, PERCENT, Axis
 
 _WEAK_LN_K = 0.5
@@ -36,7 +43,7 @@ class CompoundFit:
     rows: list[Ints]
     chosen: LawFit | None
     compared: dict[str, LawFit]
-    misfit: Misfit | None = None
+    misfit: Contradiction | None = None
 
 
 def resolve_programs(measured: Measurements, programs: dict[str, Program]) -> dict[str, Program]:

@@ -12,16 +12,16 @@ from qsrr.describing.compounds import NO_STRUCTURE, Compounds
 from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER
 from qsrr.method.setup import Setup
 from qsrr.method.strength import solvent_in
-from qsrr.notes import note
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates, LawGroup
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.columns import cells_of
-from qsrr.tables.headers import STRUCTURE
+from qsrr.tables.columns.headers import STRUCTURE
+from qsrr.tables.columns.roles import cells_of
 from qsrr.units import describe_unit
 
 _UNKNOWN = "not among the fitted compounds"
@@ -39,7 +39,7 @@ class FittedCompound:
 
 
 @dataclass(frozen=True)
-class ScoutingModel(Knowledge):
+class FittedModel(RetentionSource):
     compounds: list[FittedCompound]
     levels: list[float]
     slopes: list[float] = field(default_factory=list)
@@ -113,14 +113,14 @@ def ramp_slopes(programs: Iterable[Program]) -> list[float]:
 
 
 @dataclass(frozen=True)
-class WithFallback(Knowledge):
+class WithFallback(RetentionSource):
     """Laws from `first` where it has them, and from `second` for the other compounds."""
 
-    first: Knowledge
-    second: Knowledge
+    first: RetentionSource
+    second: RetentionSource
 
     @classmethod
-    def of(cls, first: Knowledge, second: Knowledge) -> "WithFallback":
+    def of(cls, first: RetentionSource, second: RetentionSource) -> "WithFallback":
         if first.axis is None or second.axis is None:
             raise QsrrError("--fallback joins two models that give laws; one is for a fixed method")
         if first.axis.unit != second.axis.unit:

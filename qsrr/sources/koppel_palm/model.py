@@ -10,9 +10,9 @@ from qsrr.describing.compounds import NO_STRUCTURE, Compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates, Values
-from qsrr.sources.knowledge import Knowledge
-from qsrr.tables.headers import words
+from qsrr.tables.columns.headers import words
 from qsrr.tables.table import Table
 from qsrr.theory.properties import ESTIMATED, GIVEN, Property, look_up
 from qsrr.theory.terms import HEADERS, LEAST, TERMS, Term
@@ -112,7 +112,7 @@ class TermValues:
 
 
 @dataclass(frozen=True)
-class EquationModel(Knowledge):
+class EquationModel(RetentionSource):
     """`scatter` is from leave-one-out errors, with any removed outliers counted."""
 
     quantity: str

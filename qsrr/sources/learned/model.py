@@ -1,4 +1,4 @@
-"""`RetentionModel`: descriptors, a trained predictor, intervals and a domain."""
+"""`LearnedModel`: descriptors, a trained predictor, intervals and a domain."""
 
 from dataclasses import dataclass
 
@@ -14,9 +14,9 @@ from qsrr.learn.domain import Neighbourhood
 from qsrr.learn.intervals import Difficulty, ErrorQuantiles
 from qsrr.learn.predictors import Predictor
 from qsrr.learn.scaling import Scaler
+from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE, Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
-from qsrr.sources.knowledge import Knowledge
 
 PROBE_STRUCTURES = [
     "CC(=O)Nc1ccc(O)cc1",
@@ -59,7 +59,7 @@ class Probes:
 
 
 @dataclass(frozen=True)
-class RetentionModel(Knowledge):
+class LearnedModel(RetentionSource):
     """Predicts `quantity`: a time or log k under one method, or log k at the knots of `curve`.
 
     Predictions are kept within `limits`. `level_errors` is the relative error at each knot.

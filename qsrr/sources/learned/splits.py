@@ -8,8 +8,8 @@ from sklearn.cluster import MiniBatchKMeans
 
 from qsrr.arrays import Ints
 from qsrr.errors import QsrrError
+from qsrr.feedback import note
 from qsrr.learn.sampling import first_rows
-from qsrr.notes import note
 from qsrr.structures.mirror_images import twin_groups
 
 SPLITS = ("random", "scaffold", "cluster")

@@ -1,4 +1,4 @@
-"""Fit a `RetentionModel`. Everything here sees the training compounds and nothing else."""
+"""Fit a `LearnedModel`. Everything here sees the training compounds and nothing else."""
 
 from dataclasses import dataclass, replace
 
@@ -24,7 +24,7 @@ from qsrr.method.description import Method
 from qsrr.sources.curves import CURVES, MONOTONE, Curve
 from qsrr.sources.dataset import Dataset
 from qsrr.sources.estimates import Estimates
-from qsrr.sources.learned.model import PROBE_STRUCTURES, Domain, Probes, RetentionModel
+from qsrr.sources.learned.model import PROBE_STRUCTURES, Domain, LearnedModel, Probes
 from qsrr.structures.mirror_images import twin_groups
 
 _ROWS_TO_JUDGE_THE_ENCODER = 400
@@ -57,7 +57,7 @@ class Settings:
 class Fit:
     """A model, and what the report wants to know about how it came about."""
 
-    model: RetentionModel
+    model: LearnedModel
     learner: Regressor
     candidates: Features
     scaled: Floats
@@ -177,7 +177,7 @@ def assemble(
     left_out: Prediction,
     keep_compounds: bool = True,
     twins: Ints | None = None,
-) -> tuple[RetentionModel, Ints, Floats]:
+) -> tuple[LearnedModel, Ints, Floats]:
     """Add intervals and a domain, from predictions made without each compound's own value.
 
     Also returns the columns that the model kept, and those predictions for each measurement.
@@ -207,7 +207,7 @@ def assemble(
     if curve is not None and curve.form == MONOTONE:
         level_errors = _level_errors(curve.knots, data.strengths, scores)
         scores /= np.interp(data.strengths, curve.knots, level_errors)
-    model = RetentionModel(
+    model = LearnedModel(
         data.axis,
         Method(t0_min=data.hold_up_time),
         data.quantity,
@@ -265,7 +265,7 @@ def _domain(matrix: FeatureMatrix, distances: Floats, scales: Floats) -> Domain:
     )
 
 
-def with_probes(model: RetentionModel, resources: Resources) -> RetentionModel:
+def with_probes(model: LearnedModel, resources: Resources) -> LearnedModel:
     uncached = replace(resources, use_cache=False)
     values = model.features.of_structures(PROBE_STRUCTURES, uncached).values
     return replace(model, probes=Probes(PROBE_STRUCTURES, values))

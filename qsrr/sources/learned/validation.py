@@ -11,8 +11,8 @@ from qsrr.arrays import Floats, Ints
 from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError
+from qsrr.feedback import progress
 from qsrr.learn.metrics import error_metrics
-from qsrr.notes import progress
 from qsrr.sources.dataset import Dataset
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.training import Fit, Settings, fit_model

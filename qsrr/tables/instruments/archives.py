@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path, PurePosixPath
 
 from qsrr.errors import QsrrError
-from qsrr.tables.workbooks import MAX_UNPACKED_BYTES
+from qsrr.tables.formats.workbooks import MAX_UNPACKED_BYTES
 
 # MassHunter's spectra are most of a folder, and a chromatogram does not need them.
 _NOT_NEEDED = ("msprofile.bin", "mspeak.bin", ".ds_store")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qsrr.errors import QsrrError
-from qsrr.notes import note, some_of, warn
+from qsrr.feedback import note, some_of, warn
 from qsrr.tables.instruments.channels import FEWEST_POINTS, MASS_TO_CHARGE, NANOMETRES, Channel
 
 _POSITION = re.compile(r"(m/?z)? ?(\d+(?:[.,]\d+)?) ?(nm)?")

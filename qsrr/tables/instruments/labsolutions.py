@@ -9,6 +9,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from qsrr.errors import QsrrError
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import NANOMETRES, Channel, channels_of_spectra, of_samples
 from qsrr.tables.instruments.lines import (
     delimiter_in,
@@ -19,8 +20,7 @@ from qsrr.tables.instruments.lines import (
 )
 from qsrr.tables.instruments.peak_lists import ListedPeak, channel_of_peaks, number_in
 from qsrr.tables.instruments.time_units import unit_of_times
-from qsrr.tables.numbers import parse_number
-from qsrr.tables.widths import WIDTH_KINDS
+from qsrr.tables.peaks.widths import WIDTH_KINDS
 
 _TITLE = re.compile(r'"?\[([^\]]+)\]"?[\s,;]*')
 _TRACE = re.compile(r"(?:LC |PDA Multi |GC )?Chromatogram ?\((.+)\)")

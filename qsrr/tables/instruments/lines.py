@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from qsrr.arrays import Floats
-from qsrr.notes import some_of, warn
+from qsrr.feedback import some_of, warn
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import FEWEST_POINTS
-from qsrr.tables.numbers import parse_number
 
 MOST_TITLE_LINES = 200
 _DELIMITERS = ("\t", ";", "|", ",", " ")

@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of, warn
+from qsrr.feedback import some_of, warn
 from qsrr.scratch import temporary_folder
 from qsrr.tables.instruments.channels import (
     MASS_TO_CHARGE,

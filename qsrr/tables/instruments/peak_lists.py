@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import Channel
-from qsrr.tables.numbers import parse_number
-from qsrr.tables.widths import WIDTH_KINDS
+from qsrr.tables.peaks.widths import WIDTH_KINDS
 
 BASE_OVER_HALF_HEIGHT = WIDTH_KINDS["base"] / WIDTH_KINDS["half"]
 

@@ -5,15 +5,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qsrr.errors import QsrrError
-from qsrr.notes import note, warn
-from qsrr.tables.chromatograms import RUN, SIGNAL, Cells, header_like
-from qsrr.tables.columns import find_column
-from qsrr.tables.headers import RETENTION, words
+from qsrr.feedback import note, warn
+from qsrr.tables.columns.headers import RETENTION, words
+from qsrr.tables.columns.numbers import rare_unit_of
+from qsrr.tables.columns.roles import find_column
 from qsrr.tables.instruments.alternating import split_alternating
 from qsrr.tables.instruments.channels import Channel, distinct, of_samples
 from qsrr.tables.instruments.choosing import choose_channel
 from qsrr.tables.instruments.time_units import refuse_other_axis, why_no_times
-from qsrr.tables.numbers import rare_unit_of
+from qsrr.tables.peaks.cells import RUN, SIGNAL, Cells, header_like
 from qsrr.tables.table import Table
 
 

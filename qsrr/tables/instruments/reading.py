@@ -8,13 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import note, silence, warn
 from qsrr.locations import input_path
-from qsrr.notes import note, silence, warn
-from qsrr.tables.chromatograms import SIGNAL
-from qsrr.tables.delimited import bounded_lines
-from qsrr.tables.encodings import find_encoding, open_bytes, open_text
-from qsrr.tables.formats import BINARY_TABLES
-from qsrr.tables.headers import meaning_of, words
+from qsrr.tables.columns.headers import meaning_of, words
+from qsrr.tables.formats.choosing import BINARY_TABLES
+from qsrr.tables.formats.delimited import bounded_lines
+from qsrr.tables.formats.encodings import find_encoding, open_bytes, open_text
 from qsrr.tables.instruments import andi, archives, mzml, native, plain_tables, reports, texts
 from qsrr.tables.instruments.alternating import split_alternating
 from qsrr.tables.instruments.channels import Channel, distinct
@@ -25,6 +24,7 @@ from qsrr.tables.instruments.sheets import sheet_lines
 from qsrr.tables.instruments.side_by_side import read_side_by_side
 from qsrr.tables.instruments.time_units import refuse_other_axis
 from qsrr.tables.instruments.unreadable import UNREADABLE_ENDINGS, vendor_format
+from qsrr.tables.peaks.cells import SIGNAL
 from qsrr.tables.read import Source, is_file, read_table
 from qsrr.tables.table import Table, TableOptions
 

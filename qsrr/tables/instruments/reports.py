@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 from pathlib import PureWindowsPath
 
 from qsrr.errors import QsrrError
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import Channel, of_samples
 from qsrr.tables.instruments.lines import MOST_TITLE_LINES, delimiter_in, split
 from qsrr.tables.instruments.peak_lists import (
@@ -17,7 +18,6 @@ from qsrr.tables.instruments.peak_lists import (
     number_in,
 )
 from qsrr.tables.instruments.time_units import minutes_named_in
-from qsrr.tables.numbers import parse_number
 
 _CHEMSTATION_FILE = re.compile(r"Data File (.+\.D)\s*", re.I)
 _CHEMSTATION_SIGNAL = re.compile(r"\s*Signal \d+: *(.+?)\s*")

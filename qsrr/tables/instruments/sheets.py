@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from qsrr.tables.workbooks import MAX_UNPACKED_BYTES
+from qsrr.tables.formats.workbooks import MAX_UNPACKED_BYTES
 
 
 def sheet_lines(path: Path, sheet: str | None, most: int | None = None) -> list[str]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from qsrr.arrays import Floats
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import Channel
 from qsrr.tables.instruments.lines import (
     delimiter_in,
@@ -18,7 +19,6 @@ from qsrr.tables.instruments.lines import (
 )
 from qsrr.tables.instruments.texts import is_of_the_system
 from qsrr.tables.instruments.time_units import unit_of_times, why_no_times
-from qsrr.tables.numbers import parse_number
 
 _SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
 _TIME_COLUMN = re.compile(

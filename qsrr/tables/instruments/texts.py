@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from qsrr.errors import QsrrError
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.instruments.channels import (
     FEWEST_POINTS,
     NANOMETRES,
@@ -26,7 +27,6 @@ from qsrr.tables.instruments.lines import (
     split,
 )
 from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times, why_no_times
-from qsrr.tables.numbers import parse_number
 
 _OF_PEAKS = re.compile(r"area|width|height|peak|resolution|\brs|theta|name|smiles|rt_|ret", re.I)
 _SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)

@@ -3,7 +3,7 @@
 import re
 
 from qsrr.errors import QsrrError
-from qsrr.notes import warn
+from qsrr.feedback import warn
 
 _MINUTES_IN = {
     r"(?-i:ms)|msecs?|milli ?seconds?": 1 / 60_000,  # in capitals, MS is the detector

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, zip_longest
 
 from qsrr.errors import RowError
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.spectra.keys import INDEX, MARKS, MINUTES, TIME, USUAL_KEYS
 from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, Field, Spectrum
 from qsrr.tables.spectra.retention import best_reading, in_unit, reading_of

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of, warn
+from qsrr.feedback import some_of, warn
 from qsrr.scratch import temporary_folder
 from qsrr.tables.spectra.keys import INDEX, MINUTES, PEAK_COUNT, SECONDS, TIME, USUAL_KEYS
 from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, PEAK, Spectrum

@@ -12,7 +12,7 @@ import pandas as pd
 from qsrr.errors import QsrrError, RowError
 from qsrr.files import atomic_file
 from qsrr.locations import input_path
-from qsrr.tables.formats import find_library
+from qsrr.tables.formats.choosing import find_library
 from qsrr.tables.read import is_file
 from qsrr.tables.spectra.cell_edits import CellEditor
 from qsrr.tables.spectra.keys import INDEX, TIME, header_of, unit_of

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from qsrr.tables.grid import roles_in
+from qsrr.tables.formats.grid import roles_in
 from qsrr.tables.spectra.keys import COMMENT, INDEX, MS_TYPE, PEAK_COUNT, TIME, header_of
 
 MSP, MGF, MASSBANK = "MSP", "MGF", "MassBank"

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.spectra.keys import MARKS, MINUTES, SECONDS, unit_of
 from qsrr.tables.spectra.records import Field, Spectrum
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, cast
 
 from qsrr.errors import QsrrError
+from qsrr.feedback import progress
 from qsrr.files import atomic_file
-from qsrr.notes import progress
-from qsrr.tables.delimited import bounded_lines
-from qsrr.tables.encodings import Verbatim, open_bytes, open_text
+from qsrr.tables.formats.delimited import bounded_lines
+from qsrr.tables.formats.encodings import Verbatim, open_bytes, open_text
 from qsrr.tables.spectra.keys import INDEX, MARKS, MINUTES, SECONDS, TIME, USUAL_KEYS, unit_of
 from qsrr.tables.spectra.records import MASSBANK, MGF, MSP, Field, Spectrum, split_spectra
 from qsrr.tables.spectra.retention import measured_reading, reading_of

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from qsrr.notes import note, progress, some_of
-from qsrr.tables.grid import Grid, Record
+from qsrr.feedback import note, progress, some_of
+from qsrr.tables.formats.grid import Grid, Record
 from qsrr.tables.spectra.keys import INDEX, MINUTES, PEAK_COUNT, SECONDS, TIME
 from qsrr.tables.spectra.records import Spectrum, split_spectra
 from qsrr.tables.spectra.retention import Reading, best_reading, is_predicted

@@ -11,8 +11,8 @@ from qsrr.describing.pool import Resources, run_tasks
 from qsrr.errors import RowError
 from qsrr.structures.adducts import Adduct
 from qsrr.structures.ions import Analyse, Analyte
-from qsrr.tables.compound_lists import Entry, carried_cells, laid_out, stated_ions
-from qsrr.tables.headers import STRUCTURE, meaning_of
+from qsrr.tables.columns.headers import STRUCTURE, meaning_of
+from qsrr.tables.formats.compound_lists import Entry, carried_cells, laid_out, stated_ions
 from qsrr.tables.table import Table
 from qsrr.workflows.identification.precursors import precursor_of
 from qsrr.workflows.identification.rows import Batches, Ledger, PredictedRow

@@ -15,8 +15,8 @@ from qsrr.structures.ions import (
     read_formula,
     write_formula,
 )
-from qsrr.tables.compound_lists import Ion
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.formats.compound_lists import Ion
 
 _PROTONATED, _DEPROTONATED = "[M+H]+", "[M-H]-"
 _USUAL_ADDUCTS = (

@@ -11,12 +11,12 @@ import pandas as pd
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
-from qsrr.notes import some_of
+from qsrr.feedback import some_of
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.table import OK
-from qsrr.tables.columns import names_of
-from qsrr.tables.headers import GRADIENT, STRENGTH
-from qsrr.tables.numbers import parse_number
+from qsrr.tables.columns.headers import GRADIENT, STRENGTH
+from qsrr.tables.columns.numbers import parse_number
+from qsrr.tables.columns.roles import names_of
 from qsrr.tables.spectra.rewrite import Prediction
 from qsrr.tables.table import Table
 from qsrr.workflows.batches import Batch, Frames, Job

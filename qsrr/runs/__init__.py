@@ -1,0 +1,1 @@
+"""Measured runs: one record of them, and one reader behind `fit`, `calibrate` and `train`."""

@@ -1,0 +1,114 @@
+"""`AcrossConditionsModel`: each fitted compound's laws under any pH, modifier and temperature."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from qsrr.arrays import Floats, Ints
+from qsrr.describing.compounds import Compounds
+from qsrr.describing.pool import Resources
+from qsrr.method.description import Method
+from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors
+from qsrr.method.setup import Setup
+from qsrr.method.strength import Line
+from qsrr.sources.across_conditions import prior as priors
+from qsrr.sources.across_conditions.belief import Belief, Observations, Shapes
+from qsrr.sources.across_conditions.conditions import conditions_in
+from qsrr.sources.across_conditions.groups import MixtureLawGroup, Spread
+from qsrr.sources.across_conditions.setup import AcrossConditionsSetup
+from qsrr.sources.estimates import Estimates
+from qsrr.sources.fitted.model import FittedModel
+
+_COLUMNS = {
+    PH: [priors.PH],
+    MODIFIER: [priors.METHANOL, priors.STRONGER],
+    TEMPERATURE: [priors.HEAT],
+}
+_CONDITIONS_AT_ONCE = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class AcrossConditionsModel(FittedModel):
+    """It keeps its prior, and for each of its compounds what was `observed` and its likely
+    `components`. `to_phi` has the offset and the factor from its strength to φ. `volatile` has
+    for each measured pH the share of its runs whose buffer was volatile."""
+
+    prior: priors.LawPrior
+    observed: list[Observations]
+    components: list[Ints]
+    measured: Factors
+    to_phi: list[float]
+    spread: Spread
+    volatile: list[float] = field(default_factory=list)
+
+    @property
+    def direction(self) -> int:
+        return -1
+
+    def under(self, given: Method) -> Setup:
+        return AcrossConditionsSetup(given, self.method, self.axis, measured=self.measured)
+
+    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        return self.estimate_under(
+            compounds, resources, [self.method], np.zeros(len(compounds), int)
+        )
+
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        estimates, rows_of = self.matched(compounds)
+        conditions = np.array([self._conditions(one) for one in methods])
+        rows: list[int] = []
+        each: list[Shapes] = []
+        for number, own in rows_of.items():
+            distinct, places = np.unique(conditions[of_row[own]], axis=0, return_inverse=True)
+            shapes = self.shapes_of(number, distinct)
+            rows, each = rows + own, each + [shapes[place] for place in places]
+        if rows:
+            estimates.groups = [self.group_of(np.array(rows), each)]
+        return estimates
+
+    def group_of(self, rows: Ints, each: list[Shapes]) -> MixtureLawGroup:
+        assert self.axis is not None
+        return MixtureLawGroup.of(
+            rows, each, Line(*self.to_phi), self.spread, self.axis.low, self.axis.high
+        )
+
+    @cached_property
+    def _beliefs(self) -> dict[int, Belief]:
+        return {}
+
+    def shapes_of(self, number: int, conditions: Floats) -> list[Shapes]:
+        if number not in self._beliefs:
+            self._beliefs[number] = Belief(
+                self.prior, self.observed[number], self.components[number]
+            )
+        found = []
+        for first in range(0, len(conditions), _CONDITIONS_AT_ONCE):
+            weights, means, covariances, leverage = self._beliefs[number].under(
+                conditions[first:][:_CONDITIONS_AT_ONCE]
+            )
+            found += [
+                Shapes(weights, means[:, n], covariances[:, n], leverage[n])
+                for n in range(means.shape[1])
+            ]
+        return found
+
+    def _conditions(self, method: Method) -> Floats:
+        """A factor that the runs did not state cannot be followed, and stays as it was in them."""
+        own, usual = conditions_in(method), conditions_in(self.method)
+        for name, columns in _COLUMNS.items():
+            if name not in self.measured or (name == PH and method.ph is None):
+                own[columns] = usual[columns]
+        return self.in_own_buffers(own)
+
+    def in_own_buffers(self, conditions: Floats) -> Floats:
+        """With the kind of buffer that the runs had at that pH, or around it."""
+        conditions[..., priors.VOLATILE] = (
+            np.interp(conditions[..., priors.PH], self.measured[PH], self.volatile)
+            if self.volatile
+            else conditions_in(self.method)[priors.VOLATILE]
+        )
+        return conditions

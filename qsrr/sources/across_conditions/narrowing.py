@@ -1,0 +1,186 @@
+"""From measured times to observations of the laws, with those that do not fit set aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.elution.gradient import elute_pairs
+from qsrr.elution.programs import Programs
+from qsrr.feedback import progress
+from qsrr.sources.across_conditions.belief import Belief, Observations, Shapes
+from qsrr.sources.across_conditions.prior import LawPrior
+from qsrr.sources.across_conditions.shapes import law_of, within_bounds
+
+_ROUNDS, _STEP, _HALVINGS = 3, 1e-3, 22
+_USUAL_SHAPE, _HEIGHTS, _LONGEST_MINUTES = (0.0, 1.3, 1.5), (-12.0, 60.0), 1e9
+_TIMING_IN_T0, _SHARE_OF_TIME = 0.03, 0.001
+# One run in fifty is of another peak, which may be anywhere within some ten units of ln k.
+_STRAY_DENSITY = 0.02 / 10
+_MOST_CHECKS, _MANY_RUNS, _FOLLOWED = 8, 16, 24
+_LARGEST_VARIANCE = 25.0
+_ENOUGH_TO_JUDGE_A_RUN, _RUN_OFF = 4, 2.0
+
+
+@dataclass(frozen=True)
+class Runs:
+    """A row for each time. Programs are in φ; an isocratic run is one of a single point."""
+
+    programs: Programs
+    compounds: Ints
+    numbers: Ints
+    """Of the runs; the compounds of one injection share one."""
+    conditions: Floats
+    times: Floats
+    hold_up_times: Floats
+    dwell_times: Floats
+
+    def take(self, rows: Ints) -> "Runs":
+        return Runs(
+            self.programs.take(rows), *(getattr(self, one.name)[rows] for one in fields(self)[1:])
+        )
+
+    def ln_times(self, shapes: Floats) -> Floats:
+        times = elute_pairs(
+            law_of(shapes), self.programs, self.hold_up_times, self.dwell_times
+        ).time
+        return np.log(np.minimum(times, _LONGEST_MINUTES))
+
+    def through_each(self, shapes: Floats) -> Floats:
+        """The shapes, each with the height at which it gives its run's time."""
+        low, high = (np.full(len(shapes), one) for one in _HEIGHTS)
+        shapes, measured = within_bounds(shapes), np.log(self.times)
+        for _ in range(_HALVINGS):
+            shapes[:, 0] = (low + high) / 2
+            is_late = self.ln_times(shapes) > measured
+            low, high = np.where(is_late, low, shapes[:, 0]), np.where(is_late, shapes[:, 0], high)
+        return shapes
+
+    def _slopes(self, shapes: Floats) -> tuple[Floats, Floats]:
+        ln_times = [self.ln_times(shapes + step) for step in _STEP * np.eye(4, 3, -1)]
+        return ln_times[0], (np.array(ln_times[1:]) - ln_times[0]).T / _STEP
+
+    def expected_by(self, shapes: Shapes, scatter: float) -> tuple[Floats, Floats]:
+        """Each run's ln t under its own condition of `shapes`, and its standard deviation."""
+        ln_times, slopes = self._slopes(within_bounds(shapes.centre))
+        variances = np.einsum("cp,cpq,cq->c", slopes, shapes.covariance, slopes)
+        return ln_times, np.sqrt(variances + (scatter * slopes[:, 0]) ** 2 + _SHARE_OF_TIME**2)
+
+    def linear_about(self, shapes: Floats) -> tuple[Floats, Floats, Floats]:
+        """What each time says, in ln k: its gradients, value, and the variance from its timing."""
+        shapes = self.through_each(shapes)
+        slopes = self._slopes(shapes)[1]
+        by_height = np.maximum(slopes[:, 0], 1e-6)
+        gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
+        timing = np.hypot(_TIMING_IN_T0 * self.hold_up_times / self.times, _SHARE_OF_TIME)
+        values = (gradients * shapes).sum(axis=1)
+        return gradients, values, np.minimum((timing / by_height) ** 2, _LARGEST_VARIANCE)
+
+
+@dataclass(frozen=True)
+class Narrowed:
+    """One compound. The arrays are for its runs, which end `belief.observed`."""
+
+    belief: Belief
+    timing: Floats
+    slack: Floats
+    misses: Floats
+    """In ln k, as the other runs predict each: measured − predicted."""
+    variances: Floats
+    odds: Floats
+    """That the time is of another peak."""
+
+    @property
+    def is_stray(self) -> Bools:
+        return self.slack > 0
+
+
+def narrow(
+    prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float, pace: float = 1.0
+) -> list[Narrowed]:
+    """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k.
+
+    A `pace` below 1 takes more and shorter steps, for laws that are far from the prior.
+    """
+    rounds = round(_ROUNDS / pace**2)
+    shapes = np.tile(_USUAL_SHAPE, (len(runs.times), 1))
+    found: dict[int, Narrowed] = {}
+    rows_of = [np.flatnonzero(runs.compounds == number) for number in range(len(expected))]
+    of_runs = np.zeros(runs.numbers.max() + 1)
+    with progress(None, "Fitting", rounds * len(expected), "fits") as bar:
+        for _ in range(rounds):
+            gradients, values, variances = runs.linear_about(shapes)
+            for number, rows in enumerate(rows_of):
+                noise = scatter**2 * (1 + variances[rows] / prior.scatter**2)
+                own = Observations(
+                    runs.conditions[rows], gradients[rows], values[rows], np.diag(noise)
+                )
+                found[number] = _without_strays(
+                    prior,
+                    expected[number],
+                    own,
+                    variances[rows],
+                    of_runs[runs.numbers[rows]] ** 2,
+                    found.get(number),
+                )
+                step = found[number].belief.under(own.conditions).mean - shapes[rows]
+                shapes[rows] += pace * step
+                bar.update()
+            of_runs = shared_misses(runs, list(found.values()))
+    return list(found.values())
+
+
+def in_order_of(runs: Runs, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Each compound's values for its runs, in the order of the rows."""
+    return np.concatenate(parts)[np.argsort(runs.compounds, kind="stable").argsort()]
+
+
+def shared_misses(runs: Runs, found: list[Narrowed]) -> Floats:
+    """For each run, the usual size of its misses if it does not fit as a whole; or else zero.
+
+    Such a run puts the others off too, so only the worst few are taken.
+    """
+    misses, variances = (
+        in_order_of(runs, [getattr(one, key) for one in found]) for key in ("misses", "variances")
+    )
+    sizes, scores = np.zeros((2, runs.numbers.max() + 1))
+    for number in np.flatnonzero(np.bincount(runs.numbers) >= _ENOUGH_TO_JUDGE_A_RUN):
+        own = runs.numbers == number
+        sizes[number], scores[number] = (
+            np.median(np.abs(one[own])) for one in (misses, misses / variances**0.5)
+        )
+    count = len(np.unique(runs.numbers))
+    is_worst = (-scores).argsort().argsort() < (count > 2) * max(1, count // 10)
+    return 2 * sizes * (is_worst & (scores > _RUN_OFF))
+
+
+def _without_strays(
+    prior: LawPrior,
+    expected: Observations,
+    own: Observations,
+    timing: Floats,
+    of_runs: Floats,
+    before: Narrowed | None,
+) -> Narrowed:
+    """The least likely runs go first, as one stray makes its neighbours look like strays too."""
+    slack, first = before.slack if before else np.zeros(len(own)), len(expected)
+    components = before.belief.likeliest(_FOLLOWED) if before and len(own) > _MANY_RUNS else None
+    for done in range(1, _MOST_CHECKS + 1):
+        observed = expected.followed_by(
+            replace(own, covariance=own.covariance + np.diag(slack + of_runs))
+        )
+        belief = Belief(prior, observed, components)
+        misses, variances, densities = (
+            part[first:] for part in belief.left_out(np.pad(slack + of_runs, (first, 0)))
+        )
+        odds = _STRAY_DENSITY / densities * (misses**2 > 4 * variances)
+        suspects = np.argsort(-odds * (slack == 0), kind="stable")[: max(1, len(own) // 12)]
+        is_stray = (odds > 1) & ((slack > 0) | np.isin(np.arange(len(own)), suspects))
+        if done == _MOST_CHECKS or (is_stray == (slack > 0)).all() or 3 * is_stray.sum() > len(own):
+            break
+        slack = np.where(is_stray, 4 * misses**2, 0.0)
+        components = belief.likeliest(_FOLLOWED) if len(own) > _MANY_RUNS else None
+    return Narrowed(belief, timing, slack, misses, variances, odds)

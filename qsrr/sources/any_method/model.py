@@ -1,0 +1,252 @@
+"""`AnyMethodModel`: laws under any reversed-phase method, sharpened by any standards."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.describing.compounds import Compounds
+from qsrr.describing.features import FeatureMatrix, Features
+from qsrr.describing.pool import Resources
+from qsrr.elution.laws import LN10, NeueKuss
+from qsrr.learn.domain import Neighbourhood
+from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.description import Method
+from qsrr.method.setup import Setup
+from qsrr.sources.any_method.blending import LearnerBlend
+from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, is_same_compound
+from qsrr.sources.any_method.joint_laws import JointLawGroup
+from qsrr.sources.any_method.network import LawNetwork, Laws
+from qsrr.sources.any_method.posterior import (
+    FAR_OFF,
+    Evidence,
+    Posterior,
+    explain,
+    instrument_variances,
+    time_covariance,
+)
+from qsrr.sources.any_method.setup import AnyMethodSetup, unlike_training
+from qsrr.sources.base import RetentionSource
+from qsrr.sources.estimates import Estimates
+from qsrr.sources.learned.model import Domain
+
+NINETY_PERCENT = 1.645
+STANDARDS = (0, 1, 3, 10, 30)
+_LARGEST_LOG_K = 2.5
+_ENOUGH_TO_TEST = 5
+# The public laboratories' errors weigh as much as this many of the user's standards.
+_PRIOR_STANDARDS, _LARGEST_SQUARE = 8, 9.0
+
+
+@dataclass(frozen=True)
+class AnyMethodModel(RetentionSource):
+    """`quantiles` are those of the errors with each of `STANDARDS`.
+
+    `stated` is the standards' method as it was given, without the times that they then showed.
+    """
+
+    features: Features
+    network: LawNetwork
+    errors: ErrorModel
+    quantiles: list[ErrorQuantiles]
+    neighbourhood: Neighbourhood
+    domain: Domain
+    posterior: Posterior | None = None
+    stated: Method | None = None
+    blend: LearnerBlend | None = field(default=None, metadata={"stored_as": "second_opinion"})
+    widening: float = 1.0
+    """A factor on the errors, from a training's own validation."""
+    is_trained: bool = False
+
+    @cached_property
+    def all_features(self) -> Features:
+        """Its own, and then those that only the second blend needs."""
+        blend = self.blend
+        return self.features.joined(blend.learner.features) if blend else self.features
+
+    @property
+    def instrument(self) -> Floats:
+        return self.posterior.instrument if self.posterior else np.zeros(2)
+
+    def drifted_descriptors(self) -> list[str]:
+        return self.blend.learner.drifted_descriptors() if self.blend else []
+
+    def under(self, given: Method) -> Setup:
+        sizes, known = self.errors.sizes, self.posterior
+        hold_up = sizes.hold_up if known is None else known.instrument_errors[0]
+        is_same_size = given.column.tube_ml in (None, self.method.column.tube_ml)
+        if self.stated and self.stated.t0_min and is_same_size:
+            hold_up = 0.0
+        return AnyMethodSetup(
+            given,
+            self.method,
+            self.axis,
+            network=self.network,
+            assumed_hold_up_error=NINETY_PERCENT * hold_up,
+            timing_error=NINETY_PERCENT * sizes.timing,
+            assumed_dwell_error=NINETY_PERCENT * sizes.dwell,
+            tested=self._tested,
+            trained_on=known.evidence if known and self.is_trained else None,
+        )
+
+    @cached_property
+    def _tested(self) -> frozenset[str]:
+        """The unusual chemistries under which enough compounds have been run."""
+        if self.posterior is None:
+            return frozenset()
+        runs = self.posterior.evidence
+        doubts = [unlike_training(one) for one in runs.methods]
+        pairs = set(zip(runs.structures, (doubts[one] for one in runs.of_row), strict=True))
+        counts = Counter(doubt for _, doubt in pairs)
+        return frozenset(doubt for doubt, count in counts.items() if count >= _ENOUGH_TO_TEST)
+
+    def usual_strengths(self) -> list[float]:
+        return [0.1, 0.3, 0.5, 0.7, 0.9]
+
+    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        return self.estimate_under(
+            compounds, resources, [self.method], np.zeros(len(compounds), int)
+        )
+
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        return self.estimate_from(self.all_features.compute(compounds, resources), methods, of_row)
+
+    def estimate_with(
+        self, features: Features, compounds: Compounds, resources: Resources
+    ) -> tuple[Estimates, FeatureMatrix]:
+        own, other = self.all_features.compute_with(features, compounds, resources)
+        return self.estimate_from(own, [self.method], np.zeros(len(compounds), int)), other
+
+    def estimate_from(
+        self, matrix: FeatureMatrix, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
+        estimates = Estimates(list(matrix.faults), [""] * len(matrix.faults))
+        rows = np.flatnonzero(estimates.sound)
+        if len(rows) == 0:
+            return estimates
+        hidden = matrix.values[rows, : len(self.features.names)]
+        points = self.errors.points(self.network, hidden, methods, of_row[rows])
+        distances = self.neighbourhood.distances(hidden)
+        for row, distance, apart in zip(rows, distances, points.disagreements, strict=True):
+            size = int(matrix.heavy_atoms[row])
+            estimates.doubts[row] = self.domain.doubt(matrix.elements[row], size, distance, apart)
+        further: Floats | float = 0.0
+        if blend := self.blend:
+            own = matrix.take(rows).only(self.all_features.columns_of(blend.learner.features.names))
+            further, known = self._drawn_toward(blend, own, hidden, points)
+            for row in rows[known]:
+                estimates.doubts[row] = ""
+        estimates.groups = [self.group_of(points, rows, further)]
+        return estimates
+
+    def _drawn_toward(
+        self, blend: LearnerBlend, matrix: FeatureMatrix, hidden: Floats, points: Points
+    ) -> tuple[Floats, Bools]:
+        """The laws' further changes; and the compounds that are like those of the training."""
+        of_row = np.full(len(hidden), blend.runs.of_row[0])
+        trained = self.errors.points(self.network, hidden, blend.runs.methods, of_row)
+        laws = Laws(trained.laws.moved(self._learned_of(trained)[0]), trained.pivots)
+        estimates = blend.learner.estimate_from(matrix)
+        changes = blend.changes(estimates, laws, self.instrument)
+        is_known = np.array([not doubt for doubt in estimates.doubts])
+        assert self.posterior is not None
+        # The laws of a compound that was measured need no second blend.
+        is_measured = is_same_compound(points, self._standards[0]) @ (
+            np.abs(self.posterior.surprises) < FAR_OFF
+        )
+        return changes * (carried_between(trained, points) * ~is_measured)[:, None], is_known
+
+    def points_of(self, evidence: Evidence) -> Points:
+        return self.errors.points(self.network, evidence.hidden, evidence.methods, evidence.of_row)
+
+    def knowing(self, evidence: Evidence, points: Points) -> "AnyMethodModel":
+        """With these standards in the place of any that it had.
+
+        Replicates count as their median, or one would vouch for the other.
+        """
+        numbers = evidence.replicate_numbers()
+        firsts = np.unique(numbers, return_index=True)[1]
+        times = np.array([np.median(evidence.times[numbers == one]) for one in numbers[firsts]])
+        merged = replace(evidence.take(firsts), times=times)
+        return replace(self, posterior=explain(self.errors, merged, points.take(firsts)))
+
+    def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
+        changes, explained = self._learned_of(points)
+        laws = Laws(points.laws.moved(changes + further), points.pivots)
+        variances = self.errors.variances(points) - np.einsum("cpj,cqj->cpq", explained, explained)
+        misfit = (self.posterior.misfit if self.posterior else 0) / self.widening / self._scale
+        floor = np.diag([misfit**2, 0]) + 1e-9 * np.eye(2)
+        roots = np.linalg.cholesky(variances + floor)
+
+        def correlation(positions: Ints) -> Floats:
+            some, whitening = points.take(positions), np.linalg.inv(roots[positions])
+            covariance = self.errors.covariance(some, some)
+            covariance -= np.tensordot(explained[positions], explained[positions], (2, 2))
+            covariance += np.eye(len(positions))[:, None, :, None] * floor[:, None]
+            return np.einsum("ias,isjt,jbt->iajb", whitening, covariance, whitening, optimize=True)
+
+        assert self.axis is not None
+        return JointLawGroup(
+            rows,
+            NeueKuss(laws.parameters),
+            self.widening * self._scale * laws.steps(roots.transpose(2, 0, 1)),
+            self._quantiles,
+            self.axis.low,
+            self.axis.high,
+            LN10 * _LARGEST_LOG_K,
+            positions=np.arange(len(rows)),
+            correlation=correlation,
+        )
+
+    def explained_times(self, points: Points, gradients: Floats) -> Floats:
+        """A root of the covariance that standards remove from these compounds' ln t."""
+        if (known := self.posterior) is None:
+            return np.zeros((len(gradients), 0))
+        standards, whitening = self._standards
+        of_laws = self.errors.covariance(points, standards, with_own=False)
+        with_times = np.einsum("cp,cpjq,jq->cj", gradients[:, :2], of_laws, known.gradients[:, :2])
+        with_times += (
+            gradients[:, 2:] * instrument_variances(self.errors) @ known.gradients[:, 2:].T
+        )
+        return with_times @ whitening.T
+
+    def _learned_of(self, points: Points) -> tuple[Floats, Floats]:
+        """The laws' likeliest changes; and a root of the covariance that standards remove."""
+        if (known := self.posterior) is None:
+            return np.zeros((len(points.pivots), 2)), np.zeros((len(points.pivots), 2, 0))
+        standards, whitening = self._standards
+        covariance = self.errors.covariance(points, standards)
+        with_times = np.einsum("cpjq,jq->cpj", covariance, known.gradients[:, :2])
+        whitened = with_times.reshape(-1, len(whitening)) @ whitening.T
+        return with_times @ known.weights, whitened.reshape(with_times.shape)
+
+    @cached_property
+    def _standards(self) -> tuple[Points, Floats]:
+        known = self.posterior
+        assert known is not None
+        points = self.points_of(known.evidence)
+        of_laws = self.errors.covariance(points, points)
+        covariance = time_covariance(self.errors, of_laws, known.gradients, known.evidence)
+        return points, np.linalg.inv(np.linalg.cholesky(covariance + np.diag(known.slack)))
+
+    @cached_property
+    def _quantiles(self) -> ErrorQuantiles:
+        count = len(set(self.posterior.evidence.structures)) if self.posterior else 0
+        sizes = np.array([one.sizes for one in self.quantiles]).T
+        between = [np.interp(np.log1p(count), np.log1p(STANDARDS), each) for each in sizes]
+        return replace(self.quantiles[0], sizes=np.array(between))
+
+    @property
+    def _scale(self) -> float:
+        """Standards that fit better or worse than usual narrow or widen every interval."""
+        if self.posterior is None:
+            return 1.0
+        squares = np.minimum(self.posterior.surprises**2, _LARGEST_SQUARE)
+        return float(
+            np.sqrt((_PRIOR_STANDARDS + squares.sum()) / (_PRIOR_STANDARDS + len(squares)))
+        )

@@ -1,0 +1,156 @@
+"""Find the runs of one compound that contradict its other runs, or the way the eluent acts.
+
+A direction is −1 where retention falls with strength, +1 where it rises, and 0 where unknown.
+Sizes are relative errors of the retention time, as k itself is uncertain where it is small.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+from scipy.special import expit
+
+from qsrr.arrays import Floats
+from qsrr.elution.laws import LinearSolventStrength
+from qsrr.elution.programs import Program
+from qsrr.errors import RowError
+from qsrr.sources.fitted.least_squares import USUAL_SCATTER, LawFit, Runs, fit_all
+
+_CLEAR_MAJORITY = 2 / 3
+_FAR_IN_GRADIENT, _FAR_ISOCRATIC = 0.04, 0.1
+# Three levels test only laws with two parameters, which true curvature already strains.
+_FAR_OF_THREE_LEVELS = 0.25
+_TIMES_THE_USUAL, _ENOUGH_FOR_THE_USUAL = 6, 4
+_REVERSAL_IN_GRADIENT, _REVERSAL_ISOCRATIC = USUAL_SCATTER / 2, 0.05
+_LEAST_GAP_IN_T0 = 0.1
+_STANDARD_ERRORS = 2
+_CLEARLY_BETTER = 3
+_MOST_TRIED = 5
+_POINTS = 200
+
+
+@dataclass(frozen=True)
+class Contradiction:
+    """`runs` holds the one run that is to blame, or else those among which it cannot be told."""
+
+    runs: list[int]
+    is_reversed: bool
+    """Whether runs elute in the wrong order; otherwise they are far from every law."""
+
+
+def direction_of_programs(programs: Iterable[Program]) -> int:
+    """A gradient moves towards the stronger eluent, whatever it does afterwards."""
+    directions = set()
+    for program in programs:
+        changes = np.array(program.strengths) - program.strengths[0]
+        directions.add(-int(np.sign(changes[np.abs(changes).argmax()])))
+    directions -= {0}
+    return directions.pop() if len(directions) == 1 else 0
+
+
+def direction_of_compounds(every: Sequence[Runs]) -> int:
+    """The way that a clear majority of the compounds' isocratic runs go."""
+    signs = [
+        np.sign(runs.ln_k[runs.strengths.argmax()] - runs.ln_k[runs.strengths.argmin()])
+        for runs in every
+        if len(runs.strengths) > 1
+    ]
+    shares = {way: np.mean(np.equal(signs, way)) for way in (-1, 1) if signs}
+    return next((way for way, share in shares.items() if share >= _CLEAR_MAJORITY), 0)
+
+
+def distances(runs: Runs, fits: Iterable[LawFit], spare: int = 1) -> Floats:
+    """How far each run is from the formula that fits best; zeros where none can be tested."""
+    tested = [
+        np.abs(fit.standardised) * expit(runs.observed)
+        for fit in fits
+        if fit.standardised is not None and fit.degrees_of_freedom >= spare
+    ]
+    return min(tested, key=np.max, default=np.zeros(len(runs)))
+
+
+def usual_distance(every: Sequence[Floats]) -> float:
+    """The median over the compounds of the farthest run's distance."""
+    farthest = [one.max() for one in every if one.any()]
+    return float(np.median(farthest)) if len(farthest) >= _ENOUGH_FOR_THE_USUAL else 0.0
+
+
+def find_contradiction(
+    runs: Runs, fits: Sequence[LawFit], logarithmic: bool, direction: int, usual: float
+) -> Contradiction | None:
+    """`fits` are all the laws that could be fitted; `usual` is the table's `usual_distance`."""
+    found, sizes = _contradiction(runs, fits, direction, usual), distances(runs, fits)
+    if found is None:
+        return None
+    left = {}
+    for run in sorted(found.runs, key=lambda run: -sizes[run])[:_MOST_TRIED]:
+        others, refits = runs.without(run), []
+        with suppress(RowError):
+            refits = list(fit_all(others, logarithmic)[1].values())
+        if _contradiction(others, refits, direction, usual) is None:
+            left[run] = max(distances(others, refits).max(), USUAL_SCATTER / 4)
+    blamed = [run for run, size in left.items() if size <= _CLEARLY_BETTER * min(left.values())]
+    return Contradiction(sorted(blamed or found.runs), found.is_reversed)
+
+
+def _contradiction(
+    runs: Runs, fits: Sequence[LawFit], direction: int, usual: float
+) -> Contradiction | None:
+    least = _FAR_OF_THREE_LEVELS if len(runs) == 3 else _FAR_ISOCRATIC
+    far = max(least if len(runs.strengths) else _FAR_IN_GRADIENT, _TIMES_THE_USUAL * usual)
+    pairs = reversed_pairs(runs, direction)
+    if pairs and not _is_smooth_turn(runs, fits, direction, far):
+        return Contradiction(sorted({run for pair in pairs for run in pair}), True)
+    if _has_reversed_slope(runs, fits, direction):
+        return Contradiction(list(range(len(runs))), True)
+    sizes = distances(runs, fits)
+    if sizes.max() > far:
+        return Contradiction(np.flatnonzero(sizes > sizes.max() / 2).tolist(), False)
+    return None
+
+
+def _is_smooth_turn(runs: Runs, fits: Sequence[LawFit], direction: int, far: float) -> bool:
+    """Retention can pass through a minimum, as in HILIC, but it takes five levels to show that."""
+    curved = [fit for fit in fits if len(fit.law.parameter_names) == 3]
+    sizes = distances(runs, curved, spare=2)
+    if runs.programs or not 0 < sizes.max() <= far:
+        return False
+    from_weakest = runs.ln_k[np.argsort(-direction * runs.strengths)]
+    return bool(from_weakest.min() < from_weakest[0] - _REVERSAL_ISOCRATIC)
+
+
+def reversed_pairs(runs: Runs, direction: int) -> list[tuple[int, int]]:
+    """Pairs in which the compound leaves sooner from the run whose eluent is never the stronger.
+
+    With τ = t/t0 the gradient equation is ∫ dτ/k = 1, so this needs no law, only its direction.
+    """
+    count, pairs, k = len(runs.strengths), [], np.exp(runs.observed)
+    for early, late in permutations(range(len(runs)) if direction else (), 2):
+        least = _REVERSAL_ISOCRATIC if max(early, late) < count else _REVERSAL_IN_GRADIENT
+        if k[late] - k[early] <= max(least * (1 + k[early]), _LEAST_GAP_IN_T0):
+            continue
+        tau = np.linspace(0, k[late], _POINTS)
+        weaker = direction * (_strengths(runs, early, tau) - _strengths(runs, late, tau))
+        if (weaker >= -1e-12).all() and weaker.any():
+            pairs.append((early, late))
+    return pairs
+
+
+def _has_reversed_slope(runs: Runs, fits: Sequence[LawFit], direction: int) -> bool:
+    """Gradients that cross each other make no such pair, yet the law can still run backward."""
+    straight = [fit for fit in fits if fit.law.name == LinearSolventStrength.name]
+    if not (straight and runs.programs):
+        return False
+    backward, error = direction * straight[0].law.parameters[0, 1], straight[0].standard_errors[1]
+    matters = np.ptp(np.exp(runs.observed)) > _LEAST_GAP_IN_T0
+    return bool(matters and backward > _STANDARD_ERRORS * error)
+
+
+def _strengths(runs: Runs, run: int, tau: Floats) -> Floats:
+    own = run - len(runs.strengths)
+    if own < 0 or runs.hold_up_times is None:
+        return np.full(len(tau), runs.strengths[run])
+    dwell = np.broadcast_to(runs.dwell_time, len(runs.programs))[own]
+    return runs.programs[own].strength_at(np.maximum(tau * runs.hold_up_times[own] - dwell, 0))

@@ -1,0 +1,1 @@
+"""What each column of a table means, and its values in qsrr's units."""

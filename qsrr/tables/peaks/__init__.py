@@ -1,0 +1,1 @@
+"""Peak tables and detector traces."""

@@ -1,0 +1,1 @@
+"""Tables of measured retention, and the checks on them."""

@@ -1,0 +1,1 @@
+"""Measured chromatograms: find, track and score their peaks."""

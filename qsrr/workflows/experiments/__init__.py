@@ -1,0 +1,1 @@
+"""Designed experiments and their response surfaces."""

@@ -1,0 +1,1 @@
+"""From measured runs to a model: `fit`, `calibrate`, `train` and `compare`."""

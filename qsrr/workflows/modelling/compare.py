@@ -1,0 +1,65 @@
+"""Rank descriptor sets and models on identical folds."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from qsrr.describing.pool import Resources
+from qsrr.learn.metrics import paired_rmse_difference
+from qsrr.method.description import Method
+from qsrr.sources.learned.splits import assign_folds
+from qsrr.sources.learned.study import Study
+from qsrr.sources.learned.training import Settings
+from qsrr.structures.mirror_images import twin_groups
+from qsrr.tables.table import Table
+from qsrr.workflows.modelling.preparation import prepare
+from qsrr.workflows.modelling.train import Training, run_studies
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Both have the best first."""
+
+    trainings: list[Training]
+    ranking: pd.DataFrame
+
+
+def compare_on(
+    table: Table,
+    given: Method,
+    specs: list[str],
+    learners: list[Settings],
+    cv: int,
+    split: str,
+    resources: Resources,
+) -> Comparison:
+    prepared, seed = prepare(table, specs, given, resources), learners[0].seed
+    folds = assign_folds(prepared.data.compounds.smiles, cv, split, seed)
+    studies = run_studies(prepared, list(product(specs, learners)), folds, resources)
+    studies.sort(key=lambda study: study.scores["cv"]["rmsep"])
+    return Comparison([Training(study, prepared) for study in studies], _ranking(studies, seed))
+
+
+def _ranking(studies: list[Study], seed: int) -> pd.DataFrame:
+    tables = [study.tables["cv"] for study in studies]
+    errors = [(table["predicted"] - table["measured"]).to_numpy() for table in tables]
+    structures, compounds = np.unique(tables[0]["smiles"], return_inverse=True)
+    owners = twin_groups(structures.tolist())[compounds]
+    rows = []
+    for rank, (study, own) in enumerate(zip(studies, errors, strict=True), 1):
+        scores = study.scores["cv"]
+        low, high = paired_rmse_difference(own, errors[0], owners, seed)
+        rows.append(
+            {
+                "rank": rank,
+                "descriptors": study.descriptors,
+                "model": study.settings.learner,
+                **{name: scores[name] for name in ("rmsep", "mae", "q2")},
+                "difference": scores["rmsep"] - studies[0].scores["cv"]["rmsep"],
+                "difference_lo": low,
+                "difference_hi": high,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""From a model to a separation: simulate, optimise and transfer a method."""

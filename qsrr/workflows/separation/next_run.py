@@ -1,0 +1,79 @@
+"""Rank runs by their chance of separating, and say which to make next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qsrr.elution.programs import Program, Programs
+from qsrr.elution.robust import critical_resolutions
+from qsrr.feedback import progress
+from qsrr.prediction.samples import Sample
+
+WORTH_TRYING = 0.1
+SEPARATES, INFORMS = "most likely to separate", "most informative"
+_OF_RESOLUTION = 0.02
+
+
+class Candidate(NamedTuple):
+    """`sample` is under the candidate's method, and `program` in the model's strength."""
+
+    name: str
+    sample: Sample
+    program: Program
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """`information` is what the run would tell, in bits a compound, at the peaks' own widths."""
+
+    candidate: Candidate
+    chance: float
+    resolution: float
+    likely_resolution: float
+    last_peak_min: float
+    information: float
+
+
+def prospects_of(
+    candidates: Sequence[Candidate], goal: float, max_time: float, draws: int, seed: int
+) -> list[Prospect]:
+    """Best first, by a quick estimate of the chance that they separate within `max_time`."""
+    found = []
+    for one in progress(candidates, "Judging runs", unit="runs"):
+        system, programs = one.sample.system, Programs.of([one.program])
+        peaks = one.sample.nominal.peaks(programs, system)
+        times = one.sample.scenarios(draws, np.random.default_rng([seed, 1])).times(
+            programs, system
+        )[0]
+        critical = critical_resolutions(times, peaks.sigmas[0], system) * (
+            times.max(axis=1) <= max_time
+        )
+        spreads = np.subtract(*np.quantile(times, [0.84, 0.16], axis=0)) / 2
+        bits = (
+            np.log2(1 + (spreads / peaks.sigmas[0, 0]) ** 2) / 2 * (peaks.times[0, 0] <= max_time)
+        )
+        planned = critical_resolutions(peaks.times, peaks.sigmas, system).item()
+        chance, likely = (
+            float((critical >= goal).mean()),
+            float(np.minimum(critical, 2 * goal).mean()),
+        )
+        found.append(
+            Prospect(one, chance, planned, likely, float(peaks.times.max()), float(bits.mean()))
+        )
+    return best_first(found, goal)
+
+
+def best_first(prospects: Sequence[Prospect], goal: float) -> list[Prospect]:
+    """Among runs with no chance, the best is the one which comes nearest."""
+    return sorted(
+        prospects, key=lambda one: -(one.chance + _OF_RESOLUTION * one.likely_resolution / goal)
+    )
+
+
+def next_run(ranked: Sequence[Prospect]) -> tuple[Prospect, str]:
+    """The run, and why."""
+    if ranked[0].chance >= WORTH_TRYING:
+        return ranked[0], SEPARATES
+    return max(ranked, key=lambda one: one.information), INFORMS

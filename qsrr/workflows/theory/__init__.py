@@ -1,0 +1,1 @@
+"""Jobs of the physical models: Koppel–Palm, generalized charges and eluent cost."""
