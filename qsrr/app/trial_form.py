@@ -10,27 +10,35 @@ from qsrr.app.parts.program import points_of, rows_of
 from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import FACTORS, MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE, chemical_factors
 from qsrr.method.rows import follows_flow
 from qsrr.workflows.separation.maps import LENGTH
-from qsrr.workflows.separation.trial import FLOW, adjusted, settings_of
+from qsrr.workflows.separation.trial import adjusted, settings_of
 
 PROGRAM = "program"
-_NUMBERS = {LENGTH: "Gradient time", PH: "pH", TEMPERATURE: "Temperature", FLOW: "Flow"}
+_NUMBERS = {LENGTH: "Gradient time", PH.key: "pH", TEMPERATURE.key: "Temperature", FLOW.key: "Flow"}
 
 
 def controls_of(state: State) -> dict[str, Any]:
     """Their texts, and those that are `disabled`."""
     if (method := attempt(state.trial).value) is None:
-        return {"disabled": [*_NUMBERS, MODIFIER, PROGRAM]}
+        return {"disabled": [*_NUMBERS, MODIFIER.key, PROGRAM]}
     setup = attempt(lambda: state.model().source.under(method)).value
     followed = {*setup.followed} if setup else set()
-    followed |= {FLOW} if attempt(lambda: setup and follows_flow(setup.method)).value else set()
+    followed |= {FLOW.key} if attempt(lambda: setup and follows_flow(setup.method)).value else set()
     stated = settings_of(method)
-    shown: dict[str, Any] = {name: as_text(stated.get(name)) for name in (*_NUMBERS, MODIFIER)}
+    shown: dict[str, Any] = {name: as_text(stated.get(name)) for name in (*_NUMBERS, MODIFIER.key)}
     shown[PROGRAM] = rows_of(method)
     refused = {name: text for name, (text, _) in state.get(TRIAL_DRAFT, {}).items()}
-    return shown | refused | {"disabled": sorted({*FACTORS, FLOW} - followed - refused.keys())}
+    return (
+        shown
+        | refused
+        | {
+            "disabled": sorted(
+                {*[one.key for one in chemical_factors()], FLOW.key} - followed - refused.keys()
+            )
+        }
+    )
 
 
 def change_trial(state: State, typed: dict[str, Any]) -> None:
@@ -50,14 +58,14 @@ def _changed(method: Method, name: str, typed: Any, original: Method) -> Method:
     if name == PROGRAM:
         if (points := points_of(typed)) is None:
             raise QsrrError("the program needs at least one point")
-        flow = {FLOW: points[0][2]} if points[0][2:] else {}
+        flow = {FLOW.key: points[0][2]} if points[0][2:] else {}
         return replace(adjusted(method, flow, original), program=points)
-    if name == MODIFIER and not typed:
+    if name == MODIFIER.key and not typed:
         a, b = original.a.solvents, original.b.solvents
         return replace(method, a=replace(method.a, solvents=a), b=replace(method.b, solvents=b))
-    if name == MODIFIER:
+    if name == MODIFIER.key:
         return adjusted(method, {name: typed}, original)
-    value = (positive_number if name in (LENGTH, FLOW) else number)(typed, _NUMBERS[name])
+    value = (positive_number if name in (LENGTH, FLOW.key) else number)(typed, _NUMBERS[name])
     if value is None and name in settings_of(method):
         raise QsrrError(f"“{_NUMBERS[name]}” is empty")
     return method if value is None else adjusted(method, {name: value}, original)

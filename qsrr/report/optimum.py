@@ -20,7 +20,7 @@ from qsrr.workflows.separation.maps import END, LENGTH, START
 from qsrr.workflows.separation.next_run import SEPARATES, Prospect
 from qsrr.workflows.separation.optimize import Optimum
 
-MAP_LABELS = {PH: "pH", TEMPERATURE: "temperature (°C)", LENGTH: "gradient time (min)"}
+MAP_LABELS = {PH.key: "pH", TEMPERATURE.key: "temperature (°C)", LENGTH: "gradient time (min)"}
 
 
 def report_optimum(best: Optimum) -> Report:
@@ -93,7 +93,7 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
             f"The method's flow varies; the search kept its starting flow,"
             f" {given.flow_ml_min:g} mL/min."
         )
-    if PH in best.varied and not given.a.additives:
+    if PH.key in best.varied and not given.a.additives:
         yield Remark(f"Choose a buffer for pH {given.ph:g}, and check that the column stands it.")
     if best.keeps_wash:
         yield Remark(
@@ -131,7 +131,7 @@ def described(sample: Sample, program: Program) -> dict[str, Any]:
     """A run as the columns of a table of runs, with the factors that the model follows."""
     stated = factors_of([sample.setup.method])
     own = {
-        name: " + ".join(v) if name == MODIFIER else v[0]
+        name: " + ".join(v) if name == MODIFIER.key else v[0]
         for name, v in stated.items()
         if name in sample.setup.followed
     }
@@ -139,7 +139,7 @@ def described(sample: Sample, program: Program) -> dict[str, Any]:
 
 
 def _worded(sample: Sample, program: Program) -> str:
-    forms = {"gradient": "{}", PH: "pH {:g}", TEMPERATURE: "{:g} °C", MODIFIER: "{}"}
+    forms = {"gradient": "{}", PH.key: "pH {:g}", TEMPERATURE.key: "{:g} °C", MODIFIER.key: "{}"}
     return ", ".join(
         forms[name].format(value) for name, value in described(sample, program).items()
     )

@@ -10,7 +10,7 @@ from qsrr.arrays import Floats
 from qsrr.elution.catalogue import LAWS
 from qsrr.elution.laws import LN10, Law
 from qsrr.feedback import some_of
-from qsrr.method.factors import FACTORS
+from qsrr.method.factors import chemical_factors
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
@@ -18,7 +18,7 @@ from qsrr.sources.across_conditions.conditions import conditions_in
 from qsrr.sources.across_conditions.prior import PH
 from qsrr.workflows.modelling.fit_across import Scouted
 
-_NAMES = dict(zip(FACTORS, ("pH", "temperature", "modifier"), strict=True))
+_NAMES = {factor.key: factor.name for factor in chemical_factors()}
 _MOST_SAID, _MOST_CURVES, _MOST_RUN_LABELS = 5, 40, 30
 
 

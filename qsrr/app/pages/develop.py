@@ -40,11 +40,11 @@ from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.app.trial_form import change_trial, controls_of
 from qsrr.app.wording import reworded, without_rows
 from qsrr.errors import QsrrError
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.separation.maps import LENGTH
 from qsrr.workflows.separation.simulate import Simulation
-from qsrr.workflows.separation.trial import FLOW, own_method
+from qsrr.workflows.separation.trial import own_method
 
 _MODIFIERS = {"": "As described", "acetonitrile": "Acetonitrile", "methanol": "Methanol"}
 _PEAKS = {
@@ -63,10 +63,10 @@ def page(kept: Remembered) -> Tag:
     controls = live_form(
         "form",
         slider(LENGTH, "Gradient time (min)", 1, 60, 0.5),
-        slider(PH, "pH", 2, 11, 0.1),
-        slider(TEMPERATURE, "Temperature (°C)", 20, 60, 1),
-        slider(FLOW, "Flow (mL/min)", 0.1, 3, 0.05),
-        choice(MODIFIER, "Modifier", _MODIFIERS),
+        slider(PH.key, "pH", 2, 11, 0.1),
+        slider(TEMPERATURE.key, "Temperature (°C)", 20, 60, 1),
+        slider(FLOW.key, "Flow (mL/min)", 0.1, 3, 0.05),
+        choice(MODIFIER.key, "Modifier", _MODIFIERS),
         program_editor(),
         typing=True,
     )

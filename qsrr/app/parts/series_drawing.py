@@ -89,7 +89,7 @@ class SeriesDrawing:
         if key == PROGRAM:
             own = [one.conditions.get(key, "") for one in self.series.runs]
             offered = list(dict.fromkeys(filter(None, [str(self.method.program or ""), *own])))
-        elif key == MODIFIER:
+        elif key == MODIFIER.key:
             offered = ["acetonitrile", "methanol"]
         label = self.label(key)
 

@@ -16,11 +16,10 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, solvent_name
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
 from qsrr.method.timetable import looks_like_fractions
 from qsrr.tables.columns.headers import HOLD_UP, meaning_of
 from qsrr.tables.columns.numbers import parse_number, split_time
-from qsrr.workflows.separation.trial import FLOW
 
 NAME, SMILES, FILE, LEAST = "name", "smiles", "file", "least_percent"
 _RAMP = re.compile(
@@ -28,7 +27,7 @@ _RAMP = re.compile(
     r"\s*(?:min\w*)?",
     re.I,
 )
-_LIMITS = {PH: (0, 14), TEMPERATURE: (-20, 200), FLOW: (1e-6, 1000)}
+_LIMITS = {PH.key: (0, 14), TEMPERATURE.key: (-20, 200), FLOW.key: (1e-6, 1000)}
 _UNIT = re.compile(r"^ph|\s*(°\s*c?|c|ml\s*/\s*min)$", re.I)
 HOW_TO_WRITE = "write it like 0:5, 20:95 or 5-95 in 20; a single number is an isocratic %B"
 
@@ -74,13 +73,13 @@ def is_in_fractions(series: Series) -> bool:
 
 def condition_of(header: str, text: str) -> float | str:
     """One of the usual conditions, other than the program."""
-    if header == MODIFIER:
+    if header == MODIFIER.key:
         if (name := solvent_name(text)) in (None, WATER):
             raise QsrrError(f"'{text}' is no organic solvent that qsrr knows")
         return str(name)
     low, high = _LIMITS[header]
     if not low <= (value := parse_number(_UNIT.sub("", text))) <= high:
-        limits = "above zero" if header == FLOW else f"from {low} to {high}"
+        limits = "above zero" if header == FLOW.key else f"from {low} to {high}"
         raise QsrrError(f"“{CONDITIONS[header]}” takes a number {limits}, not '{text}'")
     return value
 
@@ -90,8 +89,8 @@ def hold_up_time(run: Run, method: Method, own: dict[str, str] | None = None) ->
     for header, text in (run.conditions | (own or {})).items():
         if text and (meaning := meaning_of(header)) and meaning.role == HOLD_UP:
             return value_of(text) / (60 if meaning.kind == "rt_s" else 1)
-    flow = parse_number(_UNIT.sub("", run.conditions.get(FLOW, "")))
-    is_usual = not _LIMITS[FLOW][0] <= flow <= _LIMITS[FLOW][1]
+    flow = parse_number(_UNIT.sub("", run.conditions.get(FLOW.key, "")))
+    is_usual = not _LIMITS[FLOW.key][0] <= flow <= _LIMITS[FLOW.key][1]
     return (method if is_usual else Method(flow_ml_min=flow).over(method)).hold_up_time or math.nan
 
 

@@ -20,7 +20,7 @@ from qsrr.app.series.record import (
 from qsrr.app.series.traces import read_peaks
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
 from qsrr.method.rows import method_columns, row_methods
 from qsrr.tables.columns import conditions
 from qsrr.tables.columns.header_checks import with_role
@@ -39,13 +39,12 @@ from qsrr.tables.columns.roles import TableColumn, find_column, names_of, requir
 from qsrr.tables.peaks.cells import AREA, RUN, Cells, header_like
 from qsrr.tables.table import Table
 from qsrr.workflows.chromatograms.track_peaks import FILE, lacks_names, lists_files
-from qsrr.workflows.separation.trial import FLOW
 
 _USUAL = {
-    conditions.PH: PH,
-    conditions.TEMPERATURE: TEMPERATURE,
-    conditions.MODIFIER: MODIFIER,
-    conditions.FLOW: FLOW,
+    conditions.PH: PH.key,
+    conditions.TEMPERATURE: TEMPERATURE.key,
+    conditions.MODIFIER: MODIFIER.key,
+    conditions.FLOW: FLOW.key,
 }
 _OF_MATCHES = ("doubtful", "could_be_min", "remark")
 _OF_TRACES = ("width_min", "height", "area")

@@ -29,10 +29,11 @@ from qsrr.app.series.record import (
 from qsrr.elution.programs import Program, split_unit
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.factors import FLOW
 from qsrr.method.timetable import looks_like_fractions
 from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.retention.unmeasured import is_unmeasured
-from qsrr.workflows.separation.trial import FLOW, settings_of
+from qsrr.workflows.separation.trial import settings_of
 
 _FASTEST_USUAL_FLOW = 50.0
 
@@ -67,7 +68,11 @@ def _of_run(series: Series, run: Run, method: Method) -> Iterator[Problem]:
         try:
             if header == PROGRAM:
                 _check_elution(series, run, method)
-            elif header == FLOW and text and float(condition_of(FLOW, text)) > _FASTEST_USUAL_FLOW:
+            elif (
+                header == FLOW.key
+                and text
+                and float(condition_of(FLOW.key, text)) > _FASTEST_USUAL_FLOW
+            ):
                 doubt = f"{title}: a flow of {text} mL/min is unusual; is it in µL/min?"
                 yield Problem(header, run.key, doubt, stops=False, is_doubt=True)
             elif text:

@@ -8,18 +8,17 @@ from typing import NamedTuple
 
 from qsrr.errors import QsrrError
 from qsrr.files import write_text
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
 from qsrr.tables.retention.unmeasured import is_unmeasured
-from qsrr.workflows.separation.trial import FLOW
 
 SERIES_VERSION = 1
 PROGRAM, MINUTES = "gradient", "rt_min"
 CONDITIONS = {
     PROGRAM: "Program (min:%B)",
-    PH: "pH",
-    TEMPERATURE: "Temperature (°C)",
-    MODIFIER: "Modifier",
-    FLOW: "Flow (mL/min)",
+    PH.key: "pH",
+    TEMPERATURE.key: "Temperature (°C)",
+    MODIFIER.key: "Modifier",
+    FLOW.key: "Flow (mL/min)",
 }
 """By the header that `qsrr fit` knows it by, each condition's label."""
 AS_THE_METHOD = "as the method"

@@ -28,7 +28,9 @@ def expected_of(
 ) -> list[Observations]:
     """Nothing for a compound with no usable structure."""
     base = method.over(rp.method)
-    methods = [with_factors(base, {MODIFIER: one, PH: ph}) for one in _MODIFIERS for ph in _PH]
+    methods = [
+        with_factors(base, {MODIFIER.key: one, PH.key: ph}) for one in _MODIFIERS for ph in _PH
+    ]
     conditions = np.array([conditions_in(one) for one in methods])
     conditions[:, priors.VOLATILE] = conditions_in(method)[priors.VOLATILE]
     matrix, count = rp.features.compute(compounds, resources), len(methods)

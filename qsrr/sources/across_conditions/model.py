@@ -22,9 +22,9 @@ from qsrr.sources.estimates import Estimates
 from qsrr.sources.fitted.model import FittedModel
 
 _COLUMNS = {
-    PH: [priors.PH],
-    MODIFIER: [priors.METHANOL, priors.STRONGER],
-    TEMPERATURE: [priors.HEAT],
+    PH.key: [priors.PH],
+    MODIFIER.key: [priors.METHANOL, priors.STRONGER],
+    TEMPERATURE.key: [priors.HEAT],
 }
 _CONDITIONS_AT_ONCE = 64
 
@@ -100,14 +100,14 @@ class AcrossConditionsModel(FittedModel):
         """A factor that the runs did not state cannot be followed, and stays as it was in them."""
         own, usual = conditions_in(method), conditions_in(self.method)
         for name, columns in _COLUMNS.items():
-            if name not in self.measured or (name == PH and method.ph is None):
+            if name not in self.measured or (name == PH.key and method.ph is None):
                 own[columns] = usual[columns]
         return self.in_own_buffers(own)
 
     def in_own_buffers(self, conditions: Floats) -> Floats:
         """With the kind of buffer that the runs had at that pH, or around it."""
         conditions[..., priors.VOLATILE] = (
-            np.interp(conditions[..., priors.PH], self.measured[PH], self.volatile)
+            np.interp(conditions[..., priors.PH], self.measured[PH.key], self.volatile)
             if self.volatile
             else conditions_in(self.method)[priors.VOLATILE]
         )

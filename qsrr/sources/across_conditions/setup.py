@@ -10,8 +10,8 @@ from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors, factors_of, 
 from qsrr.method.rows import with_strength_header
 from qsrr.method.setup import Setup
 
-_SAME, _NEAR = {PH: 0.05, TEMPERATURE: 0.5}, {PH: 0.35, TEMPERATURE: 3.0}
-_WORDED = {PH: "pH {:g}", TEMPERATURE: "{:g} °C"}
+_SAME, _NEAR = {PH.key: 0.05, TEMPERATURE.key: 0.5}, {PH.key: 0.35, TEMPERATURE.key: 3.0}
+_WORDED = {PH.key: "pH {:g}", TEMPERATURE.key: "{:g} °C"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class AcrossConditionsSetup(Setup):
         return self.measured
 
     def with_strength_column(self, header: str, source: str) -> Setup:
-        return with_strength_header(self, header, source) if MODIFIER in self.measured else self
+        return with_strength_header(self, header, source) if MODIFIER.key in self.measured else self
 
     def doubt_of(self, method: Method) -> str:
         saved = self.saved
@@ -53,7 +53,7 @@ class AcrossConditionsSetup(Setup):
     def _beyond_the_runs(self, method: Method, slack: dict[str, float]) -> Iterator[str]:
         for name, own in factors_of([method]).items():
             values = self.measured.get(name)
-            if values and name == MODIFIER:
+            if values and name == MODIFIER.key:
                 yield from (one for one in own if one not in values)
             elif values and not min(values) - slack[name] <= own[0] <= max(values) + slack[name]:
                 yield _WORDED[name].format(own[0])

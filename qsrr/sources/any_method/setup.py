@@ -9,7 +9,7 @@ from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.feedback import note, warn
 from qsrr.method.description import Method
-from qsrr.method.factors import FACTORS, Factors
+from qsrr.method.factors import Factors, chemical_factors
 from qsrr.method.rows import with_strength_header
 from qsrr.method.setup import Setup
 from qsrr.sources.any_method.columns import find_column
@@ -104,7 +104,7 @@ class AnyMethodSetup(Setup):
 
     @property
     def followed(self) -> Factors:
-        return {name: [] for name in FACTORS}
+        return {factor.key: [] for factor in chemical_factors()}
 
     def remark_on(self, method: Method, program: Program) -> str:
         if (runs := self.trained_on) is None:

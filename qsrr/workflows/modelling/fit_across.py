@@ -100,7 +100,7 @@ def fit_across(scouting: ScoutingRuns, rp: AnyMethodModel | None, resources: Res
     levels = np.unique(measured.strengths[measured.sound & ~scouting.in_gradient]).tolist()
     errors = ErrorQuantiles(*prior.error_sizes)
     model = AcrossConditionsModel(
-        replace(axis, solvent=ANY_ORGANIC) if len(factors.get(MODIFIER, ())) > 1 else axis,
+        replace(axis, solvent=ANY_ORGANIC) if len(factors.get(MODIFIER.key, ())) > 1 else axis,
         scouting.saved,
         [
             FittedCompound(*key, None, doubt=doubt)
@@ -146,7 +146,7 @@ def _run_names(scouting: ScoutingRuns, rows: list[int]) -> list[str]:
     """The gradient or strength, with those factors that differ between the runs."""
     measured, methods = scouting.measured, scouting.methods
     varied = [name for name, values in factors_of(scouting.used_methods).items() if len(values) > 1]
-    forms = {"ph": "pH {:g}", "temperature_c": "{:g} °C", MODIFIER: "{}"}
+    forms = {"ph": "pH {:g}", "temperature_c": "{:g} °C", MODIFIER.key: "{}"}
     each = [
         [forms[name].format(value) for name in varied for value in factors_of([one]).get(name, ())]
         for one in methods.methods

@@ -223,7 +223,7 @@ def _names_another_mode(table: Table) -> bool:
 
 def _refuse_unmodelled(table: Table, methods: list[Method]) -> None:
     """The prior tells neither two buffers of one pH apart, nor two unusual modifiers."""
-    unusual = set(factors_of(methods).get(MODIFIER, ())) - {"acetonitrile", "methanol"}
+    unusual = set(factors_of(methods).get(MODIFIER.key, ())) - {"acetonitrile", "methanol"}
     if len({tuple(one.modifiers) for one in methods if unusual & set(one.modifiers)}) > 1:
         raise QsrrError(
             f"{table.source} has runs in {' and '.join(sorted(unusual))}, and a fit takes only one"

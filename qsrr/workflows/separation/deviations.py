@@ -10,7 +10,7 @@ from qsrr.elution.robust import Deviation
 from qsrr.method.factors import PH, TEMPERATURE, factors_of, with_factors
 from qsrr.prediction.samples import Sample
 
-ERRORS = {PH: (0.1, "pH {} 0.1"), TEMPERATURE: (2.0, "temperature {} 2 °C")}
+ERRORS = {PH.key: (0.1, "pH {} 0.1"), TEMPERATURE.key: (2.0, "temperature {} 2 °C")}
 _SIGNS = ((1, "+"), (-1, "−"))
 
 
@@ -19,7 +19,7 @@ def chemical_errors(sample: Sample) -> dict[str, dict[str, float]]:
     stated = factors_of([sample.setup.method])
     return {
         words.format(word): {
-            name: float(np.clip(stated[name][0] + sign * size, 0, 14 if name == PH else 200))
+            name: float(np.clip(stated[name][0] + sign * size, 0, 14 if name == PH.key else 200))
         }
         for name, (size, words) in ERRORS.items()
         if name in stated and name in sample.setup.followed

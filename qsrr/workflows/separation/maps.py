@@ -19,8 +19,8 @@ from qsrr.workflows.separation.deviations import chemical_errors, pump_errors
 from qsrr.workflows.separation.varied_factors import factor_name
 
 LENGTH, START, END = OF_PROGRAM = "gradient_time", "start", "end"
-_NODES, _PIXELS, _MOST_TIMES = {PH: 25, TEMPERATURE: 4}, 160, 600_000
-_AROUND = {PH: 1.0, TEMPERATURE: 10.0}
+_NODES, _PIXELS, _MOST_TIMES = {PH.key: 25, TEMPERATURE.key: 4}, 160, 600_000
+_AROUND = {PH.key: 1.0, TEMPERATURE.key: 10.0}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,11 @@ def map_pairs(wanted: Sequence[str], sample: Sample, varied: Factors) -> list[tu
     """By default every pair of the gradient time and what was varied."""
     stated = factors_of([sample.setup.method]) | varied
     known = [
-        *(one for one in (PH, TEMPERATURE) if one in sample.setup.followed and one in stated),
+        *(
+            one
+            for one in (PH.key, TEMPERATURE.key)
+            if one in sample.setup.followed and one in stated
+        ),
         *OF_PROGRAM,
     ]
     pairs = [tuple(map(factor_name, one.split(","))) for one in wanted]
@@ -48,7 +52,7 @@ def map_pairs(wanted: Sequence[str], sample: Sample, varied: Factors) -> list[tu
             raise QsrrError(
                 f"--map takes two of {', '.join(known)}, joined by a comma; not '{text}'"
             )
-    free = [one for one in (PH, TEMPERATURE) if one in varied and np.ptp(varied[one]) > 0]
+    free = [one for one in (PH.key, TEMPERATURE.key) if one in varied and np.ptp(varied[one]) > 0]
     return [(one[0], one[1]) for one in pairs] or [
         *combinations([*free, LENGTH], 2),
         (LENGTH, START),
@@ -108,7 +112,7 @@ def _nodes(name: str, own: float, varied: Factors, limits: Limits) -> Floats:
     ends = (
         varied[name]
         if is_varied
-        else (max(own - _AROUND[name], 0), min(own + _AROUND[name], 14 if name == PH else 200))
+        else (max(own - _AROUND[name], 0), min(own + _AROUND[name], 14 if name == PH.key else 200))
     )
     return np.linspace(ends[0], ends[1], _NODES[name])
 
@@ -131,7 +135,7 @@ def _peaks_at(
     for key, error in product(distinct, errors):
         values = {name: own[name][0] for name in error} | dict(zip(chemical, key, strict=True))
         moved = {
-            name: np.clip(x + error.get(name, 0), 0, 14 if name == PH else 200)
+            name: np.clip(x + error.get(name, 0), 0, 14 if name == PH.key else 200)
             for name, x in values.items()
         }
         methods.append(with_factors(sample.setup.method, moved))

@@ -8,7 +8,15 @@ from qsrr.elution.programs import Program
 from qsrr.elution.ramps import gradient_time, ramp_of, reshaped
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import FACTORS, PH, TEMPERATURE, Factors, factors_of, with_factors
+from qsrr.method.factors import (
+    FLOW,
+    PH,
+    TEMPERATURE,
+    Factors,
+    chemical_factors,
+    factors_of,
+    with_factors,
+)
 from qsrr.method.timetable import as_points
 from qsrr.prediction.samples import Sample
 from qsrr.sources.base import RetentionSource
@@ -22,16 +30,15 @@ from qsrr.workflows.separation.maps import (
 )
 from qsrr.workflows.separation.searching import Goal, limits_of
 
-FLOW = "flow_ml_min"
-USUAL_RANGES = {PH: [2.0, 10.0], TEMPERATURE: [20.0, 60.0]}
+USUAL_RANGES = {PH.key: [2.0, 10.0], TEMPERATURE.key: [20.0, 60.0]}
 _FIRST_RUN_MINUTES = 20.0
-_TRIED = ("program", TEMPERATURE, "a", "b")
+_TRIED = ("program", TEMPERATURE.key, "a", "b")
 
 
 def settings_of(method: Method) -> dict[str, Any]:
     """The values that `adjusted` can change, where the method has them."""
     found = {name: values[0] for name, values in factors_of([method]).items() if len(values) == 1}
-    found |= {FLOW: method.flow_ml_min} if method.flow_ml_min else {}
+    found |= {FLOW.key: method.flow_ml_min} if method.flow_ml_min else {}
     if method.program is None:
         return found
     ramp = ramp_of(method.program)
@@ -40,16 +47,23 @@ def settings_of(method: Method) -> dict[str, Any]:
 
 def adjusted(method: Method, changes: Mapping[str, Any], original: Method) -> Method:
     """A pH that comes back near that of the `original` gets its buffer back."""
-    if PH in changes:
+    if PH.key in changes:
         a, b = (
             replace(own, additives=first.additives, ph=first.ph)
             for own, first in ((method.a, original.a), (method.b, original.b))
         )
-        is_near = with_factors(original, {PH: changes[PH]}).a.additives
+        is_near = with_factors(original, {PH.key: changes[PH.key]}).a.additives
         method = replace(method, a=a, b=b) if is_near else method
-    method = with_factors(method, {name: changes[name] for name in FACTORS if name in changes})
-    if FLOW in changes:
-        method = Method(flow_ml_min=changes[FLOW]).over(method)
+    method = with_factors(
+        method,
+        {
+            name: changes[name]
+            for name in [one.key for one in chemical_factors()]
+            if name in changes
+        },
+    )
+    if FLOW.key in changes:
+        method = Method(flow_ml_min=changes[FLOW.key]).over(method)
     if any(name in changes for name in OF_PROGRAM):
         method = _with_ramp(method, settings_of(method) | dict(changes))
     return method

@@ -11,22 +11,22 @@ from qsrr.feedback import note
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, solvent_name
 from qsrr.method.factors import (
-    FACTORS,
     MODIFIER,
     PH,
     TEMPERATURE,
     Factors,
+    chemical_factors,
     factors_of,
     with_factors,
 )
 from qsrr.method.setup import Setup
 
 _STEPS, _MOST_LEVELS, _LIMITS = (
-    {PH: 0.1, TEMPERATURE: 5.0},
-    {PH: 33, TEMPERATURE: 4},
-    {PH: (0, 14), TEMPERATURE: (0, 150)},
+    {PH.key: 0.1, TEMPERATURE.key: 5.0},
+    {PH.key: 33, TEMPERATURE.key: 4},
+    {PH.key: (0, 14), TEMPERATURE.key: (0, 150)},
 )
-_ALIASES = {"temperature": TEMPERATURE, "temp": TEMPERATURE}
+_ALIASES = {"temperature": TEMPERATURE.key, "temp": TEMPERATURE.key}
 
 
 def factor_name(text: str) -> str:
@@ -42,15 +42,17 @@ def factors_to_vary(setup: Setup, vary: Mapping[str, Any] | None) -> Factors:
     if fixed := [name for name in varied if name in factors_of([setup.given])]:
         note(f"The method fixes {' and '.join(fixed)}; --vary frees them.")
     return {
-        name: values if name == MODIFIER else [values[0], values[-1]]
+        name: values if name == MODIFIER.key else [values[0], values[-1]]
         for name, values in varied.items()
         if name not in fixed
     }
 
 
 def _checked(setup: Setup, name: str, given: Any) -> tuple[str, list[Any]]:
-    if name not in FACTORS:
-        raise QsrrError(f"--vary takes {', '.join(FACTORS)}; not '{name}'")
+    if name not in [one.key for one in chemical_factors()]:
+        raise QsrrError(
+            f"--vary takes {', '.join([one.key for one in chemical_factors()])}; not '{name}'"
+        )
     if name not in setup.followed:
         raise QsrrError(
             f"this model cannot follow {name}; rp can, and so can a fit of reversed-phase runs"
@@ -61,7 +63,7 @@ def _checked(setup: Setup, name: str, given: Any) -> tuple[str, list[Any]]:
         if isinstance(given, Sequence | np.ndarray) and not isinstance(given, str)
         else [given]
     )
-    if name == MODIFIER:
+    if name == MODIFIER.key:
         names = [solvent_name(str(one)) for one in values]
         if not names or None in names or WATER in names:
             raise QsrrError(f"modifier takes solvents, such as acetonitrile,methanol; not {given}")
@@ -75,13 +77,13 @@ def _checked(setup: Setup, name: str, given: Any) -> tuple[str, list[Any]]:
 
 
 def levels_of(name: str, values: list[Any]) -> list[Any]:
-    if name == MODIFIER:
+    if name == MODIFIER.key:
         return values
     count = min(_MOST_LEVELS[name], int(np.ceil((values[1] - values[0]) / _STEPS[name])) + 1)
     return sorted(
         {
             *np.linspace(values[0], values[1], count)
-            .round(1 if name == PH else 0)
+            .round(1 if name == PH.key else 0)
             .clip(*values)
             .tolist()
         }
