@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from qsrr.errors import QsrrError
 from qsrr.method.keys import check_numbers
@@ -23,12 +24,50 @@ _SIZE = re.compile(rf"(?<![a-z\d.]){_LENGTH} ?[x×*] ?{_LENGTH}(?![\d])")
 _OF_NO_PHASE = re.compile(r"[®™©]|\((?:r|tm)\)|\b(?:u?hp|up|rs|uf)lc(?![a-z])")
 # The C of C18, but not the last letter of just any word before a number.
 _C = r"(?:c-?|(?:\bl?|basi)c -?)"
+# Short codes mean other things beside an alkyl chain, as in `LC-18-DB 5 µm`.
+_NO_ALKYL = rf"^(?!.*(?:{_C}(?:18|8|30|4)\b|\bods|\brp)).*"
+_NO_PARTICLE = r"(?![\d.,]* ?[uμ]m?\b)"
+OTHER_PHASES = {
+    "chiral": r"chir[aeo]|cyclobond|cellulose|amylose|whelk|\blux\b|enantio|cyclodex|crownpak|"
+    r"(amy|cellu)coat|regis(pack|cell)|trefoil|pirkle|nucleo(dex|cel)|eurocel|resolvosil|larihc|"
+    r"(teico|vanco|nico|tag|cd)shell|ultron es|\b(ovm|agp|ulmo|dnb|csp|(ad|od|oj)-r?[h3])\b",
+    "GC": r"\b(gc|glc|plot|wcot|pona|ffap|rtx|rxi|mxt|bpx)(?![a-z])|gas chrom|siloxane|silicone|"
+    r"(carbo|inno|stabil|supelco|omega|fame|heavy|solgel-?|aqua|pure-)wax|zebron|inertcap|nukol|"
+    r"tracegold|petrocol|vocol|apiezon|squalane|porapak|pora(plot|bond)|hayesep|chromosorb|dexsil|"
+    r"mol(ecular )?sieve|carbo(xen|pack|sieve)|shincarbon|gaspro|select (fame|pah)|"
+    rf"{_NO_ALKYL}\b((?<!pinnacle )(db|hp|zb|vf|cp|ov|spb|slb|bp|tg|trb?|se|at|rt|sh|gs|dm|cbp|"
+    rf"elite|equity|optima|mega)([- ]?(\d+{_NO_PARTICLE}(?![.,]\d)|wax|sil|xlb|fame|select)|-[a-z])|"
+    r"sp-?2\d{3}|ultra[- ]?[12]\b(?![.,]\d)|\d{2,3} ?m\b|\d+ ?ms\b)",
+    "size exclusion": r"(?<![a-z])(sec|gpc|gfc|apc|sdv)(?![a-z])|size.?exclu|gel.?(filtr|perm)|"
+    r"superdex|superose|sepha(dex|cryl)|pl ?gel|(styra|pheno|aqua|hydro|polar|bio-)gel|yarra|"
+    r"(bio|poly)sep\b|zenix|ohpak|suprema|(meso|resi|oligo|poly)pore|beh ?(125|200|450)\b|\bsrt\b|"
+    r"\bg\d{4} ?[sph]|\bgm(pw|h)|(super ?|ultra ?|up-)(sw|aw|hz?m?\b|hz?\d|multipore)|[sp]w ?xl|"
+    r"\b(k[fdw]|g[fs]|lf|sb)-?[2-8]\d\d(?! ?[aå]\b)\b|tsk.*alpha|protein.?pak \d|diol-[123]\d0",
+    "mixed-mode": r"mix(ed)?.?mode|multi.?modal|primesep|obelisc|trinity|scherzo|coresep|amaze|"
+    r"promix|newcrom [ab]|heritage ma|omnipac|glycanpac|intrada (amino|organic)|polar x\b|\bbist\b|"
+    r"acclaim surfactant|pak cr\b|\bduet\b|\bmmc\b|capto adhere|apatite|"
+    r"(c-?(18|8)|\brp)[ /+-]*([sw]?[ac]x|anion|cation)\b",
+    "hydrophobic interaction": r"\bhic\b|hydrophobic int|poly(propyl|ethyl|methyl) a|"
+    rf"{_NO_ALKYL}(butyl|phenyl|ether|octyl)[ -](npr|[56]pw|650|sepharose|ff\b)|"
+    r"(hitrap|capto|toyopearl) (butyl|phenyl|octyl)",
+    "ion exclusion": r"(ion|ligand).?exclu|ligand.?exch|aminex|rezex|\bhpx|hi-?plex|sugar.?pak|"
+    r"supelcogel (c|h|k|pb|ag)|hyperrez|carbosep|coregel|metacarb|eurokat|\bice-|\bkc-?811|"
+    r"sugar (s[a-z]|ks)\b|\bs[chpz]\d{4}|\bscr-?10|\broa\b",
+    "affinity": r"affi(nity|-gel)|protein[ -]?[agl]\b|mabselect|mabcapture|\bimac\b|(his|gs)trap|"
+    r"\bnta\b|heparin|lectin\b|boronate|streptavidin|\bcon ?a\b|\biam\b|\bhsa\b",
+    "SFC": r"\bsfc\b|supercritical|\bupc2|torus|viridis|ethyl.?pyridin|\b2-?(ep|pic)\b|dcpak|"
+    r"greensep|shim-?pack uc",
+    "normal-phase": rf"normal.?phase|\bnp-?(hp)?lc\b|^np$|{_NO_ALKYL}(alumina|\balox|florisil)",
+}
+"""The kinds of column for modes other than reversed phase, HILIC and ion exchange."""
 # The first that fits counts: `C18-Amide` is reversed phase, and any phase may be on silica.
 _PHASES = {
     HILIC: r"hilic",
-    "chiral": r"chiral|chirobiotic|cyclobond|cellulose|amylose|whelk",
-    ION_EXCHANGE: r"carbopac|ionpac|ion.?exchange|\biex\b|mono ?[qs]\b|deae|"
-    r"metrosep|\bs[ac]x\b|\bw[ac]x\b",
+    **OTHER_PHASES,
+    ION_EXCHANGE: r"carbopac|ionpac|ion.?exchange|\biex\b|mono ?[qs]\b|deae|metrosep|"
+    rf"\b[sw][ac]x\b|{_NO_ALKYL}(\b([ac]e?x|ic|qa?|[ac]s\d+[a-z]?|anion|cation)\b|propac|aminopac|"
+    r"dnapac|prp-?x|poly(cat|wax|sulfo)|allsep|proteomix|dowex|(source|capto) ?\d*[qs]\b|"
+    r"\b(sp|cm)[ -](\dpw|stat|npr|sepharose|ff|hp)|nucleosil.*\bs[ab]\b)",
     "pentafluorophenyl": r"pfp|\bf5\b|fluoro",
     "phenyl": r"phenyl",
     "cyano": r"cyano|\bcn\b",
@@ -39,7 +78,18 @@ _PHASES = {
     "C4": rf"{_C}4\b(?![.,]\d\b)",
     "reversed-phase": rf"\brp\b|alkyl|{_C}1[246]\b|\babz|bonus|amino acid",
 }
-_ALSO_HILIC = re.compile(r"amide|\bzic|\bnh2\b|\bamino\b|\bdiol\b|\bsilica\b")
+_ALSO_HILIC = re.compile(
+    r"amide|\bzic|\bnh2|\b(amino|diol|silica|sil?|aps|oh5)\b|[uμ]-?porasil|polyhydroxyethyl|"
+    r"polyamine|glycan|diamond hydride"
+)
+_SHORTEST_CAPILLARY_MM = 5000
+
+
+@lru_cache(maxsize=1024)
+def _phase_of(name: str | None) -> str | None:
+    plain = plain_name(name)
+    named = (phase for phase, marks in _PHASES.items() if re.search(marks, plain))
+    return next(named, HILIC if _ALSO_HILIC.search(plain) else None)
 
 
 def plain_name(name: str | None) -> str:
@@ -82,10 +132,9 @@ class Column:
 
     @property
     def phase(self) -> str | None:
-        """The kind of stationary phase, where the name tells it."""
-        name = plain_name(self.name)
-        named = (phase for phase, marks in _PHASES.items() if re.search(marks, name))
-        return next(named, HILIC if _ALSO_HILIC.search(name) else None)
+        """The kind of stationary phase, where the name tells it; a column of metres is for GC."""
+        is_capillary = (self.length_mm or 0) >= _SHORTEST_CAPILLARY_MM
+        return "GC" if is_capillary else _phase_of(self.name)
 
     @property
     def is_core_shell(self) -> bool:

@@ -3,26 +3,26 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Floats
 from qsrr.elution.peaks import System
 from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.files import write_text
 from qsrr.method import timetable
-from qsrr.method.column import HILIC, Column
+from qsrr.method.column import Column
 from qsrr.method.eluent import WATER, Eluent
 from qsrr.method.file import as_toml, read_keys
 from qsrr.method.hydraulics import knox_plates
 from qsrr.method.keys import check_numbers, known_keys, section
+from qsrr.method.mode import HILIC, REVERSED_PHASE, ModeClues, read_mode
 
 USUAL_PLATES = 10_000.0
-_LONGEST_RETURN_MINUTES = 0.5
 _NOT_IN_FILES = ("gradient", "name")
 
 
@@ -42,6 +42,8 @@ class Method:
     2    2.4093       95.0        0.579
     """
 
+    mode: str | None = None
+    """``reversed-phase``, ``hilic``, ``ion-exchange`` or ``other``; left out, it is guessed."""
     temperature_c: float | None = None
     flow_ml_min: float | None = None
     dwell_ml: float | None = None
@@ -71,6 +73,8 @@ class Method:
             **dict.fromkeys(("dwell_min", "t0_min", "injection_delay_min"), (0, math.inf, "min")),
         }
         check_numbers(self, limits)
+        if self.mode is not None:
+            object.__setattr__(self, "mode", read_mode(self.mode))
         for key, kind in (("column", Column), ("a", Eluent), ("b", Eluent)):
             given = getattr(self, key)
             is_line = kind is Eluent and isinstance(given, str)
@@ -192,32 +196,26 @@ class Method:
         return sorted({*self.a.solvents, *self.b.solvents} - {WATER})
 
     @property
+    def mode_clues(self) -> ModeClues:
+        return ModeClues(self.column, self.a, self.b, self.program)
+
+    @cached_property
+    def likely_mode(self) -> str | None:
+        """The stated mode, or else the guessed one; None if the method tells nothing of it."""
+        return self.mode or self.mode_clues.guess().mode
+
+    @property
+    def is_other_mode(self) -> bool:
+        """Whether the mode is known, and is not reversed phase."""
+        return self.likely_mode not in (None, REVERSED_PHASE)
+
+    @property
     def is_hilic(self) -> bool:
-        """By the column's name, unless the run starts in water; with no name, by the program."""
-        if self.column.phase is None:
-            return self.gains_water
-        is_aqueous = self.has_eluents and self.program and self._water()[0] > 0.5
-        return self.column.phase == HILIC and not is_aqueous
+        return self.likely_mode == HILIC
 
     @property
     def gains_water(self) -> bool:
-        """Whether the run starts mostly organic, with water as its strong solvent.
-
-        B is the strong eluent, unless %B falls in a ramp; a quick return is no ramp.
-        """
-        if not self.has_eluents or (water := self._water())[0] >= 0.5:
-            return False
-        if self.b.share(WATER) > self.a.share(WATER):
-            return bool(water[np.argmax(water != water[0])] >= water[0])
-        times = self.program.times if self.program else (0, math.inf)
-        first = int(np.argmax(water != water[0]))
-        is_ramp = first > 0 and times[first] - times[first - 1] > _LONGEST_RETURN_MINUTES
-        return bool(is_ramp and water[first] > water[0])
-
-    def _water(self) -> Floats:
-        """Its share at each point of the program; or in A and B."""
-        percent = np.array(self.program.strengths if self.program else (0, 100))
-        return self.a.share(WATER) + percent / 100 * (self.b.share(WATER) - self.a.share(WATER))
+        return self.mode_clues.gains_water
 
     @property
     def ph(self) -> float | None:
@@ -245,7 +243,8 @@ class Method:
         has_dwell = self.dwell_ml is not None or self.dwell_min is not None
         has_program = bool(self.program or self.gradient)
         program = saved.program and timetable.stretched(saved.program, 1.0, 1 / slower)
-        return Method(
+        merged = Method(
+            mode=self.mode,
             temperature_c=saved.temperature_c if self.temperature_c is None else self.temperature_c,
             flow_ml_min=flow,
             dwell_ml=(self if has_dwell else saved).dwell_ml,
@@ -261,6 +260,7 @@ class Method:
             gradient=(self if has_program else saved).gradient,
             name=self.name or saved.name,
         )
+        return replace(merged, mode=saved.mode) if _keeps_mode(merged, saved) else merged
 
     def transfer(
         self,
@@ -325,6 +325,13 @@ def _given(part: object) -> dict[str, Any]:
         for key, value in entries.items()
         if value is not None and not (isinstance(value, Mapping | Sequence) and not value)
     }
+
+
+def _keeps_mode(merged: Method, saved: Method) -> bool:
+    """A stated mode does not pass to another kind of column, or to eluents that contradict it."""
+    if merged.mode or not saved.mode or merged.column.phase not in (None, saved.column.phase):
+        return False
+    return set(merged.mode_clues.against(saved.mode)) <= set(saved.mode_clues.against(saved.mode))
 
 
 def _growth(old: Column, new: Column) -> float:

@@ -12,9 +12,9 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
 from qsrr.method.additives import reagent_name
-from qsrr.method.column import HILIC
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER, Eluent
+from qsrr.method.mode import HILIC
 from qsrr.method.timetable import looks_like_fractions
 from qsrr.tables.columns.headers import ANY_ORGANIC, solvent_of, words
 from qsrr.tables.retention.measurements import Measurements
@@ -57,7 +57,7 @@ def with_solvent(axis: Axis, method: Method) -> Axis:
     """A bare φ under a reversed-phase method is the share of that method's modifier."""
     if axis.unit not in SHARES or solvent_of(axis.name) or is_percent_b(axis.name):
         return axis
-    if not method.modifiers or method.is_hilic or axis.solvent == WATER:
+    if not method.modifiers or method.likely_mode == HILIC or axis.solvent == WATER:
         return axis
     return replace(axis, solvent=method.modifiers[0] if len(method.modifiers) == 1 else ANY_ORGANIC)
 
@@ -103,7 +103,7 @@ class Scale:
         elif solvent := solvent_in(axis):
             shares = water if solvent == WATER else 1 - water
         else:  # retention falls with the strong solvent, which in HILIC is water
-            shares = water if method.is_hilic == (self.direction < 0) else 1 - water
+            shares = water if (method.likely_mode == HILIC) == (self.direction < 0) else 1 - water
         return float(whole * shares[0]), float(whole * shares[1])
 
     def _concentrations(self) -> tuple[float, float]:
@@ -182,10 +182,8 @@ class Scale:
             return None
         points = replace(program, strengths=tuple(percent.tolist()), unit=PERCENT, delay=0.0)
         new = replace(scale.method, program=points, gradient=None, name=None)
-        if scale.method.is_hilic and not new.is_hilic:  # only the old program showed it
-            name = " ".join(filter(None, [new.column.name, HILIC]))
-            return replace(new, column=replace(new.column, name=name))
-        return new
+        is_lost = scale.method.likely_mode == HILIC != new.likely_mode  # the old program showed it
+        return replace(new, mode=HILIC) if is_lost else new
 
 
 def _is_complement(header: str, axis: Axis, source: str) -> bool:
