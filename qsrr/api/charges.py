@@ -56,7 +56,16 @@ def apriori(
         method, t0=t0, dwell=dwell, has_own_program=at is not None or bool(gradient)
     )
     model, report = theory_model(
-        modifier, temperature, constant, fit, details, given, out, experiment, options, resources
+        given,
+        options,
+        resources,
+        modifier=modifier,
+        temperature=temperature,
+        constant=constant,
+        fit=fit,
+        details=details,
+        out=out,
+        experiment=experiment,
     )
     options = options if fit is None else for_second_table(options)
     batch = prediction_batch(model.source, data, at, gradient, given, level, options)
@@ -65,25 +74,25 @@ def apriori(
 
 
 def theory_model(
+    method: Method,
+    table_options: TableOptions,
+    resources: Resources,
+    *,
     modifier: str | None,
     temperature: float | None,
     constant: Numbers | None,
     fit: str | Path | pd.DataFrame | None,
     details: bool,
-    given: Method,
     out: str | Path | None,
     experiment: str | None,
-    options: TableOptions,
-    resources: Resources,
 ) -> tuple[Model, Report]:
     """It is recorded only if it is fitted or saved."""
     folder = model_destination(out, ())
-    constants = constants_with(
-        given.temperature_c if temperature is None else temperature, constant or {}
-    )
-    modifier = modifier or next(iter(given.modifiers), "acetonitrile")
-    picks = TableOptions(where=options.where, pool=options.pool)
-    theory = set_up_theory(modifier, constants, given, fit, picks, resources)
+    temperature = method.temperature_c if temperature is None else temperature
+    constants = constants_with(temperature, constant or {})
+    modifier = modifier or next(iter(method.modifiers), "acetonitrile")
+    picks = TableOptions(where=table_options.where, pool=table_options.pool)
+    theory = set_up_theory(modifier, constants, method, fit, picks, resources)
     report, source, info = report_theory(theory, details), theory.source, {}
     tell(report.remarks)
     if theory.fit or folder is not None:

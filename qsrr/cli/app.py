@@ -1,22 +1,22 @@
-"""Open qsrr in the browser, on this computer only."""
+"""Open qsrr in your browser.
+
+The app runs on this computer only, and keeps your tables, methods and models in a project folder.
+Ctrl+C stops it.
+
+  qsrr app my-project
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from qsrr.cli import options as shared
+from qsrr.cli.options import add, place
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "folder",
-        metavar="FOLDER",
-        nargs="?",
-        type=shared.place,
-        default=Path(),
-        help="the project folder, which holds your work (default: the current one)",
-    )
-    parser.add_argument("--port", type=int, metavar="N", help="default: 8750, or any that is free")
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    text = "the project folder; a dot is the current folder"
+    add(parser, "folder FOLDER", text, place, nargs="?", default=Path())
+    add(parser, "--port N", "the port in the app's address (default: 8750, or a free one)", int)
+    add(parser, "--no-browser", "print the app's address, and do not open the browser")
 
 
 def run(options: Namespace) -> None:

@@ -1,25 +1,26 @@
-"""Estimate reversed-phase retention from generalized charges, with no training."""
+"""Estimate reversed-phase retention from theory alone.
+
+The theory of generalized charges needs no measurements, but it ignores polar interactions, and its
+k is off by a factor of ten or more. For practical work, use `qsrr predict`. For naphthalene in
+80 % acetonitrile:
+
+  qsrr apriori c1ccc2ccccc2c1 --at 0.8
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from qsrr.cli import options as shared
 from qsrr.cli import streaming
+from qsrr.cli.options import add, call, place
 
 
 def configure(parser: ArgumentParser) -> None:
-    modifiers = "acetonitrile (default), methanol, thf, 2-propanol, or a SMILES"
-    parser.add_argument("--modifier", metavar="NAME", help=modifiers)
-    shared.add_constants(parser)
-    parser.add_argument(
-        "--fit", metavar="FILE", help="fit the constants to these measured compounds"
-    )
-    parser.add_argument("--details", action="store_true", help="add the intermediate quantities")
-    parser.add_argument(
-        "--out",
-        type=shared.place,
-        metavar="DIR",
-        help="also save the model, for simulate and optimize",
-    )
+    text = "acetonitrile, methanol, thf, 2-propanol or a SMILES (default: the method's solvent, or"
+    add(parser, "--modifier NAME", f"the organic solvent: {text} acetonitrile)")
+    shared.add_constants(parser, "the method's, or 35")
+    add(parser, "--fit FILE", "fit the constants to this table of smiles, phi and measured logk")
+    add(parser, "--details", "add columns with the theory's intermediate quantities")
+    add(parser, "--out DIR", "also save the model in this folder, for simulate and optimize", place)
     shared.add_tracking(parser)
     streaming.add_prediction(parser)
 
@@ -28,16 +29,5 @@ def run(options: Namespace) -> None:
     from qsrr.api.charges import theory_model
 
     given = shared.method(options)
-    model, _ = theory_model(
-        options.modifier,
-        options.temperature,
-        shared.merged(options.constant),
-        options.fit,
-        options.details,
-        given,
-        options.out,
-        shared.experiment(options),
-        shared.table_options(options),
-        shared.resources(options),
-    )
+    model, _ = call(theory_model, options, method=given)
     streaming.predict_with(model, options, given, options.fit is not None)

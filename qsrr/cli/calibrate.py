@@ -1,30 +1,28 @@
-"""Adapt a model to your column with a few standards, or choose the standards."""
+"""Adapt a model to your column with a few standards, or choose the standards.
+
+Standards are compounds of known structure whose retention you have measured. The model rp needs
+one or more, with their method; other models need five or more. Without a method or gradient, times
+give a model for the standards' own method only. To choose eight standards, and later to calibrate:
+
+  qsrr calibrate rp new.csv --method hplc.toml --choose 8
+  qsrr calibrate rp standards.csv --method hplc.toml --out my-column
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from qsrr.cli import options as shared
 from qsrr.cli.destinations import model_folder
+from qsrr.cli.options import add, call
 from qsrr.cli.printing import show, show_metrics
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=shared.MODEL_HELP)
-    parser.add_argument(
-        "standards", metavar="STANDARDS", help="measured compounds: five or more; for rp, one"
-    )
-    parser.add_argument(
-        "--gradient",
-        metavar="PROGRAM",
-        help="the standards' program; the result then keeps its laws",
-    )
-    shared.add_method(parser)
-    shared.add_times(parser)
-    parser.add_argument(
-        "--choose",
-        type=int,
-        metavar="N",
-        help="STANDARDS are candidates: list the N most informative",
-    )
+    add(parser, "model MODEL", f"the model to start from: {shared.MODEL_HELP}")
+    add(parser, "standards STANDARDS", shared.MEASURED_HELP)
+    add(parser, "--gradient PROGRAM", f"how the standards were run: {shared.PROGRAM_HELP}")
+    shared.add_method(parser, shared.METHOD_FILE_HELP)
+    text = "do not calibrate, but list the N compounds of STANDARDS that are most worth measuring"
+    add(parser, "--choose N", text, int)
     shared.add_output(parser)
     shared.add_model_folder(parser)
 
@@ -32,35 +30,15 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.fitting import calibrate
     from qsrr.api.loading import load
-    from qsrr.method.choice import choose_method
     from qsrr.workflows.modelling.calibrate import suggest_standards
 
-    if options.choose is not None:
-        reading = shared.table_options(options), shared.resources(options)
-        given = choose_method(
-            options.method,
-            t0=options.t0,
-            dwell=options.dwell,
-            has_own_program=bool(options.gradient),
-        )
-        chosen = suggest_standards(
-            load(options.model),
-            options.standards,
-            options.choose,
-            *reading,
-            given,
-            options.gradient,
-        )
-        show(chosen.standards, {"standards": chosen.standards, "refused": chosen.refused}, options)
+    if options.choose is None:
+        folder = model_folder(options, options.standards)
+        show_metrics(call(calibrate, options, out=folder), options)
         return
-    model = calibrate(
-        options.model,
-        options.standards,
-        method=options.method,
-        gradient=options.gradient,
-        t0=options.t0,
-        dwell=options.dwell,
-        out=model_folder(options, options.standards),
-        **shared.common_arguments(options),
+    reading = shared.table_options(options), shared.resources(options)
+    given, model = shared.method(options), load(options.model)
+    chosen = suggest_standards(
+        model, options.standards, options.choose, *reading, given, options.gradient
     )
-    show_metrics(model, options)
+    show(chosen.standards, {"standards": chosen.standards, "refused": chosen.refused}, options)

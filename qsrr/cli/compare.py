@@ -1,29 +1,26 @@
-"""Rank descriptor sets and models on identical folds."""
+"""Find which descriptors and kind of regression suit your data.
+
+Every combination is cross-validated on the same folds, and ranked by its prediction error (RMSEP).
+
+  qsrr compare measured.csv --descriptors rdkit --model pls forest
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add, add_list, call, place
 from qsrr.cli.printing import show
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("data", metavar="DATA", help="structures with their retention")
-    parser.add_argument(
-        "--descriptors",
-        action="append",
-        metavar="SET[+SET…]",
-        help=f"repeat for each; of {shared.SETS}",
-    )
-    parser.add_argument(
-        "--model", nargs="+", action="extend", metavar="NAME", help=f"any of {shared.MODELS}"
-    )
+    add(parser, "data DATA", shared.MEASURED_HELP)
+    text = f"{shared.SETS}. Repeat it for each choice (default: pretrained+rdkit+morgan+stereo)"
+    add(parser, "--descriptors SET[+SET…]", text, action="append")
+    add_list(parser, "--model NAME", f"the kinds of regression: {shared.MODELS} (default: auto)")
     shared.add_validation(parser)
-    shared.add_method(parser)
-    shared.add_times(parser, with_dwell=False)
+    shared.add_method(parser, with_dwell=False)
     shared.add_output(parser)
-    parser.add_argument(
-        "--out", type=shared.place, metavar="DIR", help="also write the report and the predictions"
-    )
+    add(parser, "--out DIR", "also write a report and the predictions to this folder", place)
     shared.add_tracking(parser)
     shared.add_table_options(parser)
     shared.add_resources(parser)
@@ -33,11 +30,6 @@ def run(options: Namespace) -> None:
     from qsrr.api.training import compare
     from qsrr.describing.features import DEFAULT_DESCRIPTORS
 
-    ranking = compare(
-        options.data,
-        descriptors=options.descriptors or DEFAULT_DESCRIPTORS,
-        models=shared.listed(options.model) or "auto",
-        **shared.named(options, "method", "cv", "split", "t0", "seed", "out"),
-        **shared.common_arguments(options),
-    )
+    sets, models = options.descriptors or DEFAULT_DESCRIPTORS, shared.listed(options.model)
+    ranking = call(compare, options, descriptors=sets, models=models or "auto")
     show(ranking, {"ranking": ranking}, options)

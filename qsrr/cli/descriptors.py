@@ -1,20 +1,22 @@
-"""Compute descriptors for a list of structures."""
+"""Compute molecular descriptors for a list of structures.
+
+Descriptors are numbers that follow from a structure, such as its polar surface area. You need this
+command only to use them elsewhere: training and prediction compute their own.
+
+  qsrr descriptors new.csv --descriptors rdkit+morgan -o descriptors.csv
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from qsrr.cli import options as shared
 from qsrr.cli import streaming
+from qsrr.cli.options import add
 from qsrr.cli.printing import print_json
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=shared.INPUT_HELP)
-    parser.add_argument(
-        "--descriptors",
-        default="rdkit",
-        metavar="SET[+SET…]",
-        help=f"of {shared.SETS} (default rdkit)",
-    )
+    add(parser, "input INPUT", shared.INPUT_HELP)
+    add(parser, "--descriptors SET[+SET…]", shared.SETS, default="rdkit")
     streaming.add_delivery(parser)
 
 

@@ -1,41 +1,28 @@
-"""Find the cheapest eluent of equal strength."""
+"""Find the cheapest reversed-phase eluent that elutes as strongly as yours.
+
+It mixes water, acetonitrile, methanol, thf and 2-propanol by the theory of generalized charges.
+The selectivity may change. To replace 80 % acetonitrile, with at least 10 % water:
+
+  qsrr eluent --like acetonitrile=0.8 --bounds water=0.1:1
+"""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add, add_named, call, number, place
 from qsrr.cli.printing import show_result
 from qsrr.errors import QsrrError
 
 
 def configure(parser: ArgumentParser) -> None:
-    shared.add_named(
-        parser,
-        "--like",
-        shared.named_numbers,
-        "NAME=FRACTION",
-        "the eluent to match; the rest is water",
-    )
-    parser.add_argument(
-        "--strength", type=shared.number, metavar="PHI", help="the strength to reach instead"
-    )
-    shared.add_named(
-        parser, "--price", shared.named_numbers, "NAME=USD", "for a litre; a SMILES adds a solvent"
-    )
-    shared.add_named(
-        parser,
-        "--bounds",
-        shared.named_ranges,
-        "NAME=LOW:HIGH",
-        "the fraction allowed of a solvent or of water",
-    )
+    add_named(parser, "--like NAME=FRACTION", "your eluent, in volume fractions; the rest is water")
+    text = "instead of --like, the elution strength φ′ to reach, on a scale relative to methanol"
+    add(parser, "--strength PHI", text, number)
+    text = "a solvent's price per litre (default: prices of 2018); a SMILES as NAME adds a solvent"
+    add_named(parser, "--price NAME=USD", text)
+    add_named(parser, "--bounds NAME=LOW:HIGH", "the volume fraction allowed of a solvent or water")
     shared.add_constants(parser)
-    parser.add_argument(
-        "--plot",
-        type=shared.place,
-        metavar="FILE",
-        help="draw cost against strength, as .png or .svg",
-    )
+    add(parser, "--plot FILE", "draw cost against elution strength in a .png or .svg file", place)
     shared.add_output(parser)
 
 
@@ -46,9 +33,7 @@ def run(options: Namespace) -> None:
     plot = options.plot
     if plot is not None and plot.suffix.lower() not in (".png", ".svg"):
         raise QsrrError(f"the plot's name must end in .png or .svg, unlike {plot}")
-    named = shared.named(options, "like", "price", "bounds", "constant")
-    keywords: dict[str, Any] = {name: shared.merged(entries) for name, entries in named.items()}
-    result = eluent(**keywords, **shared.named(options, "strength", "temperature"))
+    result = call(eluent, options)
     if plot is not None:
         save_figure(result.figures["cost"], plot)
     show_result(result, options)

@@ -1,4 +1,9 @@
-"""List the bundled models."""
+"""List the ready-made models that come with qsrr.
+
+Their names stand for MODEL in other commands. The model rp is for any reversed-phase method.
+
+  qsrr models
+"""
 
 from argparse import ArgumentParser, Namespace
 

@@ -2,8 +2,9 @@
 
 import argparse
 from functools import partial
+from textwrap import wrap
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from qsrr.cli import (
     app,
@@ -35,9 +36,38 @@ _COMMANDS = (
     *(app, demo, train, predict, compare, calibrate, models, descriptors, ui),
     *(method, peaks, fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
 )
+_INTRODUCTION = """Predict chromatographic retention from structure, and develop a separation.
+
+To work in the browser, to see an example, or to learn more of one command:
+
+  qsrr app
+  qsrr demo
+  qsrr predict --help"""
+
+
+class _Layout(argparse.HelpFormatter):
+    """Keeps paragraphs and examples, and leaves optional flags out of the usage line."""
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        parts = text.strip().split("\n\n")
+        lines = ([one] if one[0] == " " else self._split_lines(one, width) for one in parts)
+        return "\n\n".join(map("\n".join, lines))
+
+    def _split_lines(self, text: str, width: int) -> list[str]:
+        return wrap(text, width, break_on_hyphens=False)
+
+    def add_usage(self, usage: Any, actions: Any, groups: Any, prefix: Any = None) -> None:
+        shown = [one for one in actions if not one.option_strings]
+        flags = [one for one in actions if one.option_strings and one.required]
+        ending = [*(f"{one.option_strings[0]} {one.metavar}" for one in flags), "[options]"]
+        super().add_usage(usage, [*shown, argparse.Action([], " ".join(ending))], groups, prefix)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviated flag that works today could become ambiguous in a later release.
+        super().__init__(allow_abbrev=False, formatter_class=_Layout, **settings)
+
     def error(self, message: str) -> NoReturn:
         raise QsrrError(f"{message}; see `{self.prog} --help`")
 
@@ -52,19 +82,19 @@ def command_parsers(parser: argparse.ArgumentParser) -> dict[str, argparse.Argum
 
 
 def build_parser(*more: ModuleType) -> argparse.ArgumentParser:
-    description = "Predict chromatographic retention from structure, and optimise the gradient."
-    parser = _Parser(prog="qsrr", description=description, allow_abbrev=False)
+    """A command's help is its module's docstring, whose first line is its summary."""
+    parser = _Parser(prog="qsrr", usage="qsrr COMMAND [options]", description=_INTRODUCTION)
     parser.add_argument("--version", action="version", version=f"qsrr {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        prog="qsrr", title="commands", metavar="COMMAND", required=True
+    )
     for module in (*_COMMANDS, *more):
-        name = module.__name__.rpartition(".")[2].replace("_", "-")
-        # An abbreviated flag that works today could become ambiguous in a later release.
-        command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-        )
+        name, text = module.__name__.rpartition(".")[2].replace("_", "-"), module.__doc__ or ""
+        summary = text.partition("\n")[0].replace("%", "%%")
+        command = commands.add_parser(name, help=summary, description=text)
         command.set_defaults(keeps_rows=False, gives_method=False)
         module.configure(command)
-        command.add_argument("--json", action="store_true", help="print a summary for scripts")
+        command.add_argument("--json", action="store_true", help="print a JSON summary for scripts")
         command.set_defaults(run=partial(_run, module))
     parser.set_defaults(parsers=commands.choices)
     return parser

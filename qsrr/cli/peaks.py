@@ -1,9 +1,14 @@
-"""Find the peaks in an instrument's export, and draw them."""
+"""Find the peaks in a chromatogram from your instrument, and draw them.
+
+It lists each peak's retention time and width at the base (4σ) in minutes, its height and its area.
+
+  qsrr peaks export.txt -o peaks.xlsx
+"""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add, call
 from qsrr.cli.printing import show_result
 
 
@@ -13,15 +18,9 @@ def configure(parser: ArgumentParser) -> None:
         " folder; a text export or report of Empower, Chromeleon, LabSolutions, ChemStation,"
         " MassHunter or MassLynx; columns of time and signal; or a peak table"
     )
-    parser.add_argument("data", metavar="FILE", help=kinds)
+    add(parser, "data FILE", kinds)
     shared.add_peak_finding(parser)
-    parser.add_argument(
-        "--out",
-        type=shared.place,
-        default=Path("qsrr-peaks"),
-        metavar="DIR",
-        help="for the picture (default qsrr-peaks)",
-    )
+    shared.add_report_folder(parser, "qsrr-peaks")
     shared.add_output(parser)
     shared.add_table_options(parser, with_columns=False)
 
@@ -29,7 +28,4 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.peaks import peaks
 
-    keywords = shared.named(options, "channel", "prominence", "width_kind", "out")
-    show_result(
-        peaks(options.data, table_options=shared.table_options(options), **keywords), options
-    )
+    show_result(call(peaks, options), options)

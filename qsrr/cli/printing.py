@@ -91,8 +91,8 @@ def show_result(result: "Result", options: Namespace) -> None:
         return
     if result.method is None:
         raise QsrrError(
-            f"%B cannot say this program, so {options.output} is not written: a method has straight"
-            " segments, between the strengths of its [a] and [b]"
+            f"this program cannot be given in %B, so {options.output} is not written: a method has"
+            " straight segments, between the compositions of its [a] and [b]"
         )
     with wherever_possible(options.output):
         result.method.save(options.output)

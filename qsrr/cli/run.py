@@ -1,4 +1,11 @@
-"""Run the steps of a TOML recipe."""
+"""Run several commands that are listed in a recipe file.
+
+A recipe is a TOML file that begins with version = 1. Each [[step]] in it names a command and its
+arguments, such as command = "train" and data = "measured.csv". qsrr's folder pipelines has a
+template and examples.
+
+  qsrr run pipelines/olanzapine.toml
+"""
 
 import io
 import json
@@ -7,13 +14,12 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
 
+from qsrr.cli.options import add
 from qsrr.cli.printing import print_json
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "recipe", type=Path, metavar="RECIPE.toml", help="see the examples in pipelines/"
-    )
+    add(parser, "recipe RECIPE.toml", "the recipe file", Path)
 
 
 def run(options: Namespace) -> None:

@@ -1,28 +1,24 @@
-"""Rank measured chromatograms under every response function."""
+"""Rank measured chromatograms by how well and how fast they separate.
+
+Each run is scored by its critical resolution, and by the chromatographic response functions
+berridge, glajch, dose, schlabach, morris, duarte, ncrf and ncrf2. For runs that come with qsrr:
+
+  qsrr score example:response_hilic_runs --t0 1.48 -o scored.csv
+"""
 
 from argparse import ArgumentParser, Namespace
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add, call, number
 from qsrr.cli.printing import show
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        metavar="FILE",
-        nargs="+",
-        help="peak tables, tables of resolutions, detector traces or instruments' exports",
-    )
+    text = "peak tables, tables of resolutions, detector traces or instruments' exports"
+    add(parser, "files FILE", text, nargs="+")
     shared.add_times(parser, with_dwell=False)
-    parser.add_argument(
-        "--peaks", type=int, metavar="N", help="peaks expected (default: the most in any run)"
-    )
-    parser.add_argument(
-        "--plates",
-        type=shared.number,
-        metavar="N",
-        help="gives isocratic widths where a table has none",
-    )
+    add(parser, "--peaks N", "the number of peaks to expect (default: the most in any run)", int)
+    add(parser, "--plates N", "the plate number, for isocratic runs without peak widths", number)
     shared.add_peak_finding(parser)
     shared.add_weights(parser)
     shared.add_output(parser)
@@ -32,10 +28,5 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.responses import score
 
-    runs = score(
-        options.files,
-        table_options=shared.table_options(options),
-        **shared.named(options, "t0", "peaks", "plates", "width_kind", "prominence", "channel"),
-        **shared.weights(options),
-    )
+    runs = call(score, options, data=options.files)
     show(runs, {"runs": runs}, options)

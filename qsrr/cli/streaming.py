@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add
 from qsrr.cli.printing import print_json, print_table
 
 if TYPE_CHECKING:
@@ -16,10 +17,8 @@ if TYPE_CHECKING:
 def add_delivery(parser: ArgumentParser, also: str = "") -> None:
     shared.add_output(parser, also=also)
     parser.set_defaults(keeps_rows=True)
-    parser.add_argument(
-        "--resume", action="store_true", help="go on with a stopped run to the same -o FILE"
-    )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add(parser, "--resume", "continue an interrupted command that wrote to the same -o FILE")
+    add(parser, "--scheduler ADDRESS", "compute on a Dask cluster, such as tcp://HOST:8786")
     shared.add_table_options(parser)
     shared.add_resources(parser)
 
@@ -32,32 +31,18 @@ def delivery(options: Namespace) -> "Delivery":
     )
 
 
-def add_prediction(parser: ArgumentParser) -> None:
-    parser.add_argument("input", metavar="INPUT", help=shared.INPUT_HELP)
-    parser.add_argument(
-        "--at", action="append", metavar="X[,X…]", help="isocratic strengths, in the model's unit"
-    )
-    parser.add_argument("--gradient", action="append", metavar="PROGRAM", help=shared.PROGRAM_HELP)
-    shared.add_method(parser)
-    shared.add_times(parser)
-    parser.add_argument(
-        "--level", type=shared.number, default=0.9, help="of the intervals (default 0.9)"
-    )
-    add_delivery(parser, also=", or an input library as .msp or .mgf")
-    group = parser.add_argument_group(
-        "identification", "-o FILE.msp or FILE.mgf copies such a library with predictions put in."
-    )
-    group.add_argument(
-        "--replace-times", action="store_true", help="write over a library's measured times too"
-    )
-    group.add_argument(
-        "--format",
-        choices=("msdial", "skyline", "msp"),
-        help="write MS-DIAL's text library (.txt), Skyline's transition list (.csv) or a new .msp",
-    )
-    group.add_argument(
-        "--adduct", metavar="ION", help="for listed rows that state none (default [M+H]+)"
-    )
+def add_prediction(parser: ArgumentParser, method_help: str = "") -> None:
+    add(parser, "input INPUT", shared.INPUT_HELP)
+    add(parser, "--at X[,X…]", f"isocratic compositions, {shared.COMPOSITION}", action="append")
+    add(parser, "--gradient PROGRAM", f"{shared.PROGRAM_HELP}. May be repeated", action="append")
+    shared.add_method(parser, method_help)
+    add(parser, "--level P", "the confidence level of the intervals", shared.number, default=0.9)
+    add_delivery(parser, also=". With .msp or .mgf, a spectral library is copied with times put in")
+    group = parser.add_argument_group("for LC-MS identification software")
+    add(group, "--replace-times", "also replace the measured times in a spectral library")
+    text = "write a text library for MS-DIAL (.txt), a transition list for Skyline (.csv) or a .msp"
+    add(group, "--format", text, choices=("msdial", "skyline", "msp"))
+    add(group, "--adduct ION", "with --format, the adduct of rows that have none (default: [M+H]+)")
 
 
 def predict_with(

@@ -1,10 +1,17 @@
-"""Open the MLflow interface on this computer only."""
+"""Browse the record of your trainings and fits in MLflow.
+
+MLflow keeps the settings, errors and plots of each one. Its pages are served to this computer only.
+
+  qsrr ui
+"""
 
 from argparse import ArgumentParser, Namespace
 
+from qsrr.cli.options import add
+
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, default=5000, help="default: 5000")
+    add(parser, "--port N", "the port in MLflow's address", int, default=5000)
 
 
 def run(options: Namespace) -> int:

@@ -77,7 +77,7 @@ def test_every_flag_is_a_keyword_with_the_same_default(command):
         if action.dest not in {"help", "input", "files", *grouped, *of_files}:
             default = keywords[action.dest].default
             if action.dest not in ("out", "experiment") and default is not inspect.Parameter.empty:
-                assert default == (None if action.default == [] else action.default), action.dest
+                assert default == (None if action.default in ([], {}) else action.default)
 
 
 @pytest.mark.parametrize(
