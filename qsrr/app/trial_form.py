@@ -10,35 +10,35 @@ from qsrr.app.parts.program import points_of, rows_of
 from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE, chemical_factors
+from qsrr.method.factors import (
+    FACTORS,
+    FLOW,
+    MODIFIER,
+    NumericFactor,
+)
 from qsrr.method.rows import follows_flow
 from qsrr.workflows.separation.maps import LENGTH
 from qsrr.workflows.separation.trial import adjusted, settings_of
 
 PROGRAM = "program"
-_NUMBERS = {LENGTH: "Gradient time", PH.key: "pH", TEMPERATURE.key: "Temperature", FLOW.key: "Flow"}
+_NUMBERS = {LENGTH: "Gradient time"} | {
+    one.key: one.title.partition(" (")[0] for one in FACTORS if isinstance(one, NumericFactor)
+}
+_KEYS = [factor.key for factor in FACTORS]
 
 
 def controls_of(state: State) -> dict[str, Any]:
     """Their texts, and those that are `disabled`."""
     if (method := attempt(state.trial).value) is None:
-        return {"disabled": [*_NUMBERS, MODIFIER.key, PROGRAM]}
+        return {"disabled": [LENGTH, *_KEYS, PROGRAM]}
     setup = attempt(lambda: state.model().source.under(method)).value
     followed = {*setup.followed} if setup else set()
     followed |= {FLOW.key} if attempt(lambda: setup and follows_flow(setup.method)).value else set()
     stated = settings_of(method)
-    shown: dict[str, Any] = {name: as_text(stated.get(name)) for name in (*_NUMBERS, MODIFIER.key)}
+    shown: dict[str, Any] = {name: as_text(stated.get(name)) for name in (LENGTH, *_KEYS)}
     shown[PROGRAM] = rows_of(method)
     refused = {name: text for name, (text, _) in state.get(TRIAL_DRAFT, {}).items()}
-    return (
-        shown
-        | refused
-        | {
-            "disabled": sorted(
-                {*[one.key for one in chemical_factors()], FLOW.key} - followed - refused.keys()
-            )
-        }
-    )
+    return shown | refused | {"disabled": sorted({*_KEYS} - followed - refused.keys())}
 
 
 def change_trial(state: State, typed: dict[str, Any]) -> None:
@@ -63,7 +63,7 @@ def _changed(method: Method, name: str, typed: Any, original: Method) -> Method:
     if name == MODIFIER.key and not typed:
         a, b = original.a.solvents, original.b.solvents
         return replace(method, a=replace(method.a, solvents=a), b=replace(method.b, solvents=b))
-    if name == MODIFIER.key:
+    if name not in _NUMBERS:
         return adjusted(method, {name: typed}, original)
     value = (positive_number if name in (LENGTH, FLOW.key) else number)(typed, _NUMBERS[name])
     if value is None and name in settings_of(method):

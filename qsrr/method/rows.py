@@ -1,54 +1,46 @@
 """A method for each row of a table, from its modifier, pH, temperature and flow."""
 
-import math
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.feedback import warn
-from qsrr.method.additives import read_additive
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
-from qsrr.method.eluent import WATER, solvent_name
-from qsrr.method.factors import in_modifier
-from qsrr.method.plausibility import (
-    warn_of_implausible,
-)
-from qsrr.method.setup import Setup
-from qsrr.tables.columns.conditions import (
-    COLUMN,
-    ELUENT,
+from qsrr.method.eluent import WATER
+from qsrr.method.factors import (
+    BUFFER,
+    FACTORS,
     FLOW,
     MODIFIER,
     PH,
-    SOLVENT,
-    TEMPERATURE,
-    condition_of,
+    Factor,
+    chemical_factors,
+    factor_named,
+    in_modifier,
 )
+from qsrr.method.plausibility import warn_of_implausible
+from qsrr.method.setup import Setup
+from qsrr.tables.columns.conditions import COLUMN, ELUENT, SOLVENT, condition_of
 from qsrr.tables.columns.header_checks import with_role
 from qsrr.tables.columns.headers import ANY_ORGANIC, HOLD_UP, solvent_of, words
-from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.columns.roles import is_placeholder
 from qsrr.tables.table import Table
-
-_KINDS = (MODIFIER, PH, TEMPERATURE, FLOW)
-_CHEMISTRY = (MODIFIER, PH, TEMPERATURE, COLUMN, ELUENT, SOLVENT)
-_UNITS = {TEMPERATURE: ("°c", "°", "c"), FLOW: ("ml/min",)}
 
 
 @dataclass(frozen=True)
 class RowMethods:
-    """The distinct methods, and which is each row's."""
+    """The distinct methods of a table, and which of them each row has."""
 
     methods: list[Method]
     of_row: Ints
     faults: list[str]
     unread: list[str]
-    """For each method, the cells that say something else than a value."""
+    """For each method, what is wrong with the cells that could not be read."""
 
     def completed_by(self, setup: Setup) -> "RowMethods":
         return replace(self, methods=[setup.completed(one) for one in self.methods])
@@ -62,49 +54,37 @@ class RowMethods:
         return np.array([one.dwell_time for one in self.methods], dtype=float)[self.of_row]
 
 
+class _Cell(NamedTuple):
+    header: str
+    text: str
+    value: Any
+
+
 def method_columns(table: Table) -> dict[str, str]:
-    """The header for each kind of condition that the table gives."""
-    pooled = {table.find(name) for name in table.options.pool or ()}
+    """By each factor's name, the first header under which the table gives it."""
     found: dict[str, str] = {}
-    for header in table.columns:
-        kind = condition.kind if (condition := condition_of(header)) else ""
-        if kind not in _KINDS or header in pooled or words(header)[-1] in ("a", "b"):
-            continue
-        if not all(map(is_placeholder, table.survey.text(header))):
-            found.setdefault(kind, header)
+    for header, factor in product(_unpooled(table), FACTORS):
+        if (
+            factor.heads(header)
+            and words(header)[-1] not in ("a", "b")
+            and _is_filled(table, header)
+        ):
+            found.setdefault(factor.name, header)
     return found
 
 
 def buffer_column(table: Table) -> dict[str, str]:
-    """For a model that knows additives."""
+    """Like `method_columns`, for a model that knows additives."""
+    return next(({BUFFER.name: one} for one in _unpooled(table) if BUFFER.heads(one)), {})
+
+
+def _unpooled(table: Table) -> list[str]:
     pooled = {table.find(name) for name in table.options.pool or ()}
-    named = (one for one in table.columns if words(one) in (["buffer"], ["additive"]))
-    return next(({ELUENT: one} for one in named if one not in pooled), {})
+    return [header for header in table.columns if header not in pooled]
 
 
-def _additive(cell: str) -> str | None:
-    """One that is named without an amount counts as 10 mM."""
-    for text in (f"10 mM {cell}", cell):
-        with suppress(QsrrError):
-            read_additive(text)
-            return text
-    return None
-
-
-def _value(kind: str, header: str, cell: str) -> str | float | None:
-    if kind == ELUENT:
-        return _additive(cell)
-    if kind == MODIFIER:
-        return name if (name := solvent_name(cell)) != WATER else None
-    text = cell.casefold().replace(" ", "").removeprefix("ph")
-    for unit in _UNITS.get(kind, ()):
-        text = text.removesuffix(unit)
-    value, unit = parse_number(text), "".join(words(header))
-    if math.isnan(value):
-        return None
-    if kind == FLOW and unit.endswith(("ulmin", "μlmin")):
-        return value / 1000
-    return value - 273.15 if kind == TEMPERATURE and unit.endswith("k") else value
+def _is_filled(table: Table, header: str) -> bool:
+    return not all(map(is_placeholder, table.survey.text(header)))
 
 
 def row_methods(table: Table, columns: dict[str, str], base: Method) -> RowMethods:
@@ -112,46 +92,41 @@ def row_methods(table: Table, columns: dict[str, str], base: Method) -> RowMetho
     rows = list(zip(*(table.text(header) for header in columns.values()), strict=True))
     rows = rows or [()] * len(table)
     numbers = {cells: number for number, cells in enumerate(dict.fromkeys(rows))}
-    methods, faults = [], []
-    for cells in numbers:
+    factors = [factor_named(name) for name in columns]
+    methods, faults, unread = [], [], []
+    for texts in numbers:
+        cells = {
+            factor: _Cell(header, text, factor.read(text, header))
+            for factor, header, text in zip(factors, columns.values(), texts, strict=True)
+        }
+        unread.append(_unread(cells))
         try:
-            methods.append(_with_cells(base, columns, cells))
+            methods.append(_with_cells(base, cells))
             faults.append("")
         except QsrrError as error:
             methods.append(base)
             faults.append(str(error))
-    of_row = np.array([numbers[cells] for cells in rows])
-    unread = [_unread(columns, cells) for cells in numbers]
+    of_row = np.array([numbers[texts] for texts in rows])
     return RowMethods(methods, of_row, [faults[number] for number in of_row], unread)
 
 
-def _unread(columns: dict[str, str], cells: tuple[str, ...]) -> str:
+def _unread(cells: dict[Factor, _Cell]) -> str:
     return "; ".join(
-        f"{header} is '{cell[:30]}', which is no {kind} that qsrr knows"
-        + " without its pH" * (kind == ELUENT)
-        for (kind, header), cell in zip(columns.items(), cells, strict=True)
-        if not is_placeholder(cell) and _value(kind, header, cell) is None
-        if kind != ELUENT or PH not in columns  # any buffer will do, where its pH is given
+        f"{cell.header} is '{cell.text[:30]}', which is no {factor.name} that qsrr knows"
+        + " without its pH" * (factor is BUFFER)
+        for factor, cell in cells.items()
+        if cell.value is None and not is_placeholder(cell.text)
+        if not (factor is BUFFER and PH in cells)  # any buffer will do, where its pH is given
     )
 
 
-def _with_cells(base: Method, columns: dict[str, str], cells: tuple[str, ...]) -> Method:
-    own: dict[str, str | float | None] = {}
-    for (kind, header), cell in zip(columns.items(), cells, strict=True):
-        own[kind] = _value(kind, header, cell)
-        if cell and own[kind] is None and kind == FLOW:
-            raise QsrrError(f"{header} is '{cell[:30]}', not a number")
-    method = Method(temperature_c=own.get(TEMPERATURE), flow_ml_min=own.get(FLOW)).over(base)  # type: ignore[arg-type]
-    if isinstance(modifier := own.get(MODIFIER), str):
-        method = in_modifier(method, modifier)
-    if isinstance(additive := own.get(ELUENT), str):
-        a, b = replace(method.a, additives=[additive]), replace(method.b, additives=[])
-        is_same = {one.name for one in a.contents()} <= {one.name for one in method.a.contents()}
-        method = (
-            method if is_same else replace(method, a=replace(a, ph=None), b=replace(b, ph=None))
-        )
-    if isinstance(ph := own.get(PH), float):
-        method = replace(method, a=replace(method.a, ph=ph), b=replace(method.b, ph=None))
+def _with_cells(method: Method, cells: dict[Factor, _Cell]) -> Method:
+    for factor in (one for one in (BUFFER, *reversed(FACTORS)) if one in cells):
+        header, text, value = cells[factor]
+        if value is not None:
+            method = factor.applied(method, value)
+        elif text and not factor.is_chemical:  # every time would be wrong, not just doubtful
+            raise QsrrError(f"{header} is '{text[:30]}', not a number")
     return method
 
 
@@ -170,26 +145,16 @@ def with_strength_header(setup: Setup, header: str, source: str) -> Setup:
 
 def warn_of_contradictions(table: Table, columns: dict[str, str], given: Method) -> None:
     rows = row_methods(table.survey, columns, given)
-    if FLOW in columns:
+    if FLOW.name in columns:
         fastest = max(rows.methods, key=lambda one: one.flow_ml_min or 0)
         warn_of_implausible(fastest, table.source, beyond=given)
-    for kind in dict.fromkeys(kind for one in rows.methods for kind in _contradicted(one, given)):
-        warn(
-            f"{table.source}: the column '{columns[kind]}' differs from the method's {kind}. It"
-            " applies row by row, and the method only where it is empty."
-        )
-
-
-def _contradicted(row: Method, given: Method) -> Iterator[str]:
-    if given.modifiers and row.modifiers != given.modifiers:
-        yield MODIFIER
-    for kind, own, other, slack in (
-        (PH, row.ph, given.ph, 0.35),
-        (TEMPERATURE, row.temperature_c, given.temperature_c, 1.0),
-        (FLOW, row.flow_ml_min, given.flow_ml_min, 1e-6),
-    ):
-        if own is not None and other is not None and abs(own - other) > slack:
-            yield kind
+    for factor in FACTORS:
+        header = columns.get(factor.name) or (factor is PH and columns.get(BUFFER.name))
+        if header and any(factor.contradicts(one, given) for one in rows.methods):
+            warn(
+                f"{table.source}: the column '{header}' differs from the method's {factor.name}."
+                " Each row's own value is used, and the method's only where the cell is empty."
+            )
 
 
 def follows_flow(method: Method) -> bool:
@@ -199,16 +164,12 @@ def follows_flow(method: Method) -> bool:
 
 def known_method_columns(setup: Setup, table: Table, with_fallback: bool = True) -> dict[str, str]:
     """The conditions that the model can compare with its own, or that set a time."""
-    saved = setup.saved
-    is_known = {
-        MODIFIER: bool(known_modifiers(saved, setup.axis)),
-        PH: saved.ph is not None,
-        TEMPERATURE: saved.temperature_c is not None,
-        FLOW: follows_flow(setup.method),
-    }
+    is_known = {factor.name: bool(factor.values_in(setup.saved)) for factor in FACTORS}
+    is_known[MODIFIER.name] = bool(known_modifiers(setup.saved, setup.axis))
+    is_known[FLOW.name] = follows_flow(setup.method)
     other = setup.fallback if with_fallback else None
     if setup.knows_any_chemistry or (other and other.knows_any_chemistry):
-        is_known |= dict.fromkeys((MODIFIER, PH, TEMPERATURE), True)
+        is_known |= {factor.name: True for factor in chemical_factors()}
     known = {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
     return known | (buffer_column(table) if setup.knows_any_chemistry else {})
 
@@ -216,20 +177,19 @@ def known_method_columns(setup: Setup, table: Table, with_fallback: bool = True)
 def unheeded_columns(setup: Setup, table: Table) -> list[str]:
     """Conditions that would change this model's times, and that it cannot take from a column."""
     known, found = method_columns(table), []
-    if FLOW in known and setup.axis and not follows_flow(setup.method):
+    if FLOW.name in known and setup.axis and not follows_flow(setup.method):
         lacks_own = not (with_role(table, HOLD_UP) or setup.given.t0_min)
-        found += [known[FLOW]] if lacks_own and setup.saved.t0_min else []
+        found += [known[FLOW.name]] if lacks_own and setup.saved.t0_min else []
     if setup.is_fitted_across:
         heeded = known_method_columns(setup, table, with_fallback=False)
-        found += [header for kind, header in known.items() if kind not in (*heeded, FLOW)]
-    pooled = {table.find(name) for name in table.options.pool or ()}
-    matter = _CHEMISTRY if setup.knows_any_chemistry else _described_parts(setup)
+        found += [header for kind, header in known.items() if kind not in (*heeded, FLOW.name)]
+    chemistry = (*(factor.name for factor in chemical_factors()), COLUMN, ELUENT, SOLVENT)
+    matter = chemistry if setup.knows_any_chemistry else _described_parts(setup)
     buffers = buffer_column(table).values() if setup.knows_any_chemistry else ()
-    for header in table.columns:
+    for header in _unpooled(table):
         kind = condition.kind if (condition := condition_of(header)) else ""
-        is_used = header in (*known.values(), *pooled, *buffers)
-        if kind in matter and not is_used:
-            found += [header] * (not all(map(is_placeholder, table.survey.text(header))))
+        if kind in matter and header not in (*known.values(), *buffers):
+            found += [header] * _is_filled(table, header)
     return found
 
 

@@ -81,6 +81,16 @@ class Scale:
             raise QsrrError(f"[a] and [b] hold the same {self.axis.name}, so %B changes nothing")
         return Line(a, (b - a) / 100)
 
+    def as_percent_b(self, strengths: Floats) -> Floats:
+        return self.of_percent_b.inverse()(strengths)
+
+    def within_reach(self, low: float, high: float) -> tuple[float, float]:
+        """The part of a range that mixtures of A and B can give."""
+        if not self.knows_percent_b:
+            return low, high
+        weakest, strongest = sorted(self.of_percent_b(np.array([0.0, 100.0])).tolist())
+        return max(low, weakest), min(high, strongest)
+
     def _bottles(self) -> tuple[float, float]:
         """The strength of A and of B."""
         axis, method, whole = self.axis, self.method, self.axis.ceiling
@@ -177,7 +187,7 @@ class Scale:
             scale = replace(self, method=replace(self.method, **bottles))  # type: ignore[arg-type]
         if not scale.knows_percent_b or set(program.shapes) != {1}:
             return None
-        percent = scale.of_percent_b.inverse()(np.array(program.strengths)).round(4) + 0.0
+        percent = scale.as_percent_b(np.array(program.strengths)).round(4) + 0.0
         if percent.min() < 0 or percent.max() > 100 or looks_like_fractions(percent.tolist()):
             return None
         points = replace(program, strengths=tuple(percent.tolist()), unit=PERCENT, delay=0.0)

@@ -15,14 +15,17 @@ from qsrr.elution.programs import Program
 from qsrr.elution.response import Weights
 from qsrr.prediction.samples import Sample
 from qsrr.report.drawing import BLUE, GREY, ORANGE
-from qsrr.report.optimum import MAP_LABELS
+from qsrr.report.optimum import map_labels
 from qsrr.report.separation import label_places, relative_signal
-from qsrr.workflows.separation.maps import END, START, ResolutionMap
+from qsrr.workflows.separation.maps import ResolutionMap
 
 Figure: TypeAlias = dict[str, Any]
-FACTOR_LABELS = MAP_LABELS | {START: "starting %B", END: "final %B"}
-_INK, _GRID = "#1d2430", "#edf0f4"
-_MOST_LABELS, _LONGEST_LABEL, _LABEL_HEIGHT = 40, 17, 1.13
+FACTOR_LABELS = map_labels("%B")
+_INK = "#1d2430"
+_GRID = "#edf0f4"
+_MOST_LABELS = 40
+_LONGEST_LABEL = 17
+_LABEL_HEIGHT = 1.13
 _BASELINE = 1e-4
 _LATEST_SHOWN = 3.0  # times the program's length
 
@@ -141,12 +144,9 @@ def leaders(times: Floats, tops: Floats, places: Floats) -> dict[str, Any]:
 
 def upright(names: list[str], places: Floats) -> dict[str, Any]:
     """The page's style turns them upright; Plotly's annotations would double the drawing time."""
-    texts, heights = (
-        [plain_text(one, _LONGEST_LABEL) for one in names],
-        [_LABEL_HEIGHT] * len(names),
-    )
+    texts = [plain_text(one, _LONGEST_LABEL) for one in names]
     style = {"mode": "text", "textposition": "middle right", "textfont": {"size": 10}}
-    return trace_of(places, heights, text=texts) | style
+    return trace_of(places, [_LABEL_HEIGHT] * len(names), text=texts) | style
 
 
 def map_figure(grid: ResolutionMap, goal: float) -> Figure:

@@ -9,7 +9,13 @@ import pandas as pd
 from qsrr.elution.programs import Program
 from qsrr.elution.robust import ROBUST
 from qsrr.feedback import some_of
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, factors_of
+from qsrr.method.factors import (
+    PH,
+    NumericFactor,
+    chemical_factors,
+    factor_of,
+    factors_of,
+)
 from qsrr.prediction.samples import Sample
 from qsrr.report.method import add_instrument_table, instrument_table
 from qsrr.report.page import Page, Report
@@ -19,8 +25,6 @@ from qsrr.report.simulation import add_chromatogram, describe_chance, left_out_o
 from qsrr.workflows.separation.maps import END, LENGTH, START
 from qsrr.workflows.separation.next_run import SEPARATES, Prospect
 from qsrr.workflows.separation.optimize import Optimum
-
-MAP_LABELS = {PH.key: "pH", TEMPERATURE.key: "temperature (°C)", LENGTH: "gradient time (min)"}
 
 
 def report_optimum(best: Optimum) -> Report:
@@ -107,10 +111,16 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
         )
 
 
+def map_labels(strength: str) -> dict[str, str]:
+    """By its key, each thing that an axis of a resolution map can show."""
+    labels = {one.key: one.label for one in chemical_factors() if isinstance(one, NumericFactor)}
+    ends = {START: f"starting {strength}", END: f"final {strength}"}
+    return labels | {LENGTH: "gradient time (min)"} | ends
+
+
 def _add_alternatives(page: Page, best: Optimum) -> None:
     page.heading("Alternatives")
-    strength, goal = best.sample.axis.name, best.goal.resolution
-    labels = MAP_LABELS | {START: f"starting {strength}", END: f"final {strength}"}
+    labels, goal = map_labels(best.sample.axis.name), best.goal.resolution
     for number, grid in enumerate(best.maps()):
         page.figure(
             "_".join(["resolution_map", *grid.factors * bool(number)]),
@@ -129,20 +139,14 @@ def _add_alternatives(page: Page, best: Optimum) -> None:
 
 def described(sample: Sample, program: Program) -> dict[str, Any]:
     """A run as the columns of a table of runs, with the factors that the model follows."""
-    stated = factors_of([sample.setup.method])
-    own = {
-        name: " + ".join(v) if name == MODIFIER.key else v[0]
-        for name, v in stated.items()
-        if name in sample.setup.followed
-    }
+    method, followed = sample.setup.method, sample.setup.followed
+    own = {key: factor_of(key).value_in(method) for key in factors_of([method]) if key in followed}
     return {"gradient": str(program), **own}
 
 
 def _worded(sample: Sample, program: Program) -> str:
-    forms = {"gradient": "{}", PH.key: "pH {:g}", TEMPERATURE.key: "{:g} °C", MODIFIER.key: "{}"}
-    return ", ".join(
-        forms[name].format(value) for name, value in described(sample, program).items()
-    )
+    run = described(sample, program)
+    return ", ".join([run.pop("gradient"), *(factor_of(key).worded(run[key]) for key in run)])
 
 
 def _on_next_run(best: Optimum) -> Remark:

@@ -40,13 +40,12 @@ from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.app.trial_form import change_trial, controls_of
 from qsrr.app.wording import reworded, without_rows
 from qsrr.errors import QsrrError
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FACTORS, Factor, NumericFactor
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.separation.maps import LENGTH
 from qsrr.workflows.separation.simulate import Simulation
 from qsrr.workflows.separation.trial import own_method
 
-_MODIFIERS = {"": "As described", "acetonitrile": "Acetonitrile", "methanol": "Methanol"}
 _PEAKS = {
     "name": "Compound",
     "pred_rt_min": "Time (min)",
@@ -58,15 +57,19 @@ _PEAKS = {
 }
 
 
+def _control(factor: Factor) -> Tag:
+    if isinstance(factor, NumericFactor):
+        return slider(factor.key, factor.title, *factor.slider)
+    usual = {name: name.capitalize() for name in factor.usual}
+    return choice(factor.key, factor.title, {"": "As described"} | usual)
+
+
 @module.ui
 def page(kept: Remembered) -> Tag:
     controls = live_form(
         "form",
         slider(LENGTH, "Gradient time (min)", 1, 60, 0.5),
-        slider(PH.key, "pH", 2, 11, 0.1),
-        slider(TEMPERATURE.key, "Temperature (°C)", 20, 60, 1),
-        slider(FLOW.key, "Flow (mL/min)", 0.1, 3, 0.05),
-        choice(MODIFIER.key, "Modifier", _MODIFIERS),
+        *map(_control, sorted(FACTORS, key=lambda one: not isinstance(one, NumericFactor))),
         program_editor(),
         typing=True,
     )

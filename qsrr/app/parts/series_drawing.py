@@ -5,16 +5,7 @@ from pathlib import Path
 
 from qsrr.app.parts.fields import as_text
 from qsrr.app.parts.messages import sentence
-from qsrr.app.parts.sheet import (
-    BLANK_ROWS,
-    DOUBT,
-    FAULT,
-    FOUND,
-    Cell,
-    Column,
-    Row,
-    Sheet,
-)
+from qsrr.app.parts.sheet import BLANK_ROWS, DOUBT, FAULT, FOUND, Cell, Column, Row, Sheet
 from qsrr.app.series import editing
 from qsrr.app.series.cells import FILE, LEAST, NAME, SMILES, is_in_fractions
 from qsrr.app.series.problems import problems_of
@@ -90,7 +81,7 @@ class SeriesDrawing:
             own = [one.conditions.get(key, "") for one in self.series.runs]
             offered = list(dict.fromkeys(filter(None, [str(self.method.program or ""), *own])))
         elif key == MODIFIER.key:
-            offered = ["acetonitrile", "methanol"]
+            offered = list(MODIFIER.usual)
         label = self.label(key)
 
         def cell(run: Run) -> Cell:

@@ -11,7 +11,7 @@ from qsrr.app.series.cells import is_structure, value_of
 from qsrr.app.series.record import MINUTES, PROGRAM, Series
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FACTORS
 from qsrr.tables.columns.headers import NAME, RETENTION, meaning_of
 from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.retention.unmeasured import is_unmeasured
@@ -21,10 +21,7 @@ _GRADIENT_TIME = "gradient time"
 _CONDITION_LABELS = {
     PROGRAM: r"program(me)?|gradient",
     _GRADIENT_TIME: r"t_?g|gradient (time|length)",
-    PH.key: r"ph",
-    TEMPERATURE.key: r"(column )?temp(erature)?(_c)?|t(?= ?\(?°)",
-    MODIFIER.key: r"(organic )?modifier|organic|solvent",
-    FLOW.key: r"flow( rate|_ml_min)?",
+    **{one.key: "|".join(filter(None, [one.key, one.name, one.row_label])) for one in FACTORS},
 }
 _OF_NAMES = re.compile(r"(compound|analyte|peak)s?( name)?|names?|smiles|instrument file", re.I)
 _NO_TIMES = re.compile(r"area|height|width|amount|resolution|plates|tailing|symm|m/z", re.I)

@@ -4,19 +4,11 @@ import math
 import re
 from contextlib import suppress
 
-from qsrr.app.series.record import (
-    CONDITIONS,
-    MINUTES,
-    PROGRAM,
-    Compound,
-    Run,
-    Series,
-)
+from qsrr.app.series.record import MINUTES, PROGRAM, Compound, Run, Series
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.eluent import WATER, solvent_name
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FLOW, NumericFactor, factor_of
 from qsrr.method.timetable import looks_like_fractions
 from qsrr.tables.columns.headers import HOLD_UP, meaning_of
 from qsrr.tables.columns.numbers import parse_number, split_time
@@ -27,11 +19,7 @@ _RAMP = re.compile(
     r"\s*(?:min\w*)?",
     re.I,
 )
-_LIMITS = {PH.key: (0, 14), TEMPERATURE.key: (-20, 200), FLOW.key: (1e-6, 1000)}
-_UNIT = re.compile(r"^ph|\s*(°\s*c?|c|ml\s*/\s*min)$", re.I)
 HOW_TO_WRITE = "write it like 0:5, 20:95 or 5-95 in 20; a single number is an isocratic %B"
-
-
 _STRUCTURE = re.compile(r"(Cl|Br|\[[^\]]+\]|[BCNOPSFIbcnops\d()=#@/\\%.,:*-])+|InChI=.+")
 
 
@@ -71,16 +59,17 @@ def is_in_fractions(series: Series) -> bool:
     return False
 
 
-def condition_of(header: str, text: str) -> float | str:
-    """One of the usual conditions, other than the program."""
-    if header == MODIFIER.key:
-        if (name := solvent_name(text)) in (None, WATER):
-            raise QsrrError(f"'{text}' is no organic solvent that qsrr knows")
-        return str(name)
-    low, high = _LIMITS[header]
-    if not low <= (value := parse_number(_UNIT.sub("", text))) <= high:
-        limits = "above zero" if header == FLOW.key else f"from {low} to {high}"
-        raise QsrrError(f"“{CONDITIONS[header]}” takes a number {limits}, not '{text}'")
+def condition_of(key: str, text: str) -> float | str:
+    """The value of a factor, from its cell."""
+    factor = factor_of(key)
+    value: float | str | None = None if re.search(r"\d\s+\d", text) else factor.read(text)
+    if isinstance(factor, NumericFactor):
+        low, high = factor.limits
+        if not isinstance(value, float) or not low <= value <= high:
+            limits = "above zero" if low > 0 else f"from {low} to {high}"
+            raise QsrrError(f"“{factor.title}” takes a number {limits}, not '{text}'")
+    if value is None:
+        raise QsrrError(f"'{text}' is no {factor.noun} that qsrr knows")
     return value
 
 
@@ -89,9 +78,9 @@ def hold_up_time(run: Run, method: Method, own: dict[str, str] | None = None) ->
     for header, text in (run.conditions | (own or {})).items():
         if text and (meaning := meaning_of(header)) and meaning.role == HOLD_UP:
             return value_of(text) / (60 if meaning.kind == "rt_s" else 1)
-    flow = parse_number(_UNIT.sub("", run.conditions.get(FLOW.key, "")))
-    is_usual = not _LIMITS[FLOW.key][0] <= flow <= _LIMITS[FLOW.key][1]
-    return (method if is_usual else Method(flow_ml_min=flow).over(method)).hold_up_time or math.nan
+    with suppress(QsrrError):
+        method = FLOW.applied(method, condition_of(FLOW.key, run.conditions.get(FLOW.key, "")))
+    return method.hold_up_time or math.nan
 
 
 def why_unusable(series: Series, compound: Compound, run: Run, method: Method) -> str:

@@ -19,9 +19,8 @@ from qsrr.app.series.record import (
 )
 from qsrr.app.series.traces import read_peaks
 from qsrr.errors import QsrrError
-from qsrr.method.description import Method
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
-from qsrr.method.rows import method_columns, row_methods
+from qsrr.method.factors import Factor, factor_named
+from qsrr.method.rows import method_columns
 from qsrr.tables.columns import conditions
 from qsrr.tables.columns.header_checks import with_role
 from qsrr.tables.columns.headers import (
@@ -40,12 +39,6 @@ from qsrr.tables.peaks.cells import AREA, RUN, Cells, header_like
 from qsrr.tables.table import Table
 from qsrr.workflows.chromatograms.track_peaks import FILE, lacks_names, lists_files
 
-_USUAL = {
-    conditions.PH: PH.key,
-    conditions.TEMPERATURE: TEMPERATURE.key,
-    conditions.MODIFIER: MODIFIER.key,
-    conditions.FLOW: FLOW.key,
-}
 _OF_MATCHES = ("doubtful", "could_be_min", "remark")
 _OF_TRACES = ("width_min", "height", "area")
 _MOST_RUNS = 200
@@ -83,7 +76,8 @@ def series_of(table: Table, channel: str = "", least_percent: str = "") -> Serie
 def _conditions(table: Table, series: Series) -> tuple[list[dict[str, str]], set[str]]:
     """For each row, the cells that tell its run; and the headers that they came from."""
     gradient, strength = find_column(table, GRADIENT), find_column(table, STRENGTH)
-    headers = {_USUAL[kind]: header for kind, header in method_columns(table).items()}
+    factors = {header: factor_named(name) for name, header in method_columns(table).items()}
+    headers = {factor.key: header for header, factor in factors.items()}
     headers |= {PROGRAM: gradient.header} if gradient else {}
     for name, pattern in (("file", FILE), ("channel", "channel")):
         headers |= {name: found} if (found := header_like(table, pattern)) else {}
@@ -96,10 +90,9 @@ def _conditions(table: Table, series: Series) -> tuple[list[dict[str, str]], set
     series.further = [one for one in dict.fromkeys(further) if one and one not in headers.values()]
     cells = {name: table.text(header) for name, header in headers.items()}
     cells |= {header: table.text(header) for header in series.further}
-    for kind in (
-        kind for kind in (conditions.TEMPERATURE, conditions.FLOW) if _USUAL[kind] in cells
-    ):
-        cells[_USUAL[kind]] = _in_usual_unit(table, kind, headers[_USUAL[kind]])
+    for header, factor in factors.items():
+        if factor.unit:
+            cells[factor.key] = [_in_own_unit(factor, header, text) for text in table.text(header)]
     if not (gradient or strength):
         cells[PROGRAM] = [AS_THE_METHOD] * len(table)
     runs = list(zip(*cells.values(), strict=True))
@@ -111,11 +104,8 @@ def _conditions(table: Table, series: Series) -> tuple[list[dict[str, str]], set
     return each, {*headers.values(), *series.further}
 
 
-def _in_usual_unit(table: Table, kind: str, header: str) -> list[str]:
-    found = row_methods(table, {kind: header}, Method())
-    values = (getattr(found.methods[number], _USUAL[kind]) for number in found.of_row)
-    pairs = zip(table.text(header), values, strict=True)
-    return [text if value is None else f"{value:.10g}" for text, value in pairs]
+def _in_own_unit(factor: Factor, header: str, text: str) -> str:
+    return text if (value := factor.read(text, header)) is None else f"{value:.10g}"
 
 
 def _new_run(series: Series, cells: dict[str, str]) -> Run:

@@ -19,13 +19,7 @@ from qsrr.app.series.cells import (
     value_of,
     why_unusable,
 )
-from qsrr.app.series.record import (
-    AS_THE_METHOD,
-    CONDITIONS,
-    PROGRAM,
-    Run,
-    Series,
-)
+from qsrr.app.series.record import AS_THE_METHOD, CONDITIONS, PROGRAM, Run, Series
 from qsrr.elution.programs import Program, split_unit
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
@@ -68,15 +62,11 @@ def _of_run(series: Series, run: Run, method: Method) -> Iterator[Problem]:
         try:
             if header == PROGRAM:
                 _check_elution(series, run, method)
-            elif (
-                header == FLOW.key
-                and text
-                and float(condition_of(FLOW.key, text)) > _FASTEST_USUAL_FLOW
-            ):
-                doubt = f"{title}: a flow of {text} mL/min is unusual; is it in µL/min?"
-                yield Problem(header, run.key, doubt, stops=False, is_doubt=True)
             elif text:
-                condition_of(header, text)
+                value = condition_of(header, text)
+                if header == FLOW.key and float(value) > _FASTEST_USUAL_FLOW:
+                    doubt = f"{title}: a flow of {text} mL/min is unusual; is it in µL/min?"
+                    yield Problem(header, run.key, doubt, stops=False, is_doubt=True)
             elif header not in stated and any(
                 one.conditions.get(header) for one in series.runs if series.is_measured(one)
             ):

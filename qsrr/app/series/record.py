@@ -8,18 +8,13 @@ from typing import NamedTuple
 
 from qsrr.errors import QsrrError
 from qsrr.files import write_text
-from qsrr.method.factors import FLOW, MODIFIER, PH, TEMPERATURE
+from qsrr.method.factors import FACTORS
 from qsrr.tables.retention.unmeasured import is_unmeasured
 
 SERIES_VERSION = 1
-PROGRAM, MINUTES = "gradient", "rt_min"
-CONDITIONS = {
-    PROGRAM: "Program (min:%B)",
-    PH.key: "pH",
-    TEMPERATURE.key: "Temperature (°C)",
-    MODIFIER.key: "Modifier",
-    FLOW.key: "Flow (mL/min)",
-}
+PROGRAM = "gradient"
+MINUTES = "rt_min"
+CONDITIONS = {PROGRAM: "Program (min:%B)"} | {factor.key: factor.title for factor in FACTORS}
 """By the header that `qsrr fit` knows it by, each condition's label."""
 AS_THE_METHOD = "as the method"
 _AUTOMATIC_NAME = re.compile(r"peak (\d+)")

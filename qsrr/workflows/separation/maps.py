@@ -13,14 +13,19 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.elution.ramps import gradient_time, reshaped
 from qsrr.elution.robust import critical_resolutions
 from qsrr.errors import QsrrError
-from qsrr.method.factors import PH, TEMPERATURE, Factors, factors_of, with_factors
+from qsrr.method.factors import (
+    Factors,
+    factors_of,
+    key_of,
+    numeric_factors,
+    with_factors,
+)
 from qsrr.prediction.samples import Sample
 from qsrr.workflows.separation.deviations import chemical_errors, pump_errors
-from qsrr.workflows.separation.varied_factors import factor_name
 
 LENGTH, START, END = OF_PROGRAM = "gradient_time", "start", "end"
-_NODES, _PIXELS, _MOST_TIMES = {PH.key: 25, TEMPERATURE.key: 4}, 160, 600_000
-_AROUND = {PH.key: 1.0, TEMPERATURE.key: 10.0}
+_MOST_PIXELS = 160
+_MOST_TIMES = 600_000
 
 
 @dataclass(frozen=True)
@@ -38,25 +43,16 @@ class ResolutionMap:
 def map_pairs(wanted: Sequence[str], sample: Sample, varied: Factors) -> list[tuple[str, str]]:
     """By default every pair of the gradient time and what was varied."""
     stated = factors_of([sample.setup.method]) | varied
-    known = [
-        *(
-            one
-            for one in (PH.key, TEMPERATURE.key)
-            if one in sample.setup.followed and one in stated
-        ),
-        *OF_PROGRAM,
-    ]
-    pairs = [tuple(map(factor_name, one.split(","))) for one in wanted]
+    known = [*numeric_factors(stated.keys() & sample.setup.followed.keys()), *OF_PROGRAM]
+    pairs = [tuple(map(key_of, one.split(","))) for one in wanted]
     for text, pair in zip(wanted, pairs, strict=True):
         if len(set(pair)) != 2 or len(pair) != 2 or set(pair) - set(known):
             raise QsrrError(
                 f"--map takes two of {', '.join(known)}, joined by a comma; not '{text}'"
             )
-    free = [one for one in (PH.key, TEMPERATURE.key) if one in varied and np.ptp(varied[one]) > 0]
-    return [(one[0], one[1]) for one in pairs] or [
-        *combinations([*free, LENGTH], 2),
-        (LENGTH, START),
-    ]
+    free = [key for key in numeric_factors(varied) if np.ptp(varied[key]) > 0]
+    usual = [*combinations([*free, LENGTH], 2), (LENGTH, START)]
+    return [(one[0], one[1]) for one in pairs] or usual
 
 
 def map_resolution(
@@ -75,7 +71,7 @@ def map_resolution(
         END: program.strengths[-1],
     }
     nodes = [_nodes(name, own[name], varied, limits) for name in pair]
-    pixels = min(_PIXELS, int((_MOST_TIMES / len(sample.names)) ** 0.5))
+    pixels = min(_MOST_PIXELS, int((_MOST_TIMES / len(sample.names)) ** 0.5))
     x, y = (np.linspace(one[0], one[-1], pixels) for one in nodes)
     points = [own | dict(zip(pair, one, strict=True)) for one in product(*nodes)]
 
@@ -92,14 +88,8 @@ def map_resolution(
         [critical, *(critical_resolutions(one, sigmas, sample.system) for one in deviated)], axis=0
     )
     in_time = planned.max(axis=-1) <= limits.max_time
-    return ResolutionMap(
-        pair,
-        x,
-        y,
-        np.where(in_time, critical, np.nan),
-        in_time & (worst >= goal),
-        (own[pair[0]], own[pair[1]]),
-    )
+    critical, is_robust = np.where(in_time, critical, np.nan), in_time & (worst >= goal)
+    return ResolutionMap(pair, x, y, critical, is_robust, (own[pair[0]], own[pair[1]]))
 
 
 def _nodes(name: str, own: float, varied: Factors, limits: Limits) -> Floats:
@@ -108,13 +98,10 @@ def _nodes(name: str, own: float, varied: Factors, limits: Limits) -> Floats:
     if name in OF_PROGRAM:
         reach = (limits.high - limits.low) / 4
         return np.linspace(max(limits.low, own - reach), min(limits.high, own + reach), 13)
-    is_varied = name in varied and np.ptp(varied[name]) > 0
-    ends = (
-        varied[name]
-        if is_varied
-        else (max(own - _AROUND[name], 0), min(own + _AROUND[name], 14 if name == PH.key else 200))
-    )
-    return np.linspace(ends[0], ends[1], _NODES[name])
+    factor = numeric_factors([name])[name]
+    around = [factor.clipped(own + sign * factor.map_reach) for sign in (-1, 1)]
+    low, high = varied[name] if name in varied and np.ptp(varied[name]) > 0 else around
+    return np.linspace(low, high, factor.map_nodes)
 
 
 def _peaks_at(
@@ -124,20 +111,13 @@ def _peaks_at(
     chemical = [name for name in pair if name not in OF_PROGRAM]
     keys = [tuple(point[name] for name in chemical) for point in points]
     distinct, own = list(dict.fromkeys(keys)), factors_of([sample.setup.method])
-    errors = [
-        {},
-        *(
-            {name: x - own[name][0] for name, x in one.items()}
-            for one in chemical_errors(sample).values()
-        ),
-    ]
+    changed = [{}, *chemical_errors(sample).values()]
+    errors = [{name: x - own[name][0] for name, x in one.items()} for one in changed]
     methods = []
     for key, error in product(distinct, errors):
         values = {name: own[name][0] for name in error} | dict(zip(chemical, key, strict=True))
-        moved = {
-            name: np.clip(x + error.get(name, 0), 0, 14 if name == PH.key else 200)
-            for name, x in values.items()
-        }
+        factors = numeric_factors(values)
+        moved = {name: factors[name].clipped(x + error.get(name, 0)) for name, x in values.items()}
         methods.append(with_factors(sample.setup.method, moved))
     samples, system, of_pump = iter(sample.under(methods)), sample.system, pump_errors(sample)[1:]
     found = np.empty((1 + len(errors) + len(of_pump), len(points), len(sample.names)))

@@ -11,12 +11,11 @@ import pandas as pd
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of, warn
 from qsrr.method.description import Method
-from qsrr.method.factors import factors_of
+from qsrr.method.factors import FLOW, PH, factor_of, factors_of
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.programs import looks_like_program, read_programs
 from qsrr.method.rows import buffer_column, follows_flow, method_columns, row_methods
 from qsrr.prediction.samples import Sample
-from qsrr.tables.columns.conditions import PH
 from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP
 from qsrr.tables.columns.roles import cells_of, find_column, names_of
 from qsrr.tables.read import read_table
@@ -66,25 +65,23 @@ def _warn_of_what_cannot_be_followed(methods: list[Method], sample: Sample) -> N
     """Or every candidate would get the times of the model's own conditions."""
     setup = sample.setup
     own, flows = factors_of([setup.stated]), {one.flow_ml_min for one in methods} - {None}
-    unknown = [name for name in factors_of(methods) if name not in (*setup.followed, *own)]
+    unknown = [factor_of(key) for key in factors_of(methods) if key not in (*setup.followed, *own)]
     lacks_t0 = any(
         one.flow_ml_min and one.t0_min == setup.stated.t0_min and not one.column.tube_ml
         for one in methods
     )
-    unknown += ["flow"] if len(flows) > 1 and lacks_t0 and not follows_flow(setup.stated) else []
+    unknown += [FLOW] if len(flows) > 1 and lacks_t0 and not follows_flow(setup.stated) else []
     if unknown:
         warn(
-            f"The model does not know its own {' or '.join(unknown)}, so the ranking takes no"
-            " account"
-            " of the candidates'. State them for the runs, and fit again."
+            f"The model does not know its own {' or '.join(one.name for one in unknown)}, so the"
+            " ranking takes no account of the candidates'. State them for the runs, and fit again."
         )
 
 
 def _of_table(table: Table, sample: Sample) -> list[tuple[str, Method, str]]:
     columns = method_columns(table)
-    rows = row_methods(
-        table, columns | (buffer_column(table) if PH in columns else {}), sample.setup.stated
-    )
+    columns |= buffer_column(table) if PH.name in columns else {}
+    rows = row_methods(table, columns, sample.setup.stated)
     times = {
         key: column.minutes(table)[0]
         for key, role in (("t0_min", HOLD_UP), ("dwell_min", DWELL))

@@ -6,7 +6,7 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
-from qsrr.method.factors import FLOW, chemical_factors
+from qsrr.method.factors import FACTORS
 from qsrr.method.programs import looks_like_program
 from qsrr.method.strength import Scale
 from qsrr.tables.columns.headers import GRADIENT, STRENGTH, strength_name
@@ -44,11 +44,7 @@ def cells_of_run(method: Method, runs: Table | None) -> dict[str, str]:
     if method.program is None or method.program.flows or method.injection_delay_min:
         raise QsrrError("a scouting run takes a program with one flow and no injection delay")
     stated = settings_of(method)
-    own = {
-        name: stated[name]
-        for name in (*[one.key for one in chemical_factors()], FLOW.key)
-        if name in stated
-    }
+    own = {factor.key: stated[factor.key] for factor in FACTORS if factor.key in stated}
     cells = {name: x if isinstance(x, str) else f"{x:g}" for name, x in own.items()}
     return {"gradient": str(_in_unit_of(runs, method))} | cells
 

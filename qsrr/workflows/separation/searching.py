@@ -160,19 +160,12 @@ def _screening_cost(
 def limits_of(sample: Sample, goal: Goal) -> Limits:
     """By default the range that the data cover, in the direction that lowers retention."""
     axis, scale = sample.axis, sample.setup.scale
-    low = (
-        read_strengths(goal.min_strength, scale, "--min-strength")[0]
-        if goal.min_strength is not None
-        else axis.low
-    )
-    high = (
-        read_strengths(goal.max_strength, scale, "--max-strength")[0]
-        if goal.max_strength is not None
-        else axis.high
-    )
-    if scale.knows_percent_b:  # premixed eluents do not reach every strength
-        weakest, strongest = sorted(scale.of_percent_b(np.array([0.0, 100.0])).tolist())
-        low, high = max(low, weakest), min(high, strongest)
+    low, high = axis.low, axis.high
+    if goal.min_strength is not None:
+        low = read_strengths(goal.min_strength, scale, "--min-strength")[0]
+    if goal.max_strength is not None:
+        high = read_strengths(goal.max_strength, scale, "--max-strength")[0]
+    low, high = scale.within_reach(low, high)
     rises = 0.0
     for group in sample.groups:
         check_domain(group.law, np.array([low]))

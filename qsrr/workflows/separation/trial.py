@@ -8,15 +8,7 @@ from qsrr.elution.programs import Program
 from qsrr.elution.ramps import gradient_time, ramp_of, reshaped
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import (
-    FLOW,
-    PH,
-    TEMPERATURE,
-    Factors,
-    chemical_factors,
-    factors_of,
-    with_factors,
-)
+from qsrr.method.factors import FACTORS, PH, TEMPERATURE, numeric_factors, with_factors
 from qsrr.method.timetable import as_points
 from qsrr.prediction.samples import Sample
 from qsrr.sources.base import RetentionSource
@@ -30,15 +22,13 @@ from qsrr.workflows.separation.maps import (
 )
 from qsrr.workflows.separation.searching import Goal, limits_of
 
-USUAL_RANGES = {PH.key: [2.0, 10.0], TEMPERATURE.key: [20.0, 60.0]}
 _FIRST_RUN_MINUTES = 20.0
 _TRIED = ("program", TEMPERATURE.key, "a", "b")
 
 
 def settings_of(method: Method) -> dict[str, Any]:
     """The values that `adjusted` can change, where the method has them."""
-    found = {name: values[0] for name, values in factors_of([method]).items() if len(values) == 1}
-    found |= {FLOW.key: method.flow_ml_min} if method.flow_ml_min else {}
+    found = {one.key: one.value_in(method) for one in FACTORS if len(one.values_in(method)) == 1}
     if method.program is None:
         return found
     ramp = ramp_of(method.program)
@@ -52,18 +42,9 @@ def adjusted(method: Method, changes: Mapping[str, Any], original: Method) -> Me
             replace(own, additives=first.additives, ph=first.ph)
             for own, first in ((method.a, original.a), (method.b, original.b))
         )
-        is_near = with_factors(original, {PH.key: changes[PH.key]}).a.additives
+        is_near = PH.varied_to(original, changes[PH.key]).a.additives
         method = replace(method, a=a, b=b) if is_near else method
-    method = with_factors(
-        method,
-        {
-            name: changes[name]
-            for name in [one.key for one in chemical_factors()]
-            if name in changes
-        },
-    )
-    if FLOW.key in changes:
-        method = Method(flow_ml_min=changes[FLOW.key]).over(method)
+    method = with_factors(method, changes)
     if any(name in changes for name in OF_PROGRAM):
         method = _with_ramp(method, settings_of(method) | dict(changes))
     return method
@@ -98,19 +79,14 @@ def _with_ramp(method: Method, values: dict[str, float]) -> Method:
     return replace(method, program=rounded)
 
 
-def ranges_of(followed: Factors) -> Factors:
-    """What was measured of the pH and the temperature; or else what is usual."""
-    return {
-        name: [own[0], own[-1]] if len(own := followed[name]) > 1 else usual
-        for name, usual in USUAL_RANGES.items()
-        if name in followed
-    }
-
-
 def map_around(sample: Sample, pair: tuple[str, str], goal: Goal) -> ResolutionMap:
     """The map around the ramp of the sample's method, with a start or end in %B."""
     own, stated = sample.setup.own_program(), settings_of(sample.setup.method)
-    varied = ranges_of(sample.setup.followed)
+    followed = sample.setup.followed
+    varied = {  # over what was measured, or else over what is usual
+        key: factor.span(followed[key] if len(followed[key]) > 1 else list(factor.usual))
+        for key, factor in numeric_factors(followed).items()
+    }
     if own is None or pair[0] == pair[1]:
         raise QsrrError("a map needs a program, and two different factors")
     for name in (name for name in pair if name not in OF_PROGRAM):
@@ -122,9 +98,8 @@ def map_around(sample: Sample, pair: tuple[str, str], goal: Goal) -> ResolutionM
         limits, low=min(limits.low, *ramp.strengths), high=max(limits.high, *ramp.strengths)
     )
     grid = map_resolution(sample, ramp, pair, varied, limits, goal.resolution)
-    to_percent = sample.setup.scale.of_percent_b.inverse()
     x, y = (
-        to_percent(values) if name in (START, END) else values
+        sample.setup.scale.as_percent_b(values) if name in (START, END) else values
         for name, values in zip(pair, (grid.x, grid.y), strict=True)
     )
     return replace(grid, x=x, y=y, chosen=(stated[pair[0]], stated[pair[1]]))
