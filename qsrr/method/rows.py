@@ -10,24 +10,17 @@ from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.feedback import warn
 from qsrr.method.description import Method
-from qsrr.method.differences import known_modifiers
-from qsrr.method.eluent import WATER
 from qsrr.method.factors import (
     BUFFER,
     FACTORS,
     FLOW,
-    MODIFIER,
     PH,
     Factor,
-    chemical_factors,
     factor_named,
-    in_modifier,
 )
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.setup import Setup
-from qsrr.tables.columns.conditions import COLUMN, ELUENT, SOLVENT, condition_of
-from qsrr.tables.columns.header_checks import with_role
-from qsrr.tables.columns.headers import ANY_ORGANIC, HOLD_UP, solvent_of, words
+from qsrr.tables.columns.headers import words
 from qsrr.tables.columns.roles import is_placeholder
 from qsrr.tables.table import Table
 
@@ -63,11 +56,11 @@ class _Cell(NamedTuple):
 def method_columns(table: Table) -> dict[str, str]:
     """By each factor's name, the first header under which the table gives it."""
     found: dict[str, str] = {}
-    for header, factor in product(_unpooled(table), FACTORS):
+    for header, factor in product(unpooled_columns(table), FACTORS):
         if (
             factor.heads(header)
             and words(header)[-1] not in ("a", "b")
-            and _is_filled(table, header)
+            and is_filled(table, header)
         ):
             found.setdefault(factor.name, header)
     return found
@@ -75,20 +68,20 @@ def method_columns(table: Table) -> dict[str, str]:
 
 def buffer_column(table: Table) -> dict[str, str]:
     """Like `method_columns`, for a model that knows additives."""
-    return next(({BUFFER.name: one} for one in _unpooled(table) if BUFFER.heads(one)), {})
+    return next(({BUFFER.name: one} for one in unpooled_columns(table) if BUFFER.heads(one)), {})
 
 
-def _unpooled(table: Table) -> list[str]:
+def unpooled_columns(table: Table) -> list[str]:
     pooled = {table.find(name) for name in table.options.pool or ()}
     return [header for header in table.columns if header not in pooled]
 
 
-def _is_filled(table: Table, header: str) -> bool:
+def is_filled(table: Table, header: str) -> bool:
     return not all(map(is_placeholder, table.survey.text(header)))
 
 
 def row_methods(table: Table, columns: dict[str, str], base: Method) -> RowMethods:
-    """An empty cell leaves that part of `base` as it is."""
+    """`base` with the values in each row's `columns`. An empty cell changes nothing."""
     rows = list(zip(*(table.text(header) for header in columns.values()), strict=True))
     rows = rows or [()] * len(table)
     numbers = {cells: number for number, cells in enumerate(dict.fromkeys(rows))}
@@ -130,19 +123,6 @@ def _with_cells(method: Method, cells: dict[Factor, _Cell]) -> Method:
     return method
 
 
-def with_strength_header(setup: Setup, header: str, source: str) -> Setup:
-    """For a model that follows the modifier, which a header such as ``percent_methanol`` names."""
-    solvent = solvent_of(header)
-    if solvent in ("", WATER, ANY_ORGANIC) or setup.stated.modifiers == [solvent]:
-        return setup
-    if setup.given.modifiers:
-        raise QsrrError(
-            f"{source}: '{header}' is a share of {solvent}, and the method has"
-            f" {' with '.join(setup.given.modifiers)}"
-        )
-    return replace(setup, saved=in_modifier(setup.saved, solvent))
-
-
 def warn_of_contradictions(table: Table, columns: dict[str, str], given: Method) -> None:
     rows = row_methods(table.survey, columns, given)
     if FLOW.name in columns:
@@ -160,57 +140,3 @@ def warn_of_contradictions(table: Table, columns: dict[str, str], given: Method)
 def follows_flow(method: Method) -> bool:
     """Whether the hold-up and dwell times can be had for any flow."""
     return bool(method.flow_ml_min or method.column.tube_ml)
-
-
-def known_method_columns(setup: Setup, table: Table, with_fallback: bool = True) -> dict[str, str]:
-    """The conditions that the model can compare with its own, or that set a time."""
-    is_known = {factor.name: bool(factor.values_in(setup.saved)) for factor in FACTORS}
-    is_known[MODIFIER.name] = bool(known_modifiers(setup.saved, setup.axis))
-    is_known[FLOW.name] = follows_flow(setup.method)
-    other = setup.fallback if with_fallback else None
-    if setup.knows_any_chemistry or (other and other.knows_any_chemistry):
-        is_known |= {factor.name: True for factor in chemical_factors()}
-    known = {kind: header for kind, header in method_columns(table).items() if is_known[kind]}
-    return known | (buffer_column(table) if setup.knows_any_chemistry else {})
-
-
-def unheeded_columns(setup: Setup, table: Table) -> list[str]:
-    """Conditions that would change this model's times, and that it cannot take from a column."""
-    known, found = method_columns(table), []
-    if FLOW.name in known and setup.axis and not follows_flow(setup.method):
-        lacks_own = not (with_role(table, HOLD_UP) or setup.given.t0_min)
-        found += [known[FLOW.name]] if lacks_own and setup.saved.t0_min else []
-    if setup.is_fitted_across:
-        heeded = known_method_columns(setup, table, with_fallback=False)
-        found += [header for kind, header in known.items() if kind not in (*heeded, FLOW.name)]
-    chemistry = (*(factor.name for factor in chemical_factors()), COLUMN, ELUENT, SOLVENT)
-    matter = chemistry if setup.knows_any_chemistry else _described_parts(setup)
-    buffers = buffer_column(table).values() if setup.knows_any_chemistry else ()
-    for header in _unpooled(table):
-        kind = condition.kind if (condition := condition_of(header)) else ""
-        if kind in matter and header not in (*known.values(), *buffers):
-            found += [header] * _is_filled(table, header)
-    return found
-
-
-def _described_parts(setup: Setup) -> tuple[str, ...]:
-    """Those of the model's method that no cell is compared with; a fit names its buffers itself."""
-    knows_eluent = setup.saved.ph is not None and not setup.is_fitted_across
-    return (COLUMN,) * bool(setup.saved.column.name) + (ELUENT,) * knows_eluent
-
-
-def warn_of_other_buffers(setup: Setup, table: Table) -> list[str]:
-    """Not even a method changes a fit's buffers. Returns the columns that it has warned of."""
-    headers = list(buffer_column(table).values()) if setup.is_fitted_across else []
-    for header in headers:
-        warn(f"{table.source}: a fit predicts for its own runs' buffers, whatever '{header}' says.")
-    return headers
-
-
-def warn_of_unheeded(table: Table, headers: list[str]) -> None:
-    if headers:
-        listed = ", ".join(f"'{header}'" for header in headers)
-        warn(
-            f"{table.source}: the model cannot follow {listed}, so the times are wrong if that"
-            " differs from its method. Only --method can describe that."
-        )

@@ -9,6 +9,12 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, some_of, warn
 from qsrr.method.description import Method
+from qsrr.method.heeded_columns import (
+    known_method_columns,
+    unheeded_columns,
+    warn_of_other_buffers,
+    warn_of_unheeded,
+)
 from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import (
     Gradients,
@@ -17,13 +23,7 @@ from qsrr.method.programs import (
     read_programs,
     read_strengths,
 )
-from qsrr.method.rows import (
-    known_method_columns,
-    unheeded_columns,
-    warn_of_contradictions,
-    warn_of_other_buffers,
-    warn_of_unheeded,
-)
+from qsrr.method.rows import warn_of_contradictions
 from qsrr.method.strength import Line, Scale
 from qsrr.prediction.plan import Plan
 from qsrr.sources.base import RetentionSource

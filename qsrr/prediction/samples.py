@@ -17,12 +17,8 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, some_of, warn
 from qsrr.method.description import Method
-from qsrr.method.rows import (
-    known_method_columns,
-    row_methods,
-    unheeded_columns,
-    warn_of_contradictions,
-)
+from qsrr.method.heeded_columns import known_method_columns, unheeded_columns
+from qsrr.method.rows import row_methods, warn_of_contradictions
 from qsrr.method.setup import Setup
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.table import OK, tabulate

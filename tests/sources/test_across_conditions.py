@@ -219,7 +219,7 @@ def test_a_factor_that_the_runs_did_not_state_is_named_when_it_is_asked_for(capl
     asked = pd.DataFrame({"name": ["acid one"], "gradient": "0:5,20:90", "ph": 9})
     own.predict(asked)
     qsrr.optimize(own, candidates=asked)
-    assert "cannot follow 'ph'" in caplog.text and "does not know its own ph" in caplog.text
+    assert "cannot follow 'ph'" in caplog.text and "does not know its own pH" in caplog.text
 
 
 def test_runs_in_phosphate_and_in_volatile_buffers_are_each_given_back(caplog):

@@ -6,7 +6,7 @@ from qsrr.elution.programs import Program
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
 from qsrr.method.factors import FACTORS, MODIFIER, Factors, in_modifier
-from qsrr.method.rows import with_strength_header
+from qsrr.method.heeded_columns import with_strength_header
 from qsrr.method.setup import Setup
 
 

@@ -10,7 +10,7 @@ from qsrr.elution.programs import Program
 from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.method.factors import Factors, chemical_factors
-from qsrr.method.rows import with_strength_header
+from qsrr.method.heeded_columns import with_strength_header
 from qsrr.method.setup import Setup
 from qsrr.sources.any_method.columns import find_column
 from qsrr.sources.any_method.conditions import (

@@ -13,6 +13,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
 from qsrr.method.column import ION_EXCHANGE
 from qsrr.method.description import Method
+from qsrr.method.heeded_columns import unheeded_columns, warn_of_unheeded
 from qsrr.method.plausibility import warn_of_implausible_times, warn_of_unretained
 from qsrr.method.programs import Gradients, looks_like_program, read_programs
 from qsrr.method.rows import (
@@ -20,9 +21,7 @@ from qsrr.method.rows import (
     follows_flow,
     method_columns,
     row_methods,
-    unheeded_columns,
     warn_of_contradictions,
-    warn_of_unheeded,
 )
 from qsrr.method.setup import Setup
 from qsrr.method.strength import SHARES, put_on_axis
