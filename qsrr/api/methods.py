@@ -63,10 +63,12 @@ def _facts(result: CheckedMethod) -> dict[str, Any]:
     return {
         "method": method.entries(),
         "instrument": instrument_table(method).get("instrument"),
+        "mode": method.likely_mode,
         "phase": method.column.phase,
         "expected": result.expected._asdict(),
     }
 
 
 def _summary(result: CheckedMethod, report: Report) -> dict[str, Any]:
-    return _facts(result) | {"warnings": [one.text for one in report.remarks if one.is_warning]}
+    remarks = [*report.remarks, *_doubts(result.method)]
+    return _facts(result) | {"warnings": [one.text for one in remarks if one.is_warning]}

@@ -32,6 +32,7 @@ _BEFORE_AN_AMOUNT = re.compile(rf",\s+(?={AMOUNT.pattern})", AMOUNT.flags)
 
 def values_of(method: Method) -> dict[str, Any]:
     values: dict[str, Any] = {name: as_text(getattr(method, name)) for name in OF_RUN}
+    values["mode"] = method.mode or ""
     values |= {name: as_text(getattr(method.column, name)) for name in ("name", *OF_COLUMN)}
     for name, bottle in (("a", method.a), ("b", method.b)):
         solvents = [
@@ -50,6 +51,7 @@ def method_of(values: Mapping[str, Any]) -> Method:
         for labels in (OF_RUN, OF_COLUMN)
     )
     keys: dict[str, Any] = run | {name: _bottle(values, name) for name in "ab"}
+    keys["mode"] = values.get("mode") or None  # a draft from an earlier release has none
     named = column | {"name": values["name"].strip() or None}
     method = Method(**keys, column=named, program=points_of(values["program"]))
     if method.dwell_ml and not method.flow_ml_min:

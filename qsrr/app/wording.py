@@ -47,6 +47,7 @@ _PHRASES = {
     r"`qsrr (train|calibrate|predict|compare)`": lambda m: f"the {m[1].capitalize()} page",
     r"\[([ab])\]": lambda m: f"eluent {m[1].upper()}",
     r"\[column\]": "the column",
+    r"state mode in the method file": "choose “Mode” on the Method page",
     r"flow_ml_min is (\S+), but program starts at (\S+);": (
         r"flow_ml_min is \1 mL/min, but the program starts at \2 mL/min;"
     ),

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from qsrr.errors import QsrrError
-from qsrr.feedback import warn
+from qsrr.feedback import note, warn
 from qsrr.method.column import Column
 from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible
@@ -53,16 +53,23 @@ def choose_method(
     if not isinstance(method, Method | str | Path):
         raise QsrrError(f"method takes one Method or method file, not {type(method).__name__}")
     described = method if isinstance(method, Method) else Method.read(method)
+    _tell_guessed_mode(described)
     overruled = _overruled(flags, described)
     if has_own_program and described.program:
         overruled.append("--gradient or --at beats its program")
-        described = replace(described, program=None, injection_delay_min=None)
+        described = replace(described.with_program(None), injection_delay_min=None)
     if overruled:
         source = "The method" if isinstance(method, Method) else str(method)
         warn(f"{source}: {'; '.join(overruled)}. Leave out the flag to use the method's own.")
     chosen = replace(flags.over(described), name=described.name or "method")
     warn_of_implausible(chosen)
     return chosen
+
+
+def _tell_guessed_mode(method: Method) -> None:
+    guess = method.mode_clues.guess()
+    if not method.mode and (guess.mode or method.column.name):
+        note(f"The mode is {guess}.")
 
 
 def _overruled(flags: Method, described: Method) -> list[str]:

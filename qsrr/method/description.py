@@ -210,6 +210,15 @@ class Method:
         return self.likely_mode not in (None, REVERSED_PHASE)
 
     @property
+    def mode_in_words(self) -> str:
+        return self.mode_clues.in_words(self.likely_mode or REVERSED_PHASE)
+
+    def with_program(self, program: Program | None) -> "Method":
+        """Under another program, or none. HILIC is stated if only the old program showed it."""
+        new = replace(self, program=program)
+        return replace(new, mode=HILIC) if self.likely_mode == HILIC != new.likely_mode else new
+
+    @property
     def is_hilic(self) -> bool:
         return self.likely_mode == HILIC
 

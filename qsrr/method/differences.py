@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Iterator
 
-from qsrr.method.column import HILIC
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
+from qsrr.method.mode import a_column
 from qsrr.method.strength import solvent_in
 from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.units import Axis
@@ -37,9 +37,9 @@ def _in_chemistry(method: Method, saved: Method, axis: Axis | None) -> Iterator[
     elif len(own) > 1 and method.has_eluents and _blend_differs(method, saved):
         yield f"B of {saved.b}", "this blend"
     if saved.column.phase and method.column.phase not in (None, saved.column.phase):
-        yield f"a {saved.column.phase} column", f"{method.column.phase}"
-    elif saved.has_eluents and saved.is_hilic != (method.is_hilic or method.gains_water):
-        yield (HILIC, "reversed phase") if saved.is_hilic else ("reversed phase", HILIC)
+        yield a_column(saved.column.phase), method.column.phase
+    elif saved.likely_mode and method.likely_mode not in (None, saved.likely_mode):
+        yield saved.mode_in_words, method.mode_in_words
     if saved.ph is not None and (method.ph is None or abs(method.ph - saved.ph) > _SAME_PH):
         is_relevant = axis is None or axis.ceiling < math.inf  # or else the strength sets the pH
         if is_relevant:
@@ -81,7 +81,7 @@ def _in_one_fixed_method(method: Method, saved: Method) -> Iterator[tuple[str, s
 
 def taken_on_trust(given: Method, saved: Method, axis: Axis | None) -> list[str]:
     """The parts of a method that the model cannot compare with its own, or only resembles."""
-    parts = []
+    parts = ["mode"] if given.mode and not saved.likely_mode else []
     if given.modifiers and not known_modifiers(saved, axis):
         parts.append("modifier")
     if given.ph is not None and saved.ph is None:

@@ -21,7 +21,7 @@ MODES = {
     REVERSED_PHASE: "reversed phase",
     HILIC: "HILIC",
     ION_EXCHANGE: "ion exchange",
-    OTHER: "another mode",
+    OTHER: '"other"',
 }
 """Each mode as a method file has it, and as a sentence names it."""
 
@@ -33,6 +33,8 @@ _SPELLINGS = {
 }
 _MODE_OF_PHASE = dict.fromkeys(OTHER_PHASES, OTHER) | {"HILIC": HILIC, "ion exchange": ION_EXCHANGE}
 _LONGEST_RETURN_MINUTES = 0.5
+_WIDE_SOLVENT_RANGE = 0.3
+_STATE_IT = "state mode in the method file"
 
 
 def _spelt(text: str) -> str | None:
@@ -62,8 +64,20 @@ def _mode_of(column: Column) -> str | None:
 
 
 class Guess(NamedTuple):
+    """`is_assumed` is true where nothing shows the mode, and reversed phase is only the usual."""
+
     mode: str | None
     reason: str
+    is_assumed: bool = False
+
+    def __str__(self) -> str:
+        if self.is_assumed:
+            return (
+                f"not known, because {self.reason}. Reversed phase is assumed, unless the model or"
+                f" the measured runs show another mode; {_STATE_IT} to be sure"
+            )
+        taken = MODES[self.mode or OTHER]
+        return f"taken as {taken}, because {self.reason}; {_STATE_IT} if that is wrong"
 
 
 @dataclass(frozen=True)
@@ -77,37 +91,51 @@ class ModeClues:
 
     def guess(self) -> Guess:
         """The column's name decides, unless the eluents cannot be run in that mode."""
-        phase, named = self.column.phase, _mode_of(self.column)
-        if named == HILIC and self.program and self._starts_in_water:
+        named = _mode_of(self.column)
+        if named == HILIC and self._starts_in_water:
             return Guess(OTHER, "the column is for HILIC, but the run starts in mostly water")
-        if named == REVERSED_PHASE and self.gains_water and not self._is_isocratic:
-            return Guess(OTHER, "the column is for reversed phase, but the gradient gains water")
+        if named == REVERSED_PHASE and self._ramps_to_water:
+            reason = "the gradient gains water on a reversed-phase column (are A and B swapped?)"
+            return Guess(OTHER, reason)
         if named in (None, OTHER) and self.gains_water:
             return Guess(HILIC, "the run starts mostly organic, and water is its strong solvent")
         if named:
-            return Guess(named, f"the column's name is that of {a_column(phase or MODES[named])}")
-        if not (self.a.solvents and self.b.solvents):
-            return Guess(None, "neither the column's name nor the eluents tell it")
-        if not self._is_all_water:
-            return Guess(REVERSED_PHASE, "the eluents suggest it and no column's name tells more")
+            return Guess(named, self._by_name)
         if self._elutes_with_ions:
-            return Guess(ION_EXCHANGE, "the eluents are a salt, acid or hydroxide in water alone")
-        return Guess(OTHER, "the eluents have no organic solvent")
+            return Guess(ION_EXCHANGE, "the eluents elute with a salt, an acid or a hydroxide")
+        if self._is_all_water:
+            return Guess(OTHER, "the eluents have no organic solvent")
+        reason = "the column's name does not tell it" if self.column.name else "no column is named"
+        return Guess(REVERSED_PHASE if self._water.size else None, reason, is_assumed=True)
 
     def against(self, mode: str) -> Iterator[str]:
         """What contradicts a stated mode. Any column and eluents may serve in "other"."""
         named = _mode_of(self.column)
         if mode != OTHER and named not in (None, mode):
-            yield f"the column's name is that of {a_column(self.column.phase or MODES[named])}"
-        if mode == REVERSED_PHASE and self.gains_water and not self._is_isocratic:
+            yield self._by_name
+        if mode == REVERSED_PHASE and self._ramps_to_water:
             yield "the gradient gains water"
-        if mode == REVERSED_PHASE and named is None and self._is_all_water:
+        if self._is_all_water and (mode == HILIC or mode == REVERSED_PHASE != named):
             yield "the eluents have no organic solvent"
-        if mode == HILIC and (self._is_all_water or self.program and self._starts_in_water):
+        elif mode == HILIC and self._starts_in_water:
             yield "the run starts in mostly water"
-        is_organic_gradient = self._water.size and np.ptp(self._water) > 0.3
-        if mode == ION_EXCHANGE and is_organic_gradient and not self._ions_gained > 0:
-            yield "the gradient is one of organic solvent, and not of salt"
+        has_solvent_range = self._water.size and np.ptp(self._water) > _WIDE_SOLVENT_RANGE
+        if mode == ION_EXCHANGE and has_solvent_range and self._ions_gained <= 0:
+            yield "the eluents differ in organic solvent, and not in salt"
+
+    def in_words(self, mode: str) -> str:
+        """A mode's name for a sentence; for "other", what is known of it."""
+        if mode != OTHER:
+            return MODES[mode]
+        if self.column.phase in _MODE_OF_PHASE:
+            return a_column(self.column.phase)
+        return "HILIC or another gradient that gains water" if self.gains_water else "another mode"
+
+    @property
+    def _by_name(self) -> str:
+        column, phase = self.column, self.column.phase or MODES[_mode_of(self.column) or OTHER]
+        clue = "name" if mode_of_name(column.name) == _mode_of(column) else "length"
+        return f"the column's {clue} is that of {a_column(phase)}"
 
     @property
     def gains_water(self) -> bool:
@@ -132,12 +160,12 @@ class ModeClues:
         return a + percent / 100 * (b - a) if self.a.solvents and self.b.solvents else np.zeros(0)
 
     @property
-    def _is_isocratic(self) -> bool:
-        return self.program is not None and len(set(self.program.strengths)) == 1
+    def _ramps_to_water(self) -> bool:
+        return self.gains_water and bool(np.ptp(self._water))
 
     @property
     def _starts_in_water(self) -> bool:
-        return bool(self._water.size and self._water[0] > 0.5)
+        return bool(self.program and self._water.size and self._water[0] > 0.5)
 
     @property
     def _is_all_water(self) -> bool:
@@ -145,15 +173,16 @@ class ModeClues:
 
     @property
     def _ions_gained(self) -> float:
-        """By how many mM the additives of B exceed those of A."""
-        a, b = (sum(amount or 0 for _, amount in one.contents()) for one in (self.a, self.b))
+        """By how many mM the additives of B exceed those of A; a solid in percent counts as 1."""
+        a, b = (sum(amount or 1 for _, amount in one.contents()) for one in (self.a, self.b))
         return b - a
 
     @property
     def _elutes_with_ions(self) -> bool:
         """A falling salt gradient is hydrophobic interaction, and a plain buffer size exclusion."""
         has_base = any(re.search("hydroxide|carbonate", one.name) for one in self.b.contents())
-        return has_base or self._ions_gained > 0
+        is_same_solvent = self.a.solvents == self.b.solvents and self.a.share(WATER) >= 0.5
+        return is_same_solvent and (self._ions_gained > 0 or has_base and self._is_all_water)
 
 
 def a_column(phase: str) -> str:

@@ -32,7 +32,7 @@ _SHORT_BY_NAME = re.compile(r"guard|trap|pre-?col|cartridge|flash|javelin|mercur
 def implausible(method: Method) -> list[str]:
     """A sentence for each doubt, without its full stop."""
     found = [*_of_flow(method), *_of_column(method), *_of_dwell(method), *_of_hold_up(method)]
-    found += _of_temperature(method)
+    found += [*_of_temperature(method), *_of_mode(method)]
     if program := method.program:
         found += _of_times(program, method)
         if max(program.strengths) <= 1 and len(set(program.strengths)) > 1:
@@ -60,6 +60,14 @@ def warn_of_implausible_times(programs: Iterable[Program], method: Method) -> No
 
 def _probably(fact: str, unit: str, right: float, own_unit: str) -> str:
     return f"{fact}. It is probably in {unit}: that would be {right:.4g} {own_unit}"
+
+
+def _of_mode(method: Method) -> Iterator[str]:
+    if method.mode and (reasons := list(method.mode_clues.against(method.mode))):
+        yield (
+            f"The mode is stated as {method.mode_in_words}, but {', and '.join(reasons)}. The"
+            " stated mode is used; check that it is right"
+        )
 
 
 def _of_flow(method: Method) -> Iterator[str]:

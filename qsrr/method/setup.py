@@ -13,11 +13,13 @@ from qsrr.method.column import POROSITY_ERROR
 from qsrr.method.description import Method
 from qsrr.method.differences import taken_on_trust, unknowable
 from qsrr.method.factors import Factors
+from qsrr.method.mode import HILIC
 from qsrr.method.strength import SHARES, Scale, is_percent_b, solvent_in
 from qsrr.units import Axis
 
 # The largest usual dwell volumes, in mL, of instruments that run narrow and standard columns.
 _NARROW_MM, _NARROW_DWELL_ML, _STANDARD_DWELL_ML = 3.0, 0.4, 1.2
+MODEL_OWN_RUNS = "Model your own measured runs instead, with `qsrr fit` or `qsrr train`."
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,9 @@ class Setup:
         if not (self.is_described or self.doubt):
             return
         if self.doubt:
-            warn(f"Every row is outside the domain: {self.doubt}. `qsrr calibrate` adapts a model.")
+            is_same_mode = self.saved.likely_mode in (None, self.method.likely_mode)
+            advice = "`qsrr calibrate` adapts a model." if is_same_mode else MODEL_OWN_RUNS
+            warn(f"Every row is outside the domain: {self.doubt}. {advice}")
         elif parts := taken_on_trust(self.given, self.saved, self.axis):
             note(f"The model takes no account of the method's {', '.join(parts)}.")
         for assumption in self._assumptions(has_gradients) if self.axis else ():
@@ -192,7 +196,7 @@ class Setup:
             found.append("A and B are those that the model was made with")
         if (
             self.axis
-            and method.is_hilic
+            and method.likely_mode == HILIC
             and not (solvent_in(self.axis) or is_percent_b(self.axis.name))
         ):
             found.append("the method is HILIC, in which water is the strong solvent")

@@ -191,9 +191,7 @@ class Scale:
         if percent.min() < 0 or percent.max() > 100 or looks_like_fractions(percent.tolist()):
             return None
         points = replace(program, strengths=tuple(percent.tolist()), unit=PERCENT, delay=0.0)
-        new = replace(scale.method, program=points, gradient=None, name=None)
-        is_lost = scale.method.likely_mode == HILIC != new.likely_mode  # the old program showed it
-        return replace(new, mode=HILIC) if is_lost else new
+        return replace(scale.method.with_program(points), gradient=None, name=None)
 
 
 def _is_complement(header: str, axis: Axis, source: str) -> bool:

@@ -16,6 +16,7 @@ from qsrr.learn.predictors import Blend, Linear, Predictor
 from qsrr.learn.scaling import Scaler
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.description import Method
+from qsrr.method.mode import REVERSED_PHASE
 from qsrr.method.strength import with_solvent
 from qsrr.pretraining.any_method import build_rp
 from qsrr.pretraining.corpus import SMRT, Corpus
@@ -111,4 +112,5 @@ def rebuild_smrt(corpus: Corpus) -> None:
     model = assemble(
         parts, prepared.data, matrix, scaled, predictor.predict(scaled), keep_compounds=False
     )[0]
+    model = replace(model, method=Method(mode=REVERSED_PHASE))
     _save("smrt", model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")

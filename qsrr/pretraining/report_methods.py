@@ -80,7 +80,7 @@ def _eluent(text: str) -> Eluent:
 
 
 def _check(method: Method, times: "pd.Series[float]") -> None:
-    if not method.has_eluents or method.gains_water:
+    if not method.has_eluents or method.mode_clues.gains_water:
         raise QsrrError("the eluents are missing or the wrong way round")
     if times.quantile(0.05) < _EARLIEST_OVER_T0 * method.required_hold_up_time():
         raise QsrrError("times before the hold-up time")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from qsrr.method.description import Method
 from qsrr.method.expectations import ROOM_CELSIUS
+from qsrr.method.mode import MODES
 from qsrr.report.charts import program_chart
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
@@ -58,6 +59,8 @@ def _understood(checked: CheckedMethod) -> Iterator[Remark]:
     method, expected, column = checked.method, checked.expected, checked.method.column
     kind = f"taken as {column.phase}" if column.phase else "its kind of phase is not known"
     shell = ", core-shell" if column.is_core_shell else ""
+    guess = method.mode_clues.guess()
+    yield Remark(f"Mode: {MODES[method.mode]}, as stated." if method.mode else f"Mode: {guess}.")
     yield Remark(f"Column: {column}; {kind}{shell}." if str(column) else "Column: not given.")
     for name, eluent in (("A", method.a), ("B", method.b)):
         yield Remark(f"{name}: {str(eluent) or 'not given'}.")

@@ -14,7 +14,7 @@ from qsrr.app.method_form import OF_COLUMN, OF_RUN, method_of, values_of
 from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.parts.downloads import offer_file
 from qsrr.app.parts.events import on, on_edit, on_typing, part
-from qsrr.app.parts.fields import Remembered, entry, keep_filled, live_form, text, upload
+from qsrr.app.parts.fields import Remembered, choice, entry, keep_filled, live_form, text, upload
 from qsrr.app.parts.layout import (
     actions,
     button,
@@ -33,6 +33,7 @@ from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
 from qsrr.method.file import TEMPLATE
+from qsrr.method.mode import HILIC, ION_EXCHANGE, OTHER, REVERSED_PHASE, mode_of_name
 from qsrr.method.plausibility import implausible
 from qsrr.report.interactive import Figure, program_figure
 from qsrr.report.method import report_method
@@ -40,6 +41,13 @@ from qsrr.report.remarks import Remark, caution
 from qsrr.sources.any_method.columns import find_column
 from qsrr.workflows.separation.transfer import check_method
 
+_MODES = {
+    "": "Guess it from the column and the eluents",
+    REVERSED_PHASE: "Reversed phase",
+    HILIC: "HILIC",
+    ION_EXCHANGE: "Ion exchange",
+    OTHER: "Other",
+}
 _SOLVENTS = ("water", "acetonitrile", "methanol", "95 % water + 5 % acetonitrile")
 _ADDITIVES = (
     "0.1 % formic acid",
@@ -76,6 +84,16 @@ def _on_times(method: Method, used: Method, model: str) -> Iterator[Remark]:
         )
 
 
+def _on_rp(method: Method) -> str:
+    if method.is_other_mode:
+        return "The model rp is for reversed phase only, and cannot predict this method."
+    if (known := find_column(method.column.name, _known_columns())) is not None:
+        return f"The model rp knows this column as {_known_columns()[known]}."
+    if mode_of_name(method.column.name) == REVERSED_PHASE:
+        return "The model rp does not know this column, and takes a usual one of its kind."
+    return "The model rp does not know this column, and assumes that it retains as C18 does."
+
+
 def _bottle(name: str) -> Tag:
     return tags.div(
         entry(
@@ -104,6 +122,7 @@ def page(kept: Remembered) -> Tag:
         "form",
         entry("name", "Column", "", "Type to search; any name will do", _known_columns()),
         row(*sizes[:3]),
+        choice("mode", "Mode", _MODES),
         *map(_bottle, "ab"),
         row(*run[:3]),
         tags.details(
@@ -239,11 +258,5 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         remarks = [one for one in understood if not one.text.startswith(_OF_TIMES)]
         remarks += [*_on_times(method, used, state.model_name()), *assumed]
         remarks += [caution(f"{doubt}.") for doubt in implausible(method)]
-        known = find_column(method.column.name, _known_columns())
-        match = (
-            f"The model rp knows this column as {_known_columns()[known]}."
-            if known is not None
-            else "The model rp does not know this column, and takes a usual one of its kind."
-        )
         whose = f"The figures above are those that the model {state.model_name()} will use. "
-        return TagList(hint(whose, match), remarks_ui(remarks))
+        return TagList(hint(whose, _on_rp(method)), remarks_ui(remarks))

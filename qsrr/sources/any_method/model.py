@@ -20,6 +20,7 @@ from qsrr.sources.any_method.blending import LearnerBlend
 from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, is_same_compound
 from qsrr.sources.any_method.joint_laws import JointLawGroup
 from qsrr.sources.any_method.network import LawNetwork, Laws
+from qsrr.sources.any_method.other_modes import split_by_mode
 from qsrr.sources.any_method.posterior import (
     FAR_OFF,
     Evidence,
@@ -141,7 +142,8 @@ class AnyMethodModel(RetentionSource):
             further, known = self._drawn_toward(blend, own, hidden, points)
             for row in rows[known]:
                 estimates.doubts[row] = ""
-        estimates.groups = [self.group_of(points, rows, further)]
+        is_other_mode = np.array([one.is_other_mode for one in methods])[of_row[rows]]
+        estimates.groups = split_by_mode(self.group_of(points, rows, further), is_other_mode)
         return estimates
 
     def _drawn_toward(

@@ -11,7 +11,8 @@ from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.method.factors import Factors, chemical_factors
 from qsrr.method.heeded_columns import with_strength_header
-from qsrr.method.setup import Setup
+from qsrr.method.mode import REVERSED_PHASE, a_column, mode_of_name
+from qsrr.method.setup import MODEL_OWN_RUNS, Setup
 from qsrr.sources.any_method.columns import find_column
 from qsrr.sources.any_method.conditions import (
     ION_PAIRING,
@@ -42,10 +43,10 @@ def unlike_training(method: Method) -> str:
         found.append("an eluent with no organic solvent")
     if shares.get("2-propanol", 0) > _MOST_PROPANOL:
         found.append("mostly 2-propanol")
-    if method.is_hilic or method.gains_water:
-        found.append("HILIC")
+    if method.is_other_mode:
+        found.append(method.mode_in_words)
     elif method.column.phase not in (None, *PHASES):
-        found.append(f"a {method.column.phase} column")
+        found.append(a_column(method.column.phase))
     if method.ph is None and additives(method):
         found.append("a buffer whose pH is not given")
     elif method.ph is not None and not _PH[0] <= method.ph <= _PH[1]:
@@ -118,7 +119,8 @@ class AnyMethodSetup(Setup):
         return "" if len(alike) > 1 and (ranges > _OTHER_PACE).mean() > 0.3 else ON_THE_PRIOR
 
     def doubt_of(self, method: Method) -> str:
-        return "" if (doubt := unlike_training(method)) in self.tested else doubt
+        doubt = unlike_training(method)
+        return "" if doubt in self.tested and not method.is_other_mode else doubt
 
     @property
     def doubt(self) -> str:
@@ -146,16 +148,27 @@ class AnyMethodSetup(Setup):
             assumed.append(f"{USUAL_CELSIUS:g} °C")
         return assumed
 
+    def _column_as_taken(self) -> str:
+        column = self.method.column
+        if (known := find_column(column.name, self.network.columns)) is not None:
+            return f"is taken as {self.network.columns[known]}"
+        if mode_of_name(column.name) != REVERSED_PHASE:
+            return "is not one that the model knows, and is assumed to retain as C18 does"
+        return f"is taken as a usual {column.phase if column.phase in PHASES else 'C18'} column"
+
     def tell(self, has_gradients: bool, has_own_t0: bool = False) -> None:
         method, stated, assumed = self.method, self.stated, self.assumed_chemistry()
         self._tell_of_times(has_gradients)
-        if self.doubt:
+        if method.is_other_mode:
+            warn(
+                f"Every row is outside the domain: {self.doubt}. It is for reversed phase only, so"
+                " the predicted times, their order and any chance of separation mean nothing here,"
+                f" and each interval covers the whole run. {MODEL_OWN_RUNS}"
+            )
+        elif self.doubt:
             warn(f"Outside the domain until five compounds are measured under it: {self.doubt}.")
-        if name := method.column.name:
-            known = find_column(name, self.network.columns)
-            kind = method.column.phase if method.column.phase in PHASES else "C18"
-            taken = f"a usual {kind} column" if known is None else self.network.columns[known]
-            note(f"The column '{name}' is taken as {taken}.")
+        if method.column.name and not method.is_other_mode:
+            note(f"The column '{method.column.name}' {self._column_as_taken()}.")
         if method.hold_up_time and not (self.given.t0_min or has_own_t0):
             origin = "the model" if stated.t0_min else "the column's size"
             assumed.append(f"t0 is {method.hold_up_time:.3g} min, from {origin}")
