@@ -35,7 +35,8 @@ from qsrr.workflows.separation.optimize import find_optimum
 from qsrr.workflows.separation.searching import Goal
 from qsrr.workflows.separation.simulate import chosen_program, simulate_run
 
-_SIMULATION_PAGE, _NEXT = "chromatogram.html", "next_run.toml"
+_NEXT = "next_run.toml"
+_TABLES = ("program.csv", "peaks.csv", "robustness.csv", "ranking.csv", "next_run.csv")
 
 
 @checked
@@ -61,10 +62,11 @@ def simulate(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Result:
-    """The chromatogram of a mixture under a `method`, a `gradient`, or `at` one strength.
+    """Predict a mixture's chromatogram under a `method` or `gradient`, or `at` one composition.
 
-    Without `data`, the compounds are a fitted model's own. The keywords are the flags of
-    ``qsrr simulate``; `column` is (length, diameter) in mm. The result's table has the peaks.
+    `data` may be left out for a model from `fit`, which knows its own compounds. The keywords are
+    the flags of ``qsrr simulate``; `column` is (length, diameter) in mm. The result's table has a
+    row for each peak.
     """
     folder = report_folder(out, ("peaks.csv", METHOD, INSTRUMENT), data, method, gradient)
     model = as_model(model, fallback)
@@ -88,13 +90,10 @@ def simulate(
     report = report_simulation(result)
     tell(report.remarks)
     if folder is not None:
-        files = report_files(report, _SIMULATION_PAGE) | method_file(result.method)
+        files = report_files(report, "chromatogram.html") | method_file(result.method)
         write_with_method(_chromatograms(report) | files, folder)
-    summary: dict[str, Any] = {
-        "program": str(result.program),
-        "folder": folder,
-        "peaks": result.peaks,
-    }
+    summary: dict[str, Any] = {"program": str(result.program), "folder": folder}
+    summary["peaks"] = result.peaks
     if critical := result.critical:
         summary |= {
             "critical_pair": critical.names,
@@ -139,32 +138,25 @@ def optimize(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Result:
-    """The best method for a mixture, and the run to make next; the result's `method` is the best.
+    """Find the best method for a mixture, and the run to make next.
 
-    The keywords are the flags of ``qsrr optimize``. With a `method`, the result's table is the
-    instrument's; without, it is in the model's strength. With `candidates` it is their
-    ranking. `vary` is like ``{"ph": (2.5, 7), "modifier": ["acetonitrile", "methanol"]}``.
-    Name an `experiment` to record the run.
+    The keywords are the flags of ``qsrr optimize``. For example, ``vary={"ph": (2.5, 7),
+    "modifier": ["acetonitrile", "methanol"]}`` searches over these as well as the program. Name
+    an `experiment` to record the search in MLflow.
+
+    The result's `method` is the best one. Its table is the program: in %B, as it is typed into the
+    instrument, if you gave a `method`, and otherwise in the model's own unit. With `candidates`,
+    the table is their ranking.
     """
-    names = (
-        "program.csv",
-        "peaks.csv",
-        "robustness.csv",
-        "ranking.csv",
-        "next_run.csv",
-        _NEXT,
-        METHOD,
-        INSTRUMENT,
-    )
-    listed = (
-        [] if candidates is None else [candidates] if isinstance(candidates, Listed) else candidates
-    )
+    listed = [] if candidates is None else candidates
+    listed = [listed] if isinstance(listed, Listed) else listed
     listed = [
         path
         for one in listed
         for path in (matching_files(one) if isinstance(one, str | Path) else [one])
     ]
-    started, folder = time.time(), report_folder(out, names, data, method, listed)
+    started = time.time()
+    folder = report_folder(out, (*_TABLES, _NEXT, METHOD, INSTRUMENT), data, method, listed)
     model = as_model(model, fallback)
     given = choose_method(
         method,
@@ -179,15 +171,15 @@ def optimize(
         knows_porosity=isinstance(model.source, AnyMethodModel),
     )
     goal = Goal(
-        objective,
-        resolution,
-        segments,
-        max_time,
-        min_strength,
-        max_strength,
-        max_slope,
-        scenarios,
-        seed,
+        objective=objective,
+        resolution=resolution,
+        segments=segments,
+        max_time=max_time,
+        min_strength=min_strength,
+        max_strength=max_strength,
+        max_slope=max_slope,
+        scenarios=scenarios,
+        seed=seed,
     )
     weights = weights_with(weight, cap, r_goal=resolution)
     sample = _sample(model, data, given, table_options, resources)
@@ -255,14 +247,8 @@ def _sample(
     resources: Resources | None,
     keeps_program: bool = False,
 ) -> Sample:
-    return Sample(
-        model.source,
-        data,
-        given,
-        options or TableOptions(),
-        resources or Resources(),
-        keeps_program,
-    )
+    options, resources = options or TableOptions(), resources or Resources()
+    return Sample(model.source, data, given, options, resources, keeps_program)
 
 
 def _chromatograms(report: Report) -> dict[str, bytes]:

@@ -10,12 +10,7 @@ from qsrr.app.parts.program import points_of, rows_of
 from qsrr.app.state import TRIAL_DRAFT, State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
-from qsrr.method.factors import (
-    FACTORS,
-    FLOW,
-    MODIFIER,
-    NumericFactor,
-)
+from qsrr.method.factors import FACTORS, FLOW, MODIFIER, NumericFactor
 from qsrr.method.rows import follows_flow
 from qsrr.workflows.separation.maps import LENGTH
 from qsrr.workflows.separation.trial import adjusted, settings_of

@@ -40,7 +40,7 @@ class Factor(ABC):
 
     @abstractmethod
     def values_in(self, method: Method) -> list[Any]:
-        """None if the method does not state it; several for a blend of modifiers."""
+        """Empty if the method does not state it; several for a blend of modifiers."""
 
     @abstractmethod
     def read(self, cell: str, header: str = "") -> Any:

@@ -6,13 +6,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import warn
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER
-from qsrr.method.factors import (
-    FACTORS,
-    FLOW,
-    MODIFIER,
-    chemical_factors,
-    in_modifier,
-)
+from qsrr.method.factors import FACTORS, FLOW, MODIFIER, chemical_factors, in_modifier
 from qsrr.method.rows import (
     buffer_column,
     follows_flow,

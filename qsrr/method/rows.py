@@ -10,14 +10,7 @@ from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.feedback import warn
 from qsrr.method.description import Method
-from qsrr.method.factors import (
-    BUFFER,
-    FACTORS,
-    FLOW,
-    PH,
-    Factor,
-    factor_named,
-)
+from qsrr.method.factors import BUFFER, FACTORS, FLOW, PH, Factor, factor_named
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.setup import Setup
 from qsrr.tables.columns.headers import words

@@ -80,7 +80,7 @@ def program_figure(program: Program) -> Figure:
 
 
 def chromatogram_figure(sample: Sample, run: Program, program: Program) -> Figure:
-    """The peaks of a `run` in the model's strength, under the same `program` in %B."""
+    """The peaks of a `run` in the model's own unit, under the same `program` in %B."""
     system, table = sample.system, sample.peak_table(run)
     every, length = sample.peaks(run, system), program.times[-1]
     latest = max(_LATEST_SHOWN * length, every.times.min()) if length else NEVER / 2
@@ -190,7 +190,9 @@ def agreement_figure(table: pd.DataFrame, label: str) -> Figure:
             one.get("smiles", ""),
             one["name"],
             f"measured {one['measured']:.4g}, predicted {one['predicted']:.4g}",
-            f"at strength {one['strength']:g}" if "strength" in one else one.get("run", ""),
+            f"at the isocratic composition {one['strength']:g}"
+            if "strength" in one
+            else one.get("run", ""),
         ]
         for one in table.to_dict("records")
     ]

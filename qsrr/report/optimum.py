@@ -9,13 +9,7 @@ import pandas as pd
 from qsrr.elution.programs import Program
 from qsrr.elution.robust import ROBUST
 from qsrr.feedback import some_of
-from qsrr.method.factors import (
-    PH,
-    NumericFactor,
-    chemical_factors,
-    factor_of,
-    factors_of,
-)
+from qsrr.method.factors import PH, NumericFactor, chemical_factors, factor_of, factors_of
 from qsrr.prediction.samples import Sample
 from qsrr.report.method import add_instrument_table, instrument_table
 from qsrr.report.page import Page, Report
@@ -44,7 +38,7 @@ def report_optimum(best: Optimum) -> Report:
             page.table(ranking["ranking"])
         if best.method:
             add_instrument_table(page, best.method)
-        page.heading("The program in the model's strength")
+        page.heading(f"The program as {sample.axis.name}")
         page.table(points.drop(columns="gradient"))
         page.heading("Peaks")
         page.table(best.peaks.drop(columns=["standard_smiles", "changes"]))
@@ -74,14 +68,10 @@ def _on_pairs(best: Optimum, listed: Callable[[list[str]], str]) -> Iterator[Rem
     names, goal = best.peaks["name"], best.goal.resolution
     neighbours = zip(names, names[1:], best.peaks["resolution"][1:], strict=False)
     unresolved = [(a, b) for a, b, rs in neighbours if rs < goal and (a, b) not in best.inseparable]
-    for pairs, heading in (
-        (
-            best.inseparable,
-            "No program within the limits was found to separate"
-            + " under these conditions" * bool(best.varied),
-        ),
-        (unresolved, f"Below Rs {goal:g} in this program"),
-    ):
+    hopeless = "No program within the limits was found to separate"
+    hopeless += " under these conditions" * bool(best.varied)
+    too_close = f"Below Rs {goal:g} in this program"
+    for pairs, heading in ((best.inseparable, hopeless), (unresolved, too_close)):
         if pairs:
             yield caution(f"{heading}: {listed([' and '.join(pair) for pair in pairs])}.")
 
@@ -106,8 +96,8 @@ def _on_the_method(best: Optimum) -> Iterator[Remark]:
         )
     if best.method is None:
         yield Remark(
-            "There is no method file, as %B cannot say this program: give the concentrations in"
-            " [a] and [b] of a --method."
+            "There is no method file, because this program cannot be written in %B. Give the"
+            " eluents' concentrations in [a] and [b] of a --method."
         )
 
 
@@ -125,13 +115,13 @@ def _add_alternatives(page: Page, best: Optimum) -> None:
         page.figure(
             "_".join(["resolution_map", *grid.factors * bool(number)]),
             resolution_map(grid, [labels[one] for one in grid.factors], goal),
-            f"All else is as chosen. Hatched runs keep Rs {goal:g} under each error in the table of"
-            " robustness; blank ones take too long.",
+            f"All other settings are those of the best method. Hatched runs keep Rs"
+            f" {goal:g} under each error in the table of robustness; blank ones take too long.",
         )
     if tried := best.trade_off:
         chart = trade_off(tried.times, tried.critical, tried.chosen, goal)
         is_mean = best.goal.objective != ROBUST and best.goal.draws_for(best.sample)
-        averaged = " Resolution is the mean over the laws' uncertainty." if is_mean else ""
+        averaged = " Resolution is averaged over the predictions' uncertainty." * bool(is_mean)
         page.figure(
             "trade_off", chart, f"Time against resolution, over all programs tried.{averaged}"
         )

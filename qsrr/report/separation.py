@@ -1,7 +1,7 @@
 """Pictures of a separation: the chromatogram, and what the optimiser saw."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -31,7 +31,7 @@ def relative_signal(peaks: Peaks, amounts: Floats, tail: float) -> tuple[Floats,
 def chromatogram(
     peaks: Peaks, amounts: Floats, names: list[str], program: Program, system: System, strength: str
 ) -> Axes:
-    """One run's labelled peaks, with the strength as it reaches the detector."""
+    """One run's labelled peaks, with the eluent's composition as it reaches the detector."""
     grid, signal = relative_signal(peaks, amounts, system.tail_ratio)
     end = grid[-1]
     axes = new_axes("time (min)", "relative signal", 10.4, 4.6)
@@ -50,9 +50,8 @@ def chromatogram(
         )
     twin = axes.twinx()
     delay = system.hold_up_time + system.dwell_time
-    twin.plot(
-        grid, program.strength_at_outlet(grid, delay), color=ORANGE, linestyle="--", linewidth=1
-    )
+    at_detector = program.strength_at_outlet(grid, delay)
+    twin.plot(grid, at_detector, color=ORANGE, linestyle="--", linewidth=1)
     top = max(program.strengths) or 1.0
     ticks = [tick for tick in MaxNLocator(5).tick_values(0, top) if 0 <= tick <= 1.1 * top]
     twin.set(ylim=(-0.02 * top, 1.7 * top), yticks=ticks)
@@ -75,17 +74,9 @@ def resolution_map(grid: ResolutionMap, labels: list[str], goal: float) -> Axes:
     highest = max(1.2 * goal, float(critical.filled(0).max()))
     mesh = axes.pcolormesh(grid.x, grid.y, critical, vmin=0, vmax=highest, shading="nearest")
     axes.figure.colorbar(mesh, ax=axes, label="critical resolution")
+    star: dict[str, Any] = {"color": ORANGE, "markersize": 15, "markeredgecolor": "white"}
     marks: list[Artist] = [
-        *axes.plot(
-            *grid.chosen,
-            "*",
-            color=ORANGE,
-            markersize=15,
-            markeredgecolor="white",
-            clip_on=False,
-            zorder=5,
-            label="chosen",
-        )
+        *axes.plot(*grid.chosen, "*", clip_on=False, zorder=5, label="chosen", **star)
     ]
     if critical.filled(0).max() > goal > critical.filled(np.inf).min():
         axes.contour(grid.x, grid.y, critical, [goal], colors="black", linewidths=0.6)
@@ -100,13 +91,8 @@ def resolution_map(grid: ResolutionMap, labels: list[str], goal: float) -> Axes:
 def trade_off(times: Floats, critical: Floats, chosen: tuple[float, float], goal: float) -> Axes:
     axes = new_axes("run time (min)", "critical resolution")
     order = np.argsort(times)
-    axes.step(
-        times[order],
-        np.maximum.accumulate(critical[order]),
-        where="post",
-        color=BLUE,
-        label="best found",
-    )
+    best = np.maximum.accumulate(critical[order])
+    axes.step(times[order], best, where="post", color=BLUE, label="best found")
     axes.plot(*chosen, "o", color=ORANGE, label="chosen")
     axes.axhline(goal, color=GREY, linestyle="--", linewidth=1, label="goal")
     axes.set_ylim(bottom=0)
@@ -115,7 +101,7 @@ def trade_off(times: Floats, critical: Floats, chosen: tuple[float, float], goal
 
 
 class FittedCurve(NamedTuple):
-    """A law, and a point for each run; the first `isocratic` of them are isocratic ones."""
+    """A retention model and a point for each run, of which the first `isocratic` are isocratic."""
 
     name: str
     x: Floats

@@ -46,16 +46,11 @@ def worded_chance(chance: float) -> str:
 
 
 def describe_chance(chance: float, goal: str, is_measured: bool) -> str:
-    source = "the fitted laws" if is_measured else "predicted laws"
-    text = (
-        f"Given the uncertainty of {source}, the chance that every pair reaches Rs {goal}"
-        f" is {worded_chance(chance)}."
-    )
+    advice = " Treat this as a first run; `qsrr fit` on its times makes the prediction firmer."
     return (
-        text
-        if is_measured
-        else text + " Treat this as a first run; `qsrr fit` on its times makes it firmer."
-    )
+        f"Given the uncertainty of the {'fitted' if is_measured else 'predicted'} retention, the"
+        f" chance that every pair reaches Rs {goal} is {worded_chance(chance)}."
+    ) + advice * (not is_measured)
 
 
 def add_chromatogram(page: Page, sample: Sample, program: Program) -> None:
@@ -65,11 +60,8 @@ def add_chromatogram(page: Page, sample: Sample, program: Program) -> None:
     shown = Peaks(*(values[seen] for values in vars(peaks).values()))
     names = [sample.names[index] for index in seen]
     axes = chromatogram(shown, sample.amounts[seen], names, program, system, sample.axis.name)
-    caption = (
-        f"Program {program}; t0 {system.hold_up_time:.3g} min, dwell time {system.dwell_time:.3g}"
-        " min, "
-    )
-    page.figure("chromatogram", axes, caption + f"{system.plates:.0f} plates.")
+    times = f"t0 {system.hold_up_time:.3g} min, dwell time {system.dwell_time:.3g} min"
+    page.figure("chromatogram", axes, f"Program {program}; {times}, {system.plates:.0f} plates.")
 
 
 def remarks_on_peaks(peaks: pd.DataFrame) -> Iterator[Remark]:

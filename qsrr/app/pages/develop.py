@@ -8,13 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 
 from qsrr.app import project
 from qsrr.app.conditions import is_example_method
-from qsrr.app.mixture import (
-    mixture_arguments,
-    mixture_of,
-    mixture_table,
-    simulated,
-    trial_sample,
-)
+from qsrr.app.mixture import mixture_arguments, mixture_of, mixture_table, simulated, trial_sample
 from qsrr.app.outcomes import attempt, report
 from qsrr.app.parts.downloads import offer_file, offer_table
 from qsrr.app.parts.events import on_edit, on_typing, part
@@ -89,13 +83,15 @@ def page(kept: Remembered) -> Tag:
         ui.nav_panel("Optimise", optimum_ui("best", kept)),
         id="tabs",
     )
+    chromatogram = card(
+        None, ui.output_ui("verdict"), plot("trace", "The chromatogram", "20rem", "form")
+    )
     return frame(
         "Develop",
         "Move a slider, drag the program or click the map, and the chromatogram follows.",
         card(None, model_picker("model"), ui.output_ui("about"), controls, keeping),
         ui.output_ui("fault"),
-        card(None, ui.output_ui("verdict"), plot("trace", "The chromatogram", "20rem", "form")),
-        ui.output_ui("warnings"),
+        TagList(chromatogram, ui.output_ui("warnings")),
         card(None, tabs),
         ui.output_ui("footer"),
     )
@@ -122,13 +118,15 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         return controls_of(state)
 
     keep_filled(session, "form", controls)
-    on_typing(state, "the change of the trial", input.form)(partial(change_trial, state))
+    on_typing(state, "the change of the method being tried", input.form)(
+        partial(change_trial, state)
+    )
     on_edit(state, "Reset", input.reset)(lambda: state.try_out(state.method()))
     on_edit(state, "the change to the model's own method", input.own)(
         lambda: state.try_out(own_method(state.model().source))
     )
 
-    @on_edit(state, "the keeping of the trial as the method", input.keep)
+    @on_edit(state, "the keeping of this method", input.keep)
     def _keep() -> None:
         state.save_method(state.trial_on_screen())
         report("This is now the method of every page.")
@@ -146,7 +144,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         method, trial = attempt(lambda: (state.method(), state.trial())).required()
         is_example = is_example_method(state) and trial.column == method.column
         about = " The method is still the example." * is_example
-        about += " This trial differs from the Method page." * (trial != method)
+        about += " This method differs from that of the Method page." * (trial != method)
         return hint(whose, about, " ", own)
 
     @part
@@ -175,12 +173,8 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def listed() -> Tag:
         peaks = run().required().peaks
         said = peaks["warning"].where(peaks["status"] == "ok", peaks["status"])
-        return small_table(
-            peaks.assign(warning=said.map(without_rows).map(reworded))[list(_PEAKS)].rename(
-                columns=_PEAKS
-            ),
-            ".2f",
-        )
+        shown = peaks.assign(warning=said.map(without_rows).map(reworded))
+        return small_table(shown[list(_PEAKS)].rename(columns=_PEAKS), ".2f")
 
     @part
     def footer() -> TagList:

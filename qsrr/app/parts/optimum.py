@@ -17,20 +17,12 @@ from qsrr.app.parts.downloads import offer_file
 from qsrr.app.parts.events import on_edit, part
 from qsrr.app.parts.fields import Remembered, check, number, positive_number, select, text
 from qsrr.app.parts.job import OUT_OF_DATE, job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import (
-    actions,
-    button,
-    empty,
-    hint,
-    link,
-    row,
-    small_table,
-    tiles,
-)
+from qsrr.app.parts.layout import actions, button, empty, hint, link, row, small_table, tiles
 from qsrr.app.parts.messages import warning_box
 from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
+from qsrr.method.factors import MODIFIER
 from qsrr.report.simulation import worded_chance
 from qsrr.workflows.separation.next_run import SEPARATES
 from qsrr.workflows.separation.searching import Goal
@@ -74,7 +66,7 @@ def _range(name: str, low: str, high: str) -> list[str]:
 def _method_in(result: Finished, is_next: bool) -> Method:
     entries = (result.summary["next_run"] if is_next else result.summary)["method"]
     if entries is None:
-        raise QsrrError("%B cannot say this program; the report has it in the model's strength")
+        raise QsrrError("this program cannot be written in %B; the full report lists it")
     return Method(**entries)
 
 
@@ -86,12 +78,7 @@ def _instrument(title: str, method: Method) -> Tag:
 
 
 @module.server
-def optimum_server(
-    input: Inputs,
-    output: Outputs,
-    session: Session,
-    state: State,
-) -> None:
+def optimum_server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     def is_from_this_trial(result: Finished) -> bool:
         """Trying the result out does not outdate it."""
         found = (one["method"] for one in (result.summary, result.summary["next_run"]))
@@ -106,7 +93,7 @@ def optimum_server(
     def plan() -> Command:
         varied = _range("pH", input.ph_from(), input.ph_to())
         varied += _range("temperature", input.heat_from(), input.heat_to())
-        varied += ["modifier=acetonitrile,methanol"] * input.modifier()
+        varied += [f"{MODIFIER.key}={','.join(MODIFIER.usual)}"] * input.modifier()
         own = flags(
             objective=input.objective(),
             resolution=positive_number(input.goal(), "Goal"),

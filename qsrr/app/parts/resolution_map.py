@@ -64,13 +64,8 @@ def map_server(
     def prepare() -> Callable[[], tuple[ResolutionMap, Method]]:
         req(is_simulated(), state.model(), redraws() + 1)
         mixture_table(state), state.method()
-        pair, goal = (
-            (input.x(), input.y()),
-            Goal(
-                resolution=resolution_goal(state),
-                max_time=positive_number(input.longest(), "Longest run") or 40,
-            ),
-        )
+        pair, longest = (input.x(), input.y()), positive_number(input.longest(), "Longest run")
+        goal = Goal(resolution=resolution_goal(state), max_time=longest or 40)
         with reactive.isolate():  # it takes a second, so it does not follow each change
             make, around = sample_maker(state, run().required().sample.compounds), state.trial()
         return lambda: (map_around(make(), pair, goal), around)
@@ -103,6 +98,6 @@ def map_server(
         drawn().required()
         return hint(
             f"Click to see a run. Within the white line, Rs {resolution_goal(state):g} holds under"
-            " ordinary errors; blank"
-            " runs take too long. The map takes the first ramp, held at its end, at constant flow."
+            " ordinary errors; blank runs take too long. The map is for the program's first ramp,"
+            " held at its final %B, at constant flow."
         )

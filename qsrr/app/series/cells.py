@@ -35,7 +35,7 @@ def is_structure(text: str) -> bool:
 
 
 def elution_of(text: str) -> Program | float:
-    """A program; or the strength of an isocratic run.
+    """A program; or the composition of an isocratic run.
 
     >>> [str(elution_of(text)) for text in ("5-95 %B in 20 min", "0:5; 7,5:60", "40 %")]
     ['0:5,20:95', '0:5,7.5:60', '40.0']

@@ -81,7 +81,7 @@ def _check_elution(series: Series, run: Run, method: Method) -> None:
     if not text and not level:
         raise QsrrError(f"its program is missing; {HOW_TO_WRITE}")
     if not text and not parse_number(split_unit(level)[0]) >= 0:
-        raise QsrrError(f"'{level}' is no strength")
+        raise QsrrError(f"'{level}' is neither a %B nor a concentration")
     if text == AS_THE_METHOD and method.program is None:
         raise QsrrError(f"the method has no program; {HOW_TO_WRITE}")
     if text in ("", AS_THE_METHOD):
@@ -89,7 +89,7 @@ def _check_elution(series: Series, run: Run, method: Method) -> None:
     found = elution_of(text)
     strengths = found.strengths if isinstance(found, Program) else (found,)
     if series.strength and not isinstance(found, Program):
-        raise QsrrError("an isocratic run takes its strength in the row above")
+        raise QsrrError("an isocratic run takes its composition in the row above")
     if series.strength or "mM" in text:
         return
     if is_in_fractions(series) and not 0 <= min(strengths) <= max(strengths) <= 1:
@@ -126,7 +126,7 @@ def _of_names(series: Series) -> Iterator[Problem]:
     first: dict[str, int] = {}
     for number, one in enumerate(series.compounds, 1):
         if one.smiles and not is_structure(one.smiles):
-            text = f"Row {number}: '{one.smiles[:30]}' is no SMILES, so it goes by its name only"
+            text = f"Row {number}: '{one.smiles[:30]}' is not a SMILES, so only its name is used"
             yield Problem(one.key, SMILES, text, stops=False)
         if not one.label and one.times:
             yield Problem(one.key, NAME, f"Row {number} has times, and needs a name")

@@ -17,10 +17,14 @@ from qsrr.sources.any_method.network import Laws
 
 _PH = (2.5, 4.5, 6.5, 8.5, 10.5)
 _MODIFIERS = ("acetonitrile", "methanol")
-# Standard deviations in ln k: of the whole compound, which the column moves too; of its course with
-# pH, in itself and as a share of that course; of the modifier's effect; and of each point.
-_WHOLE, _COURSE, _SHARE_OF_COURSE, _OF_MODIFIER, _POINT, _PH_LENGTH = 1.5, 0.25, 0.4, 0.6, 0.3, 2.5
-_SLOPE, _OUT_OF_DOMAIN = 0.3, 2.0
+# Standard deviations in ln k.
+_WHOLE = 1.5  # of the whole compound, which the column moves too
+_COURSE, _SHARE_OF_COURSE = 0.25, 0.4  # of its course with pH: in itself, and as a share of it
+_OF_MODIFIER = 0.6
+_POINT = 0.3
+_SLOPE = 0.3
+_PH_LENGTH = 2.5  # the pH units over which errors are alike
+_OUT_OF_DOMAIN = 2.0  # times as wide
 
 
 def expected_of(

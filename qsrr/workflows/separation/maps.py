@@ -13,13 +13,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.elution.ramps import gradient_time, reshaped
 from qsrr.elution.robust import critical_resolutions
 from qsrr.errors import QsrrError
-from qsrr.method.factors import (
-    Factors,
-    factors_of,
-    key_of,
-    numeric_factors,
-    with_factors,
-)
+from qsrr.method.factors import Factors, factors_of, key_of, numeric_factors, with_factors
 from qsrr.prediction.samples import Sample
 from qsrr.workflows.separation.deviations import chemical_errors, pump_errors
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qsrr.errors import QsrrError
-from qsrr.feedback import some_of, warn
+from qsrr.feedback import counted, some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.factors import FLOW, PH, factor_of, factors_of
 from qsrr.method.plausibility import warn_of_implausible
@@ -88,22 +88,22 @@ def _of_table(table: Table, sample: Sample) -> list[tuple[str, Method, str]]:
         if (column := find_column(table, role))
     }
     found, refused = [], []
-    for row, (name, typed) in enumerate(
-        zip(names_of(table), cells_of(table, GRADIENT), strict=True)
-    ):
+    programs = cells_of(table, GRADIENT)
+    for row, (name, typed) in enumerate(zip(names_of(table), programs, strict=True)):
         try:
             if fault := table.faults[row] or rows.faults[row] or rows.unread[rows.of_row[row]]:
                 raise QsrrError(fault)
             if typed and not looks_like_program(typed):
-                raise QsrrError(f"'{typed}' is no program such as 0:5,20:95")
+                raise QsrrError(f"'{typed}' is not a program such as 0:5,20:95")
             read_programs(typed or [], sample.setup.scale)
             stated: dict[str, Any] = {key: float(one[row]) for key, one in times.items()}
             own = Method(**{key: time for key, time in stated.items() if np.isfinite(time)})
-            found.append(
-                (name or f"row {table.rows[row]}", own.over(rows.methods[rows.of_row[row]]), typed)
-            )
+            method = own.over(rows.methods[rows.of_row[row]])
+            found.append((name or f"row {table.rows[row]}", method, typed))
         except QsrrError as error:
             refused.append(f"row {table.rows[row]}: {error}")
     if refused:
-        warn(f"{table.source}: {len(refused)} candidate(s) refused ({some_of(refused, 5)}).")
+        warn(
+            f"{table.source}: {counted(len(refused), 'candidate')} refused ({some_of(refused, 5)})."
+        )
     return found

@@ -31,9 +31,8 @@ def inseparable_pairs(sample: Sample, nominal: Problem, search: Search) -> list[
         peaks = nominal.mixture.peaks(programs, nominal.system)
         in_time = peaks.times <= nominal.limits.max_time
         both = in_time[..., :, None] & in_time[..., None, :]
-        best = np.maximum(
-            best, np.where(both, pair_resolutions(peaks, nominal.system), -1).max(axis=(0, 1))
-        )
+        resolutions = np.where(both, pair_resolutions(peaks, nominal.system), -1)
+        best = np.maximum(best, resolutions.max(axis=(0, 1)))
     order = np.argsort(sample.peaks(search.program, nominal.system).times, kind="stable")
     pairs = (pair for pair in combinations(order, 2) if 0 <= best[pair] < nominal.resolution)
     return [(sample.names[first], sample.names[second]) for first, second in pairs]

@@ -17,7 +17,7 @@ _OF_RESOLUTION = 0.02
 
 
 class Candidate(NamedTuple):
-    """`sample` is under the candidate's method, and `program` in the model's strength."""
+    """`sample` is under the candidate's method, and `program` in the model's own unit."""
 
     name: str
     sample: Sample
@@ -26,7 +26,7 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Prospect:
-    """`information` is what the run would tell, in bits a compound, at the peaks' own widths."""
+    """`information` is what the run would add, in bits for each compound, given the peak widths."""
 
     candidate: Candidate
     chance: float
@@ -44,21 +44,16 @@ def prospects_of(
     for one in progress(candidates, "Judging runs", unit="runs"):
         system, programs = one.sample.system, Programs.of([one.program])
         peaks = one.sample.nominal.peaks(programs, system)
-        times = one.sample.scenarios(draws, np.random.default_rng([seed, 1])).times(
-            programs, system
-        )[0]
-        critical = critical_resolutions(times, peaks.sigmas[0], system) * (
-            times.max(axis=1) <= max_time
-        )
+        mixture = one.sample.scenarios(draws, np.random.default_rng([seed, 1]))
+        times = mixture.times(programs, system)[0]
+        critical = critical_resolutions(times, peaks.sigmas[0], system)
+        critical *= times.max(axis=1) <= max_time
         spreads = np.subtract(*np.quantile(times, [0.84, 0.16], axis=0)) / 2
-        bits = (
-            np.log2(1 + (spreads / peaks.sigmas[0, 0]) ** 2) / 2 * (peaks.times[0, 0] <= max_time)
-        )
+        bits = np.log2(1 + (spreads / peaks.sigmas[0, 0]) ** 2) / 2
+        bits *= peaks.times[0, 0] <= max_time
         planned = critical_resolutions(peaks.times, peaks.sigmas, system).item()
-        chance, likely = (
-            float((critical >= goal).mean()),
-            float(np.minimum(critical, 2 * goal).mean()),
-        )
+        chance = float((critical >= goal).mean())
+        likely = float(np.minimum(critical, 2 * goal).mean())
         found.append(
             Prospect(one, chance, planned, likely, float(peaks.times.max()), float(bits.mean()))
         )

@@ -1,6 +1,6 @@
 """The best method for a mixture, how far it can be trusted, and which run to make next."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -33,33 +33,42 @@ from qsrr.workflows.separation.simulate import CriticalPair, chance_of_separatin
 from qsrr.workflows.separation.varied_factors import factors_to_vary, methods_over
 from qsrr.workflows.separation.wash_steps import with_wash
 
-_DRAWS, _DRAWS_TO_INFORM, _MOST_TO_INFORM = 500, 60, 40
+_DRAWS = 500
+_DRAWS_TO_INFORM = 60
+_MOST_TO_INFORM = 40
 _FINALISTS = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Optimum:
     sample: Sample
     """Under the best method's pH, temperature and modifier."""
     goal: Goal
     varied: Factors
     program: Program
-    """In the model's strength, and without any wash."""
+    """In the model's own unit, and without any wash."""
     method: Method | None
-    """None where %B cannot say the program."""
+    """None where the program cannot be written in %B."""
     keeps_wash: bool
     peaks: pd.DataFrame
     critical: CriticalPair
     inseparable: list[tuple[str, str]]
     robustness: pd.DataFrame
-    maps: Callable[[], list[ResolutionMap]]
-    """They take a while, and only a page needs them."""
+    map_factors: list[tuple[str, str]]
+    limits: Limits
     trade_off: TradeOff | None
     ranked: list[Prospect]
     """The user's candidates, if any."""
     next_run: Prospect
     reason: str
     next_method: Method | None
+
+    def maps(self) -> Iterator[ResolutionMap]:
+        """They take a while, and only a page needs them."""
+        for pair in self.map_factors:
+            yield map_resolution(
+                self.sample, self.program, pair, self.varied, self.limits, self.goal.resolution
+            )
 
     @property
     def winner(self) -> str | None:
@@ -81,7 +90,9 @@ def find_optimum(
 ) -> Optimum:
     """With `candidates`, the best of those; else the best within the limits."""
     if len(sample.names) < 2:
-        raise QsrrError("a separation needs at least two compounds with laws")
+        raise QsrrError(
+            "a separation needs at least two compounds whose retention can be predicted"
+        )
     if candidates and vary:
         raise QsrrError("give --candidates or --vary, not both")
     varied = {} if candidates else factors_to_vary(sample.setup, vary)
@@ -119,24 +130,23 @@ def find_optimum(
     if following is not options[0]:
         following = _as_simulated(following, goal)
     return Optimum(
-        sample,
-        goal,
-        varied,
-        program,
-        method,
-        keeps_wash,
-        peaks,
-        critical,
-        hopeless,
-        robustness_of(sample, program),
-        lambda: [
-            map_resolution(sample, program, one, varied, limits, goal.resolution) for one in pairs
-        ],
-        trade_off,
-        ranked,
-        following,
-        reason,
-        _method_of(*following.candidate[1:])[0],
+        sample=sample,
+        goal=goal,
+        varied=varied,
+        program=program,
+        method=method,
+        keeps_wash=keeps_wash,
+        peaks=peaks,
+        critical=critical,
+        inseparable=hopeless,
+        robustness=robustness_of(sample, program),
+        map_factors=pairs,
+        limits=limits,
+        trade_off=trade_off,
+        ranked=ranked,
+        next_run=following,
+        reason=reason,
+        next_method=_method_of(*following.candidate[1:])[0],
     )
 
 
@@ -157,9 +167,8 @@ def _chance_with_wash(sample: Sample, program: Program, goal: Goal) -> float:
 def _method_of(sample: Sample, program: Program) -> tuple[Method | None, bool]:
     """Also says whether the sample's own wash follows the last peak."""
     method, system = sample.setup.scale.method_with(program), sample.system
-    if method is None or program.strengths[-1] != max(
-        program.strengths, key=lambda x: abs(x - program.strengths[0])
-    ):
+    furthest = max(program.strengths, key=lambda x: abs(x - program.strengths[0]))
+    if method is None or program.strengths[-1] != furthest:
         return method, False  # it has a return of its own
     peaks = sample.peaks(program, system)
     last_peak_end = np.max(peaks.times + 2 * (1 + system.tail_ratio) * peaks.sigmas)
@@ -168,7 +177,7 @@ def _method_of(sample: Sample, program: Program) -> tuple[Method | None, bool]:
 
 
 def _scouting_runs(samples: list[Sample], limits: Limits) -> list[Candidate]:
-    """A long and a short gradient over the whole range, under some of the chemistries."""
+    """A long and a short gradient over the whole range, under some of the varied conditions."""
     ends = [limits.low, limits.high][:: limits.direction]
     some = np.unique(np.linspace(0, len(samples) - 1, _MOST_TO_INFORM).round().astype(int))
     lengths = [max(round(limits.max_time * share, 1), 0.1) for share in (0.9, 0.3)]
@@ -187,13 +196,12 @@ def _why_infeasible(
     if goal.objective != SHORTEST or not in_time.any():
         return (
             f"no program within the limits elutes every compound in {goal.max_time:g} min; the"
-            f" quickest takes {search.times.min():.3g} min. Raise --max-time or widen the"
-            " strength's limits"
+            f" quickest takes {search.times.min():.3g} min. Raise --max-time, or allow a"
+            " stronger eluent"
         )
     reason = f"no program within the limits reaches Rs {goal.resolution:g} in {goal.max_time:g} min"
     reason += f" with {CONFIDENCE:.0%} confidence" if scenarios else ""
-    reason += (
-        f"; the best critical resolution found is {search.critical_resolutions[in_time].max():.2f}"
-    )
+    best = search.critical_resolutions[in_time].max()
+    reason += f"; the best critical resolution found is {best:.2f}"
     reason += f", and these cannot be separated: {some_of(hopeless)}" if hopeless else ""
     return reason + ". --objective resolution gives the best that can be had"

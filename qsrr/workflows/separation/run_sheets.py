@@ -1,4 +1,4 @@
-"""A run that is to be made, as a row of the user's table of runs says it."""
+"""Write a run that is to be made as a row of the user's table of runs."""
 
 import math
 
@@ -17,7 +17,7 @@ from qsrr.workflows.separation.trial import settings_of
 
 
 def other_system(run: Method, method: Method) -> str:
-    """What the run has otherwise than the method, that no cell of a row can say; or nothing."""
+    """How the run differs from the method in a way that no cell can state; empty if it does not."""
     sizes = ("name", "length_mm", "diameter_mm", "particle_um")
     if any(getattr(run.column, key) != getattr(method.column, key) for key in sizes):
         return "another column"

@@ -16,10 +16,11 @@ from qsrr.method.programs import read_strengths
 from qsrr.prediction.samples import Sample
 from qsrr.workflows.separation.deviations import deviations_of
 
-_SCENARIOS, _ROBUST_SCENARIOS, _SCREENING_SCENARIOS, _FINALISTS = 32, 54, 20, 4
+_SCENARIOS, _ROBUST_SCENARIOS, _SCREENING_SCENARIOS = 32, 54, 20
+_FINALISTS = 4
 _USUAL_SEGMENTS = 3
-# Against the slopes that were run; without any, a whole gradient takes ten hold-up times or more.
-_STEEPER, _FLATTER, _QUICKEST_IN_T0 = 1.5, 2.0, 10.0
+_STEEPER, _FLATTER = 1.5, 2.0  # than the gradients that were run
+_QUICKEST_IN_T0 = 10.0  # without any such runs, the fewest hold-up times for a whole gradient
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,16 @@ class Goal:
                 "--resolution must be above zero; --seed and --scenarios cannot be negative"
             )
 
+    @property
+    def most_segments(self) -> int:
+        return _USUAL_SEGMENTS if self.segments is None else self.segments
+
     def draws_for(self, sample: Sample) -> int:
         if self.scenarios is not None:
             return self.scenarios
-        return (
-            _ROBUST_SCENARIOS
-            if self.objective == ROBUST
-            else 0
-            if sample.is_measured
-            else _SCENARIOS
-        )
+        if self.objective == ROBUST:
+            return _ROBUST_SCENARIOS
+        return 0 if sample.is_measured else _SCENARIOS
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Found:
 
     @property
     def program(self) -> Program:
-        """It ends soon after the last peak, and runs on at its last strength until then."""
+        """It ends soon after the last peak, and holds its final composition until then."""
         program, limits = self.search.program, self.problem.limits
         last = self.problem.assess(Programs.of([program]))[2][0]
         if isinstance(self.problem, RobustProblem):
@@ -78,20 +79,14 @@ class Found:
 
 
 def search_methods(samples: list[Sample], goal: Goal, weights: Weights) -> Found:
-    """`samples` has the mixture under each chemistry. The few best for a linear gradient go on."""
+    """`samples` has the mixture under each set of conditions, which linear gradients first rank."""
     with progress(None, "Optimising", unit="rounds") as bar:
         if len(samples) > 1:
             costs = [_screening_cost(one, goal, weights, bar.update) for one in samples]
             finalists = [samples[place] for place in np.argsort(costs, kind="stable")[:_FINALISTS]]
-            simple = replace(
-                goal, segments=min(1, _USUAL_SEGMENTS if goal.segments is None else goal.segments)
-            )
-            samples = [
-                min(
-                    (_search(one, simple, weights, bar.update) for one in finalists),
-                    key=lambda one: one.cost,
-                ).sample
-            ]
+            simple = replace(goal, segments=min(1, goal.most_segments))
+            searched = (_search(one, simple, weights, bar.update) for one in finalists)
+            samples = [min(searched, key=lambda one: one.cost).sample]
         found = _search(samples[0], goal, weights, bar.update)
         if found.search.is_feasible or goal.objective != ROBUST or goal.max_slope is not None:
             return found
@@ -107,10 +102,9 @@ def _search(sample: Sample, goal: Goal, weights: Weights, on_round: Callable[[],
     count, rng = goal.draws_for(sample), np.random.default_rng(goal.seed)
     if goal.objective != ROBUST:
         problem = _plain(sample, goal, weights, count)
-        segments = _USUAL_SEGMENTS if goal.segments is None else goal.segments
-        return Found(sample, problem, optimise(problem, segments, goal.seed, on_round))
+        return Found(sample, problem, optimise(problem, goal.most_segments, goal.seed, on_round))
     robust = _robust(sample, goal, deviations_of(sample, count, rng))
-    # An isocratic run is a long way from gradients, and from laws that were only predicted.
+    # An isocratic run is a long way from gradients, and from retention that was only predicted.
     fewest = 0 if sample.is_measured and not sample.slopes else 1
     counts = range(fewest, _USUAL_SEGMENTS + 1) if goal.segments is None else [goal.segments]
     return Found(sample, robust, simplest(robust, counts, goal.seed, on_round))

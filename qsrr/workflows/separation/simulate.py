@@ -32,9 +32,9 @@ class CriticalPair:
 class Simulation:
     sample: Sample
     program: Program
-    """In the model's strength."""
+    """In the model's own unit."""
     method: Method | None
-    """None where %B cannot say the program."""
+    """None where the program cannot be written in %B."""
     peaks: pd.DataFrame
     critical: CriticalPair | None
     """None with fewer than two peaks."""
@@ -42,7 +42,7 @@ class Simulation:
 
 
 def chosen_program(sample: Sample, gradient: Gradients | None, at: Strengths | None) -> Program:
-    """The flags' program or strength; else the method's, or the one that the model remembers."""
+    """The flags' program or composition; else the method's, or the one that the model remembers."""
     scale = sample.setup.scale
     strengths = [] if at is None else read_strengths(at, scale)
     if len(strengths) == 1 and not gradient:
@@ -59,9 +59,10 @@ def chosen_program(sample: Sample, gradient: Gradients | None, at: Strengths | N
 
 
 def chance_of_separating(sample: Sample, program: Program, goal: float) -> float:
-    """The share of draws of the laws in which every peak elutes, and every pair reaches `goal`.
+    """The share of plausible retention models in which all peaks elute and reach Rs `goal`.
 
-    The draws are always the same ones, and none that a search has seen: one run has one chance.
+    The models are always drawn alike, so a run always gets the same chance, and no search has
+    seen them.
     """
     system = sample.system
     mixture = sample.scenarios(_SCENARIOS_TO_JUDGE_BY, np.random.default_rng([0, 1]))

@@ -44,6 +44,5 @@ def transfer_method(
         flow_ml_min=flow,
         dwell_ml=dwell_volume,
     )
-    return Transfer(
-        check_method(method), check_method(new), flow is not None, dwell_volume is not None
-    )
+    checked = check_method(method), check_method(new)
+    return Transfer(*checked, flow is not None, dwell_volume is not None)

@@ -92,11 +92,9 @@ def map_around(sample: Sample, pair: tuple[str, str], goal: Goal) -> ResolutionM
     for name in (name for name in pair if name not in OF_PROGRAM):
         if name not in varied or name not in stated:
             raise QsrrError(f"a map over {name} needs a model that follows it, and a value for it")
-    limits = limits_of(sample, goal)
-    ramp = ramp_of(own[1])
-    limits = replace(
-        limits, low=min(limits.low, *ramp.strengths), high=max(limits.high, *ramp.strengths)
-    )
+    limits, ramp = limits_of(sample, goal), ramp_of(own[1])
+    low, high = min(limits.low, *ramp.strengths), max(limits.high, *ramp.strengths)
+    limits = replace(limits, low=low, high=high)
     grid = map_resolution(sample, ramp, pair, varied, limits, goal.resolution)
     x, y = (
         sample.setup.scale.as_percent_b(values) if name in (START, END) else values
@@ -119,5 +117,5 @@ def own_method(model: RetentionSource) -> Method:
     ends = [axis.low, axis.high][:: -model.direction]
     own = setup.own_program() or ("", Program.from_points([0, _FIRST_RUN_MINUTES], ends))
     if (method := setup.scale.method_with(own[1])) is None:
-        raise QsrrError(f"%B cannot say this model's {axis.name}; describe its eluents as a method")
+        raise QsrrError(f"this model's {axis.name} cannot be written as %B; describe its eluents")
     return method
