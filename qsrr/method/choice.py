@@ -1,4 +1,4 @@
-"""The method that the user means: a file or a `Method`, with the flags on top."""
+"""The method of a command: a method file or a `Method`, combined with flags such as --t0."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +28,7 @@ def choose_method(
     has_own_program: bool = False,
     knows_porosity: bool = False,
 ) -> Method:
-    """A flag beats the file, with a warning. The result has a name only if `method` is given.
+    """A flag overrides the file, with a warning. The result has a name only if `method` is given.
 
     `has_own_program` says that ``--gradient`` or ``--at`` stands in for the file's program, and
     `knows_porosity` that the model has a usual porosity of its own.

@@ -53,7 +53,7 @@ OTHER_PHASES = {
     "mixed-mode": r"mix(ed)?.?mode|multi.?modal|primesep|obelisc|trinity|scherzo|coresep|amaze|"
     r"promix|newcrom [ab]|heritage ma|omnipac|glycanpac|intrada (amino|organic)|polar x\b|\bbist\b|"
     r"acclaim surfactant|pak cr\b|\bduet\b|\bmmc\b|capto adhere|apatite|\b[ac]x-c18|bs-c\d|"
-    r"(c-?(18|8)|\brp)[ /+-]*([sw]?[ac]x|anion|cation)\b|bs-c\d",
+    r"(c-?(18|8)|\brp)[ /+-]*([sw]?[ac]x|anion|cation)\b",
     "hydrophobic interaction": r"\bhic\b|hydrophobic int|poly(propyl|ethyl|methyl) a|"
     rf"{_NO_ALKYL}(butyl|phenyl|ether|octyl)[ -](npr|[56]pw|650|sepharose|ff\b)|"
     r"(hitrap|capto|toyopearl) (butyl|phenyl|octyl)",
@@ -61,7 +61,7 @@ OTHER_PHASES = {
     r"supelcogel (c|h|k|pb|ag)|hyperrez|(carbo|ic)sep|coregel|metacarb|eurokat|\bice-|\bkc-?811|"
     r"sugar (s[a-z]|ks)\b|\bs[chpz]\d{4}|\bscr-?10|\broa\b|carbomix",
     "affinity": r"affi(nity|-gel)|protein[ -]?[agl]\b|mabselect|mabcapture|\bimac\b|(his|gs)trap|"
-    r"\bnta\b|heparin|lectin\b|boronate|streptavidin|\bcon ?a\b|\biam\b|\bhsa\b|\bfcr|(ni|blue) seph",
+    r"\bnta\b|heparin|lectin\b|boronate|streptavidin|\b(con ?a|iam|hsa)\b|\bfcr|(ni|blue) seph",
     "SFC": r"\bsfc\b|supercritical|\bupc2|torus|viridis|ethyl.?pyridin|\b2-?(ep|pic)\b|dcpak|"
     r"greensep|shim-?pack uc",
     "normal-phase": rf"normal.?phase|\bnp-?(hp)?lc\b|{_NO_ALKYL}((^| )np$|alumina|florisil)",
@@ -152,6 +152,7 @@ class Column:
 
     @property
     def tube_ml(self) -> float | None:
+        """The volume of the empty tube."""
         if not (self.length_mm and self.diameter_mm):
             return None
         return math.pi * self.diameter_mm**2 / 4 * self.length_mm / 1000

@@ -1,4 +1,4 @@
-"""`Method`: the one description of a run."""
+"""`Method`: the description of a chromatographic run."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ _NOT_IN_FILES = ("gradient", "name")
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
-    """Column, eluents, temperature, program, flow and instrument. Each part may be left out.
+    """Mode, column, eluents, temperature, program, flow and instrument. Any may be left out.
 
     The keywords are the method file's keys, with a dict for each of its sections. An eluent may
     also be one line, as in ``a="0.1 % formic acid in water"``.
@@ -51,12 +51,12 @@ class Method:
     t0_min: float | None = None
     injection_delay_min: float | None = None
     program: Any = None
-    """In %B: given as points, and kept as a `Program`."""
+    """The gradient table, given as points of [minutes, %B] and kept as a `Program`."""
     column: Any = field(default_factory=Column)
     a: Any = field(default_factory=Eluent)
     b: Any = field(default_factory=Eluent)
     gradient: str | None = None
-    """Instead of `program`: one that was typed in a model's own unit."""
+    """In place of `program`, a gradient that was typed in a model's own unit, such as mM."""
     name: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -125,7 +125,7 @@ class Method:
         write_text(Path(path), as_toml(self.entries()))
 
     def entries(self) -> dict[str, Any]:
-        """What is known, as the method file has it."""
+        """The parts that are given, under the keys of the method file."""
         keys = {key: value for key, value in _given(self).items() if key not in _NOT_IN_FILES}
         return keys | ({"program": timetable.as_points(self.program)} if self.program else {})
 
@@ -149,7 +149,7 @@ class Method:
 
     @property
     def hold_up_time(self) -> float | None:
-        """Minutes at the starting flow: as measured, or else from the column's size."""
+        """In minutes at the starting flow: as measured, or estimated from the column's size."""
         if self.t0_min or not (self.column.tube_ml and self.flow_ml_min):
             return self.t0_min
         return float(self.column.likely_porosity * self.column.tube_ml / self.flow_ml_min)
@@ -164,7 +164,7 @@ class Method:
 
     @property
     def dwell_time(self) -> float | None:
-        """From the injection until the program reaches the column, at the starting flow."""
+        """The minutes from injection until the gradient reaches the column, at the first flow."""
         if self.dwell_ml is None and self.dwell_min is None:
             return None
         return max(self._unchecked_dwell_time(), 0.0)
@@ -183,7 +183,7 @@ class Method:
         return self.column.plates or knox_plates(self.column, self.flow_ml_min)
 
     def system(self) -> System:
-        """The numbers that the solver needs."""
+        """The hold-up time, dwell time, plate number and tailing that a simulation needs."""
         plates, tailing = self.plates or USUAL_PLATES, self.column.tailing or 1.0
         return System(self.required_hold_up_time(), self.dwell_time or 0.0, plates, tailing)
 
@@ -228,7 +228,7 @@ class Method:
 
     @property
     def ph(self) -> float | None:
-        """A stated one; or else that estimated for the eluent with the most water."""
+        """The stated pH, or else the one estimated for the eluent with the most water."""
         eluents = sorted((self.a, self.b), key=lambda one: -one.share(WATER))
         return next((one.ph for one in eluents if one.ph is not None), eluents[0].likely_ph)
 
@@ -356,7 +356,7 @@ def _merged_column(own: Column, saved: Column) -> Column:
 
 
 def _merged_eluent(own: Eluent, saved: Eluent) -> Eluent:
-    """A bottle that is described is described whole: it takes over no additive and no pH."""
+    """An eluent whose solvents are given is complete: it inherits no additive and no pH."""
     if own.solvents:
         return own
     return replace(own, solvents=saved.solvents) if own.additives or own.ph is not None else saved

@@ -1,4 +1,4 @@
-"""What a model cannot know of a method, because it was made under another."""
+"""How a method differs from the one under which a model was made."""
 
 import math
 import re
@@ -11,7 +11,9 @@ from qsrr.method.strength import solvent_in
 from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.units import Axis
 
-_SAME_PH, _SAME_CELSIUS, _SAME_SHARE = 0.35, 3.0, 0.05
+_SAME_PH = 0.35
+_SAME_CELSIUS = 3.0
+_SAME_SHARE = 0.05
 
 
 def known_modifiers(saved: Method, axis: Axis | None) -> list[str]:
@@ -20,7 +22,7 @@ def known_modifiers(saved: Method, axis: Axis | None) -> list[str]:
 
 
 def unknowable(method: Method, saved: Method, axis: Axis | None) -> str:
-    """Why rows under `method` are outside the model's domain; empty if they are not."""
+    """Why `method` is outside the domain of a model made under `saved`; empty if it is not."""
     found = list(_in_chemistry(method, saved, axis))
     found += _in_one_fixed_method(method, saved) if axis is None else []
     if not found:
@@ -30,7 +32,7 @@ def unknowable(method: Method, saved: Method, axis: Axis | None) -> str:
 
 
 def _in_chemistry(method: Method, saved: Method, axis: Axis | None) -> Iterator[tuple[str, str]]:
-    """The model's, and the method's."""
+    """For each difference, what the model knows and what the method has instead."""
     own = known_modifiers(saved, axis)
     if own and method.modifiers and own != method.modifiers:
         yield " with ".join(own), " with ".join(method.modifiers)
@@ -80,7 +82,7 @@ def _in_one_fixed_method(method: Method, saved: Method) -> Iterator[tuple[str, s
 
 
 def taken_on_trust(given: Method, saved: Method, axis: Axis | None) -> list[str]:
-    """The parts of a method that the model cannot compare with its own, or only resembles."""
+    """The parts of a method that may differ from the model's own without raising a flag."""
     parts = ["mode"] if given.mode and not saved.likely_mode else []
     if given.modifiers and not known_modifiers(saved, axis):
         parts.append("modifier")

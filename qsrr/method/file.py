@@ -1,4 +1,4 @@
-"""The method file: TOML with a version, to and from plain keys."""
+"""Reading and writing the method file, which is TOML with a version number."""
 
 import json
 import re

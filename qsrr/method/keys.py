@@ -40,7 +40,7 @@ def known_keys(given: Mapping[str, Any], choices: Collection[str]) -> dict[str, 
 
 
 def section(kind: type[Part], key: str, given: object) -> Part:
-    """A part of the method, from itself or from its table of keys."""
+    """A section of the method, such as its column, given as an object or as a table of keys."""
     if isinstance(given, kind):
         return given
     names = [part.name for part in fields(kind)]  # type: ignore[arg-type]
@@ -70,7 +70,7 @@ def _likely_unit(key: str, value: float, unit: str) -> str:
 
 
 def check_numbers(part: object, limits: Mapping[str, tuple[float, float, str]]) -> None:
-    """Of a frozen record, those that are given."""
+    """Check the numbers that a frozen record has, and store them as floats."""
     for key, (low, high, unit) in limits.items():
         if (value := getattr(part, key)) is not None:
             object.__setattr__(part, key, number(key, value, low, high, unit))

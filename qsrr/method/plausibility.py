@@ -1,4 +1,4 @@
-"""Numbers that no laboratory uses, and the unit that they are probably in.
+"""Checks for likely mistakes in a method, such as a wrong unit or a contradicted mode.
 
 The limits leave room for nano-LC, UHPLC, guard columns and preparative work.
 """
@@ -30,7 +30,7 @@ _SHORT_BY_NAME = re.compile(r"guard|trap|pre-?col|cartridge|flash|javelin|mercur
 
 
 def implausible(method: Method) -> list[str]:
-    """A sentence for each doubt, without its full stop."""
+    """A sentence for each likely mistake, without its full stop."""
     found = [*_of_flow(method), *_of_column(method), *_of_dwell(method), *_of_hold_up(method)]
     found += [*_of_temperature(method), *_of_mode(method)]
     if program := method.program:
@@ -46,14 +46,14 @@ def implausible(method: Method) -> list[str]:
 
 
 def warn_of_implausible(method: Method, source: str = "", beyond: Method | None = None) -> None:
-    """The doubts of `beyond`, a method that this one is made from, have been told already."""
+    """Skips the warnings already given for `beyond`, a method from which this one is made."""
     told = implausible(beyond) if beyond else []
     for doubt in (one for one in implausible(method) if one not in told):
         warn(f"{source}: {doubt}." if source else f"{doubt}.")
 
 
 def warn_of_implausible_times(programs: Iterable[Program], method: Method) -> None:
-    """For programs that stand in for the method's own."""
+    """For programs that are run in place of the method's own."""
     for doubt in islice((one for each in programs for one in _of_times(each, method)), 1):
         warn(f"{doubt}.")
 
@@ -144,7 +144,7 @@ def _of_hold_up(method: Method) -> Iterator[str]:
         if t0 * flow / tube > 20 and _fills_tube(method, t0 / 60):
             yield _probably(fact, "seconds", t0 / 60, "min")
         elif not _fills_tube(method, t0):
-            yield f"{fact}; check both"
+            yield f"{fact}; check both the hold-up time and the flow"
     elif t0 and t0 > _LONGEST_DELAY_MIN:
         yield _probably(f"A hold-up time of {t0:g} min is very long", "seconds", t0 / 60, "min")
 
@@ -169,7 +169,7 @@ def _of_times(program: Program, method: Method) -> Iterator[str]:
 
 
 def _of_additives(name: str, bottle: Eluent, method: Method) -> Iterator[str]:
-    """Ion exchange and hydrophobic interaction do use molar salts, but in water."""
+    """Ion exchange and hydrophobic interaction do use molar salts, but only in water."""
     has_organic = any(one.solvents and one.share(WATER) < 0.6 for one in (method.a, method.b))
     for text, (reagent, millimolar) in zip(bottle.additives, bottle.contents(), strict=True):
         amount, fact = AMOUNT.search(text), f"Eluent {name} has {text}"
@@ -178,7 +178,7 @@ def _of_additives(name: str, bottle: Eluent, method: Method) -> Iterator[str]:
         if has_comma_for_thousands(text):
             yield f"{fact}, which is read as {millimolar:g} mM; write it without the comma"
         elif millimolar >= (1000 if has_organic else 4001):
-            yield f"{fact}, which is a stock solution's strength. It is probably in " + (
+            yield f"{fact}, which is a stock solution's concentration. It is probably in " + (
                 "mM" if amount and amount[2].casefold() in ("m", "mol/l", "n") else "µM"
             )
         elif 0 < millimolar < 0.1 and reagent.endswith(("acetate", "formate")):
@@ -193,7 +193,7 @@ def _of_additives(name: str, bottle: Eluent, method: Method) -> Iterator[str]:
 
 
 def warn_of_unretained(measured: Measurements) -> None:
-    """Once each row has its hold-up time."""
+    """Warn if no measured time is later than the hold-up time, which suggests a wrong unit."""
     known = np.isfinite(measured.times) & np.isfinite(measured.hold_up_times)
     times, t0 = measured.times[known], measured.hold_up_times[known]
     if not known.any() or (times > _VOID_IN_T0 * t0).any():

@@ -1,4 +1,4 @@
-"""From %B, or a share of some solvent, to a model's own eluent strength."""
+"""Conversion between %B and the variable of a retention model, such as φ or mM of hydroxide."""
 
 import re
 from dataclasses import dataclass, replace
@@ -64,9 +64,10 @@ def with_solvent(axis: Axis, method: Method) -> Axis:
 
 @dataclass(frozen=True)
 class Scale:
-    """A model's strength under one method. `saved` is the model's own method.
+    """How %B of one method relates to a model's variable, which `axis` describes.
 
-    `direction` is −1 where the model's retention falls with its strength.
+    `saved` is the method under which the model was made. `direction` is −1 if retention falls as
+    the variable rises, and 1 if it rises.
     """
 
     axis: Axis
@@ -92,13 +93,13 @@ class Scale:
         return max(low, weakest), min(high, strongest)
 
     def _bottles(self) -> tuple[float, float]:
-        """The strength of A and of B."""
+        """The value of the model's variable in eluent A and in eluent B."""
         axis, method, whole = self.axis, self.method, self.axis.ceiling
         is_known = bool(method.a.solvents or method.b.solvents)
         if not is_known and solvent_in(axis) == WATER:
             raise QsrrError(
                 f"the model's {axis.name} is water, and %B does not say whether B is: give the"
-                " solvents of [a] and [b] in a --method, or strengths in the model's own unit"
+                " solvents of [a] and [b] in a --method, or values in the model's own unit"
             )
         if not is_known or (is_percent_b(axis.name) and not self.saved.has_eluents):
             return 0.0, whole
@@ -134,7 +135,7 @@ class Scale:
 
     @property
     def reagent(self) -> str | None:
-        """What the model's strength is a concentration of, where its name says."""
+        """The reagent whose concentration is the model's variable, if its name says so."""
         return next(filter(None, map(reagent_name, self.axis.name.split("_"))), None)
 
     @property
@@ -145,7 +146,7 @@ class Scale:
             return False
 
     def takes_as_percent_b(self, unit: str) -> bool:
-        """Whether typed strengths with this mark are %B, and not the model's own."""
+        """Whether values typed with this unit are %B, and not the model's own variable."""
         if is_percent_b(self.axis.name) and self.axis.unit == PERCENT:
             return unit in (PERCENT, UNKNOWN)
         has_bottles = bool(self.method.a.solvents or self.method.b.solvents)
@@ -154,7 +155,7 @@ class Scale:
         )
 
     def line_for(self, header: str, unit: str, source: str) -> Line | None:
-        """From a column's values to the model's; None where its unit is not a share."""
+        """Converts a table's column to the model's variable; None if it is no share of solvent."""
         axis = self.axis
         if axis.unit not in SHARES or unit not in (*SHARES, ""):
             return None
@@ -172,14 +173,14 @@ class Scale:
         return Line(axis.ceiling, -factor) if is_rest else Line(0.0, factor)
 
     def on_axis(self, program: Program, line: Line | None = None) -> Program:
-        """By default the program is in %B."""
+        """The program in the model's variable. Without `line`, it is taken to be in %B."""
         strengths = (line or self.of_percent_b)(np.array(program.strengths))
         if strengths.min() < 0:
             raise QsrrError(f"this method goes below {self.axis.name} 0 of the model's own eluents")
         return replace(program, strengths=tuple(strengths.tolist()), unit=self.axis.unit)
 
     def method_with(self, program: Program) -> Method | None:
-        """The method that runs a program of the model's strengths; None if no %B can say it."""
+        """The method for a program in the model's variable; None if %B cannot express it."""
         scale = self
         if not self.knows_percent_b and self.reagent and self.axis.unit in (MILLIMOLAR, MOLAR):
             stock = f"{max(self.axis.high, *program.strengths):g} {self.axis.unit} {self.reagent}"

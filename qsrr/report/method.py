@@ -1,4 +1,4 @@
-"""A method as the instrument takes it, what was understood of it, and its transfer."""
+"""Reports on a method: its gradient table, how qsrr has read it, and its transfer."""
 
 from collections.abc import Iterator
 
@@ -24,11 +24,11 @@ _EXPECTED = {
     "b_ml": "B for a run (mL)",
     "organic_ml": "organic solvent for a run (mL)",
 }
-_ESTIMATES = "Plates and pressure are estimates for a new column alone, without the instrument."
+_ESTIMATES = "The plate number and pressure are estimates for a new column, without the instrument."
 
 
 def instrument_table(method: Method | None) -> dict[str, pd.DataFrame]:
-    """As an entry of a report's tables, where there is a program."""
+    """The gradient table as an entry of a report's tables; empty if there is no program."""
     return {"instrument": method.table()} if method and method.program else {}
 
 

@@ -29,6 +29,7 @@ from qsrr.app.parts.messages import error_box, remarks_ui
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.parts.program import program_editor
 from qsrr.app.state import METHOD_DRAFT, State
+from qsrr.app.wording import reworded
 from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.method.description import Method
@@ -254,9 +255,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     @part
     def said() -> TagList:
         method, (used, assumed) = current().required(), as_used()
-        understood = report_method(check_method(method), "").remarks
+        mode, *understood = report_method(check_method(method), "").remarks
         remarks = [one for one in understood if not one.text.startswith(_OF_TIMES)]
         remarks += [*_on_times(method, used, state.model_name()), *assumed]
         remarks += [caution(f"{doubt}.") for doubt in implausible(method)]
         whose = f"The figures above are those that the model {state.model_name()} will use. "
-        return TagList(hint(whose, _on_rp(method)), remarks_ui(remarks))
+        return TagList(hint(whose, _on_rp(method)), hint(reworded(mode.text)), remarks_ui(remarks))
