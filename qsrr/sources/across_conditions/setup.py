@@ -30,7 +30,7 @@ class AcrossConditionsSetup(Setup):
         as_saved = replace(method, temperature_c=saved.temperature_c)
         if saved.modifiers:
             as_saved = in_modifier(as_saved, saved.modifiers[0])
-        is_same_mode = method.likely_mode == saved.likely_mode
+        is_same_mode = method.is_other_mode == saved.is_other_mode
         if is_same_mode and (method.ph is not None or saved.ph is None):
             as_saved = replace(as_saved, a=saved.a, b=saved.b)
         doubts = unknowable(as_saved, saved, self.axis), self._from_the_prior(method)
