@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from qsrr.app.commands import Command
 from qsrr.app.history import Step
@@ -32,15 +32,21 @@ class Finished(NamedTuple):
     summary: dict[str, Any]
 
 
+Asked: TypeAlias = tuple[Command, list[str]]
+"""A command and the stamps of its inputs, as the page had them before it prepared the job."""
+
+
 class Job:
     """`end` gets the result; or None, if the job has failed or was cancelled."""
 
     def __init__(
-        self, command: Command, end: Callable[[Finished | None], None] = lambda _: None
+        self,
+        command: Command,
+        end: Callable[[Finished | None], None] = lambda _: None,
+        asked: Asked | None = None,
     ) -> None:
         self.command, self.stamps = command, [stamp(one) for one in command.inputs]
-        self.asked = self.command, self.stamps
-        """The same, as the page had them before it prepared the job."""
+        self.asked = asked or (self.command, self.stamps)
         self.remarks: list[Remark] = []
         self.progress: tuple[str, int, int | None] = "Starting", 0, None
         self.error, self.is_cancelled, self.started = "", False, time.monotonic()
@@ -128,7 +134,9 @@ class Jobs:
         self._settings = settings
         self.latest: dict[str, Job] = {}
 
-    def start(self, name: str, command: Command, prepared: Step | None = None) -> Job:
+    def start(
+        self, name: str, command: Command, prepared: Step | None = None, asked: Asked | None = None
+    ) -> Job:
         """Unless the job finishes, its files and whatever was `prepared` for it are put back."""
         step = prepared or Step()
 
@@ -145,7 +153,7 @@ class Jobs:
             for place in command.places:
                 self.refuse_if_used(place)
                 step.protect(place)
-            self.latest[name] = Job(command, end)
+            self.latest[name] = Job(command, end, asked)
         except Exception:
             end(None)
             raise

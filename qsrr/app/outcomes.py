@@ -34,6 +34,7 @@ class Outcome(Generic[_Value]):
     value: _Value | None
     remarks: list[Remark]
     error: str = ""
+    error_type: type[Exception] | None = None
 
     def required(self) -> _Value:
         return given(self.value)
@@ -41,7 +42,7 @@ class Outcome(Generic[_Value]):
     def then(self, work: Callable[[_Value], _Next]) -> "Outcome[_Next]":
         """The next step, unless this one gave nothing; with the remarks of both."""
         if self.value is None:
-            return Outcome(None, self.remarks, self.error)
+            return Outcome(None, self.remarks, self.error, self.error_type)
         following = attempt(partial(work, self.value))
         return replace(following, remarks=self.remarks + following.remarks)
 
@@ -77,7 +78,7 @@ def attempt(work: Callable[[], _Value]) -> Outcome[_Value]:
     except SilentException:
         raise
     except Exception as error:  # whatever it is, the page lives on
-        return Outcome(None, heard, one_line(error))
+        return Outcome(None, heard, one_line(error), type(error))
     finally:
         _HEARD.reset(token)
 

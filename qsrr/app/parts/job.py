@@ -85,9 +85,7 @@ class Runner:
                 before()
             command = self._command()
         command = command._replace(outputs=outputs or command.outputs)
-        job = self._state.jobs.start(self._name, command, prepared)
-        job.asked = asked, stamps
-        self.job.set(job)
+        self.job.set(self._state.jobs.start(self._name, command, prepared, (asked, stamps)))
 
     def required(self) -> Finished:
         return given(self.result())

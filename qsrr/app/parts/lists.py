@@ -1,5 +1,6 @@
 """The predictions as a library or a list of ions, for the software that identifies compounds."""
 
+from functools import partial
 from pathlib import Path
 
 from htmltools import Tag, TagChild, TagList, tags
@@ -8,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.jobs import Finished
-from qsrr.app.outcomes import attempt, new_value
+from qsrr.app.outcomes import attempt, given, in_background, new_value
 from qsrr.app.parts.downloads import hand_over
 from qsrr.app.parts.events import on, part
 from qsrr.app.parts.job import Runner
@@ -20,7 +21,9 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import counted
 from qsrr.tables.formats.choosing import find_library
 from qsrr.tables.spectra.keys import INDEX, TIME
+from qsrr.tables.spectra.records import MGF
 from qsrr.tables.spectra.retention import measured_reading
+from qsrr.tables.spectra.rewrite import Library
 
 _LISTS = {
     "mgf": ("MGF", ".mgf"),
@@ -66,20 +69,22 @@ def lists_server(
 ) -> None:
     """`runner` is that of the predictions on the screen."""
     layout, replaces = new_value(""), new_value(False)
-    is_awaited, measured = new_value(False), new_value(0)
-    on(runner.result)(lambda: update(measured, 0))
+    is_awaited, is_asking = new_value(False), new_value(False)
+    on(runner.result)(lambda: update(is_asking, False))
 
     @reactive.calc
-    def library_kind() -> str:
+    def library() -> Library | None:
         table = chosen_table(state, COMPOUNDS)
         if not Path(table.source).is_file():
-            return ""
-        found = attempt(lambda: find_library(Path(table.source), table.source, table.options)).value
-        return found.kind.lower() if found else ""
+            return None
+        state.stamp(table.source)
+        return attempt(lambda: find_library(Path(table.source), table.source, table.options)).value
+
+    measured = in_background(lambda: partial(_count_measured, given(library())))
 
     def is_copied() -> bool:
         """A library keeps its peaks, and all else that it holds."""
-        return bool(library_kind()) and layout() in _LIBRARIES
+        return library() is not None and layout() in _LIBRARIES
 
     def plan() -> Command:
         planned = runner.planned().required()
@@ -90,7 +95,7 @@ def lists_server(
     exporter = Runner(state, session.ns("job"), plan)
 
     def export(replacing: bool) -> None:
-        measured.set(0)
+        is_asking.set(False)
         runner.current()
         replaces.set(replacing)
         exporter.start()
@@ -103,13 +108,14 @@ def lists_server(
             if exporter.is_running():
                 raise QsrrError("the last download is still being made; wait for it")
             layout.set(name)
-            measured.set(_measured(state) if is_copied() else 0)
-            if not measured():
+            is_asking.set(is_copied())
+            if not is_asking():
                 export(False)
 
     for name in _LISTS:
         offer(name)
     on(input.keep)(lambda: export(False))
+    on(lambda: req(is_asking() and measured().value == 0))(lambda: export(False))
     on(input.replace)(lambda: export(True))
 
     @reactive.effect
@@ -128,15 +134,18 @@ def lists_server(
     @part
     def offered() -> Tag:
         runner.required()
-        names = [name for name in _LISTS if name != "mgf" or library_kind() == "mgf"]
+        is_mgf = (found := library()) is not None and found.kind == MGF
+        names = [name for name in _LISTS if name != "mgf" or is_mgf]
         return actions(
             hint("Download for identification"), *(button(name, _LISTS[name][0]) for name in names)
         )
 
     @part
     def exported() -> TagChild:
-        if measured():
-            return _question(measured())
+        if is_asking():
+            if measured().error:
+                raise QsrrError(measured().error)
+            return _question(count) if (count := measured().value) else hint("Reading the library…")
         req(layout(), exporter.job())
         if (status := exporter.status()) or not exporter.matches(exporter.result()):
             return status
@@ -145,8 +154,6 @@ def lists_server(
         return TagList(_counts(result), remarks_ui(new))
 
 
-def _measured(state: State) -> int:
-    table = chosen_table(state, COMPOUNDS)
-    library = find_library(Path(table.source), table.source, table.options)
-    spectra = library.spectra() if library else ()
+def _count_measured(library: Library) -> int:
+    spectra = library.spectra()
     return sum(any(measured_reading(one, kind) for kind in (TIME, INDEX)) for one in spectra)

@@ -21,7 +21,7 @@ from qsrr.app.series.store import (
     open_table,
     start_series,
 )
-from qsrr.app.series.traces import read_peaks, start_rows, take_file
+from qsrr.app.series.traces import found_in, start_rows, take_file
 from qsrr.app.state import State
 from qsrr.app.tables import (
     EXAMPLES,
@@ -36,14 +36,21 @@ from qsrr.app.tables import (
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of
 from qsrr.method.description import Method
+from qsrr.tables.instruments.reading import channels_of
+from qsrr.tables.table import TableOptions
+from qsrr.workflows.chromatograms.peaks import SeveralRuns
 from qsrr.workflows.review import columns_taken
+
+_IS_TABLE = "it holds several runs; give it to “Open a table of runs”"
 
 
 @module.ui
 def series_picker() -> TagList:
     table = tags.details(
         tags.summary("Open a table of runs"),
-        upload("file", "Laid out as the sheet, or a row for each time"),
+        upload(
+            "file", "A table like the sheet on this page, or with a row for each retention time"
+        ),
         ui.output_ui("columns"),
     )
     return TagList(
@@ -54,18 +61,17 @@ def series_picker() -> TagList:
     )
 
 
+def _has_several_channels(file: str) -> bool:
+    return len(attempt(lambda: channels_of(file, TableOptions())).value or ()) > 1
+
+
 def _add_files(series: Series, files: list[str], method: Method) -> None:
     """Each goes to the first run that has neither times nor a file. One bad file stops no other."""
     added = []
     for file in files:
-        read_peaks(tried := Run("", file=file))
-        if tried.fault and len(tried.channels) < 2:
-            is_table = "several runs" in tried.fault
-            why = (
-                "it holds several runs; give it to “Open a table of runs”"
-                if is_table
-                else tried.fault
-            )
+        found = found_in(Run("", file=file))  # remembered, so `take_file` need not find them again
+        if found.error and not _has_several_channels(file):
+            why = _IS_TABLE if found.error_type is SeveralRuns else found.error
             report(f"{Path(file).name} is not added: {why}", is_warning=True)
         elif same := [one for one in series.runs if one.file == file and len(one.channels) < 2]:
             report(

@@ -25,6 +25,10 @@ from qsrr.workflows.chromatograms.separations import is_trace, peak_names, rows_
 _MOST_BARE_PEAKS = 100
 
 
+class SeveralRuns(QsrrError):
+    """A table of runs was given where one chromatogram is needed."""
+
+
 @dataclass(frozen=True)
 class FoundPeaks:
     """`trace` has the times, the signal and its baseline; None if the file lists only peaks.
@@ -50,7 +54,7 @@ def find_peaks(table: Table, least_height: float, width_kind: str | None = None)
     cells = Cells(table)
     if len(runs := cells.runs("")) > 1:
         names = some_of([name.strip(", ") for name in runs])
-        raise QsrrError(
+        raise SeveralRuns(
             f"{table.source} holds several runs ({names}); pick one with --channel or --where"
         )
     if not is_trace(table):
