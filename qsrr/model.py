@@ -8,7 +8,7 @@ import pandas as pd
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
-from qsrr.feedback import some_of, warn
+from qsrr.feedback import counted, some_of, warn
 from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
@@ -49,11 +49,13 @@ class Model:
         table_options: TableOptions | None = None,
         resources: Resources | None = None,
     ) -> pd.DataFrame:
-        """Predict for a DataFrame, a file, or one or several SMILES.
+        """Predict the retention of the compounds in a DataFrame or a file, or of SMILES.
 
-        `method` is a `Method` or a method file. Instead of its program,
-        `at` gives isocratic strengths and `gradient` programs such as ``"0:5,10:5,35:98"``, in
-        the model's unit; `t0` and `dwell` are minutes. Every input row is kept, in order.
+        Give the conditions as a `method` (a `Method` or a method file), as isocratic compositions
+        such as ``at=["30%", "50%"]``, or as a `gradient` such as ``"0:5%,20:95%"``. The last two
+        replace the method's program. Without %, a composition is in the model's unit: a volume
+        fraction or a concentration. The hold-up time `t0` and the `dwell` time are in minutes.
+        Every input row is kept, in order, and gains a prediction interval of confidence `level`.
         """
         table = read_table(data, table_options)
         has_own = at is not None or bool(gradient)
@@ -104,6 +106,7 @@ def warn_of_drift(model: Model, source: str | Path) -> None:
     if drifted := model.source.drifted_descriptors():
         warn(
             f"{source}: the installed RDKit or Mordred gives other values than at training for "
-            f"{len(drifted)} descriptor(s) ({some_of(drifted, 3)}), so predictions may be off. "
-            f"Train again, or install the versions it was made with: {model.info.get('libraries')}."
+            f"{counted(len(drifted), 'descriptor')} ({some_of(drifted, 3)}), so predictions may be "
+            "off. Train again, or install the versions it was made with: "
+            f"{model.info.get('libraries')}."
         )

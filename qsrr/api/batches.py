@@ -13,7 +13,7 @@ from qsrr.api.chunks import Spool, run_chunks, spool_for
 from qsrr.api.result import tell
 from qsrr.describing.features import Features
 from qsrr.describing.pool import Resources
-from qsrr.feedback import note, progress
+from qsrr.feedback import counted, note, progress
 from qsrr.redirections import wherever_possible
 from qsrr.report.batches import remarks_on_rows
 from qsrr.tables.columns.headers import RETENTION
@@ -45,7 +45,7 @@ def deliver(batch: Batch, delivery: Delivery, resources: Resources) -> dict[str,
         if delivery.output is not None:
             with wherever_possible(delivery.output) as place:
                 write_table(frames, delivery.output)
-            note(f"Wrote {tally.rows} rows to {place.path}.")
+            note(f"Wrote {counted(tally.rows, 'row')} to {place.path}.")
         elif delivery.show:
             delivery.show(frames)
         else:
@@ -73,6 +73,10 @@ def descriptors(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> pd.DataFrame:
-    """Every input row with its status and descriptors; `descriptors` joins sets with ``+``."""
+    """Compute molecular descriptors for a DataFrame, a file, or one or several SMILES.
+
+    `descriptors` names one set, or several as in ``"rdkit+morgan"``. Every input row comes back,
+    with its descriptors and a `status` that says why a row has none.
+    """
     batch = descriptor_batch(Features.parse(descriptors), data, table_options or TableOptions())
     return collect(batch, resources or Resources())[0]

@@ -46,10 +46,11 @@ def apriori(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Result:
-    """Reversed-phase retention from theory, with no training.
+    """Estimate reversed-phase retention from the theory of generalized charges, with no training.
 
-    The keywords are the flags of ``qsrr apriori``. The result's table has the predictions, and its
-    `model` serves `simulate` and `optimize`.
+    For example, ``apriori("c1ccccc1", at=0.8)`` gives benzene in 80 % acetonitrile. Its k may be
+    off by a factor of ten or more. The keywords are the flags of ``qsrr apriori``. The result's
+    `table` has the predictions, and its `model` can be given to `simulate` and `optimize`.
     """
     options, resources = table_options or TableOptions(), resources or Resources()
     given = choose_method(
@@ -115,9 +116,11 @@ def eluent(
     temperature: float | None = None,
     constant: Numbers | None = None,
 ) -> Result:
-    """The cheapest eluent as strong as the one `like` it, such as ``{"acetonitrile": 0.8}``.
+    """Find the cheapest reversed-phase eluent that elutes as strongly as yours.
 
-    The keywords are the flags of ``qsrr eluent``; the plot is the result's figure ``"cost"``.
+    ``like={"acetonitrile": 0.8}`` is 80 % acetonitrile in water. `price` is in USD per litre,
+    `bounds` are volume fractions, and `temperature` is in °C. The keywords are the flags of
+    ``qsrr eluent``. The result's ``figures["cost"]`` plots cost against elution strength.
     """
     from qsrr.report.eluent import report_eluent  # `apriori` needs no matplotlib
 

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError, naming
-from qsrr.feedback import note, progress
+from qsrr.feedback import counted, note, progress
 from qsrr.files import atomic_file
 from qsrr.scratch import temporary_folder
 from qsrr.tables.table import Table
@@ -153,4 +153,4 @@ def run_chunks(
         while pending:
             yield finish_oldest()
     if reused:
-        note(f"{reused} rows were already done.")
+        note(f"{counted(reused, 'row')} {'was' if reused == 1 else 'were'} already done.")

@@ -40,15 +40,21 @@ def koppel_palm(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Result:
-    """Fit a solvation equation to the `target` column.
+    """Fit the Koppel–Palm or Abraham solvation equation to the retention in the column `target`.
 
-    The keywords are the flags of ``qsrr koppel-palm``. The result's table has the coefficients,
+    The keywords are the flags of ``qsrr koppel-palm``. The result's `table` has the coefficients,
     and its `model` predicts other compounds.
     """
     folder = model_destination(out, ("coefficients", "steps", "compounds"), data)
-    sources, excluded = PropertySources(chemicals, estimate_blanks), tuple(as_list(exclude))
     procedure = Procedure(
-        as_list(terms), equation, excluded, stepwise, min_r, max_outliers, not no_log, sources
+        terms=as_list(terms),
+        equation=equation,
+        exclude=tuple(as_list(exclude)),
+        stepwise=stepwise,
+        least_r=min_r,
+        most_outliers=max_outliers,
+        take_log=not no_log,
+        sources=PropertySources(chemicals, estimate_blanks),
     )
     table = read_table(data, table_options)
     result = fit_equation(table, target, procedure, resources or Resources())
@@ -61,7 +67,7 @@ def koppel_palm(
         **data_origin(table),
         "target": result.target,
         "terms": ", ".join(result.source.terms),
-        "excluded": ", ".join(excluded),
+        "excluded": ", ".join(procedure.exclude),
     }
     run = Run(f"koppel-palm {result.target}", "koppel-palm", params, metrics)
     model = publish(result.source, run, report, folder, experiment, shown)

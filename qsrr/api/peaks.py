@@ -25,8 +25,10 @@ def peaks(
     out: str | Path | None = None,
     table_options: TableOptions | None = None,
 ) -> Result:
-    """The peaks of an instrument's export: `rt_min`, `width_min` (4σ), `height` and `area`.
+    """Find the peaks in an instrument's export, or in a table of time and signal.
 
+    The result's `table` has each peak's `rt_min`, `width_min` (at the base, 4σ), `height` and
+    `area`. Peaks below `prominence`, a fraction of the tallest peak's height, are left out.
     The keywords are the flags of ``qsrr peaks``.
     """
     folder = report_folder(out, ["peaks.csv"], data)

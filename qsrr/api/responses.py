@@ -32,7 +32,9 @@ def plan(
     centre_points: int | None = None,
     alpha: float | None = None,
 ) -> pd.DataFrame:
-    """Runs over several factors, each given with its low and high level.
+    """Plan a central composite or full factorial design; `factor` has each low and high value.
+
+    The runs are in standard order, so shuffle them. The keywords are the flags of ``qsrr plan``.
 
     >>> plan({"ph": (3, 5)}, design="factorial", levels=3)["ph"].tolist()
     [3.0, 4.0, 5.0]
@@ -56,7 +58,7 @@ def score(
     cap: bool = False,
     table_options: TableOptions | None = None,
 ) -> pd.DataFrame:
-    """Rank measured runs under every response function.
+    """Rank measured chromatograms by critical resolution and chromatographic response functions.
 
     `data` is one or several peak tables, tables of resolutions, detector traces or instruments'
     exports; a path may have wildcards. The keywords are the flags of ``qsrr score``.
@@ -88,7 +90,11 @@ def surface(
     out: str | Path | None = None,
     table_options: TableOptions | None = None,
 ) -> Result:
-    """Fit a quadratic surface to the `response` column; the result's table is its optimum."""
+    """Fit a quadratic response surface to a designed experiment, and find its best conditions.
+
+    `data` has a row for each run. `factors` names the columns that were varied, and `response` the
+    one to optimise; `goal` says whether high or low is best. The result's `table` is the optimum.
+    """
     folder = report_folder(out, ["coefficients.csv", "optimum.csv"], data)
     fit = fit_surface(read_table(data, table_options), response, as_list(factors), goal)
     report = report_surface(fit)

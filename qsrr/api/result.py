@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A notebook shows it as its report.
+    """The tables, figures and report of a function such as `simulate`; a notebook shows the report.
 
     `table` is what the command prints, and `summary` what it prints with ``--json``. `method` is
-    the run that was simulated or found, and `model` the one that was fitted; else they are None.
+    the method that was simulated or found, and `model` the model that was fitted, if any.
     """
 
     table: pd.DataFrame

@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
     from qsrr.report.drawing import Picture
 
-REPORT, METHOD, INSTRUMENT = "report.html", "method.toml", "instrument.csv"
+REPORT = "report.html"
+METHOD = "method.toml"
+INSTRUMENT = "instrument.csv"
 _OURS = b"# Written by qsrr. The next run into this folder replaces it.\n"
 
 

@@ -28,7 +28,7 @@ def with_block(table: Table, row: int, header: str, block: list[list[str]]) -> p
         columns, rows = [name, *(one for one in columns if one != name)], named
         report(f"{counted(len(rows), 'row')} pasted, each into the row of its name.")
     if (width := max(map(len, block))) > len(columns):
-        raise QsrrError(f"{counted(width, 'column')} do not fit from '{header}' on")
+        raise QsrrError(f"there is no room for {counted(width, 'column')} from '{header}' on")
     edited = frame.reindex(range(max(len(frame), max(rows) + 1)), fill_value="")
     for place, cells in zip(rows, block, strict=True):
         for column, text in zip(columns, cells, strict=False):

@@ -21,7 +21,8 @@ from qsrr.files import atomic_file, unused_path, write_text
 FOLDER = project.OWN / "history"
 HISTORY_VERSION = 1
 _LIST = FOLDER / "history.json"
-_MOST_STEPS, _MOST_BYTES = 200, 500e6
+_MOST_STEPS = 200
+_MOST_BYTES = 500e6
 
 
 @dataclass

@@ -27,7 +27,8 @@ _INERT = {
     ),
     "Cache-Control": "no-store",
 }
-_MLFLOW, _SECONDS_TO_START = "mlflow", 90
+_MLFLOW = "mlflow"
+_SECONDS_TO_START = 90
 
 
 def drawing_link(smiles: str) -> str:

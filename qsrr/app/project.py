@@ -27,7 +27,8 @@ _INSTRUMENT = re.compile(rf"({'|'.join(map(re.escape, INSTRUMENT_ENDINGS))})(\.g
 _OTHER_INPUT = re.compile(rf"{_INSTRUMENT.pattern}|\.toml$", re.I)
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)
 _OWN_FOLDERS = (OWN.name, DATA.name, "mlruns", "results")
-_LONGEST_NAME, _BYTES_HASHED = 60, 65_536
+_LONGEST_NAME = 60
+_BYTES_HASHED = 65_536
 
 
 def as_argument(path: Path) -> str:

@@ -165,7 +165,9 @@ class State:
     def trial_on_screen(self) -> Method:
         """For buttons, which must not act on the trial from before a refused entry."""
         for _, fault in self.get(TRIAL_DRAFT, {}).values():
-            raise QsrrError(f"an entry on the Develop page is refused: {fault}. Mend it, or Reset")
+            raise QsrrError(
+                f"an entry on the Develop page is refused: {fault}. Correct it, or Reset"
+            )
         return self.trial()
 
     def save_method(self, method: Method, keeps_trial: bool = False) -> None:

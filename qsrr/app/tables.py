@@ -21,7 +21,7 @@ COMPOUNDS, MEASURED, STANDARDS, RUNS, SOLUTES = "compounds", "measured", "standa
 _ONE_LEVEL = {"where": "koh_mm=26", "retention_column": "rt_min", "strength_column": "none"}
 EXAMPLES = {
     COMPOUNDS: ("preservatives", "eight preservatives", {}),
-    MEASURED: ("sugars_isocratic", "24 sugars at four KOH levels", {}),
+    MEASURED: ("sugars_isocratic", "24 sugars at four KOH concentrations", {}),
     STANDARDS: ("sugars_isocratic", "24 sugars at 26 mM KOH", _ONE_LEVEL),
     RUNS: ("olanzapine_hilic", "olanzapine and impurities", {"t0": "1.257"}),
     SOLUTES: ("gc_retention_volumes", "63 solutes on four GC phases", {}),

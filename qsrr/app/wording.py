@@ -5,15 +5,16 @@ import re
 _FIELDS = {
     **{
         f"--{role}-column": f"“{role.capitalize()}” under Columns"
-        for role in ("structure", "name", "retention", "strength")
+        for role in ("structure", "name", "retention")
     },
+    "--strength-column": "“Composition” under Columns",
     "--t0-column": "“Hold-up time” under Columns",
     "--retention-kind": "“Retention unit”",
-    "--strength-unit": "“Strength unit”",
+    "--strength-unit": "“Composition unit”",
     "--sheet": "“Sheet”",
     "--encoding": "“Encoding”",
     "--where": "“Only rows with”",
-    "--pool": "“May differ”",
+    "--pool": "“Ignore differences in”",
     "--t0": "“Hold-up time”",
     "--dwell": "the method's dwell time",
     "--method": "method",
@@ -31,12 +32,12 @@ _FIELDS = {
     "--exclude": "“Leave out”",
     "--target": "“Column with the retention”",
     "--modifier": "“Modifier”",
-    "--at": "the isocratic strength",
+    "--at": "the isocratic composition",
 }
 _PHRASES = {
     r"give --t0, in minutes; or in the method t0_min, or": "give “Hold-up time”, or",
     r"--objective resolution": "Looking for the highest Rs",
-    r"No --at or --gradient:": "No strength or program is given:",
+    r"No --at or --gradient:": "No composition or program is given:",
     r"give one method: --method FILE.*": "give the method a program",
     r"--prominence to (\d*\.?\d+(?:e-\d+)?)": lambda m: f"--prominence to {100 * float(m[1]):g} %",
     r"argument (--[a-z0-9-]+): invalid \w+ value:": r"\1 takes a number, not",
@@ -79,7 +80,7 @@ _HEADERS = {
     "law": "Equation",
     "smiles": "SMILES",
     "standard_smiles": "Standardised SMILES",
-    "in_domain": "In the domain",
+    "in_domain": "In applicability domain",
     "logk": "log k",
     "ln_k": "ln k",
     "k": "k",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from qsrr.feedback import some_of
+from qsrr.feedback import counted, some_of
 from qsrr.report.remarks import Remark, caution
 from qsrr.tables.spectra.converting import TIME_UNITS
 from qsrr.tables.spectra.keys import INDEX, MARKS
@@ -14,19 +14,21 @@ from qsrr.workflows.identification.library_times import LibraryTimes
 from qsrr.workflows.identification.rows import Ledger
 
 
+def _outside(count: int) -> str:
+    return (
+        f"For {counted(count, 'prediction')}, the compound or method is unlike those that the model"
+        " learned from (outside its applicability domain), so the error may be larger than stated."
+    )
+
+
 def remarks_on_rows(tally: Tally) -> Iterator[Remark]:
     if tally.refused:
-        reasons = some_of(
-            [f"{count} × {reason}" for reason, count in tally.reasons.most_common()], 3
-        )
-        yield caution(
-            f"{tally.refused} of {tally.rows} rows refused ({reasons}); see the status column."
-        )
+        reasons = [f"{count} × {reason}" for reason, count in tally.reasons.most_common()]
+        rows = f"{tally.refused:,} of {counted(tally.rows, 'row')}"
+        yield caution(f"{rows} refused ({some_of(reasons, 3)}); see the status column.")
     if tally.warned:
-        carry = "row carries" if tally.warned == 1 else "rows carry"
-        yield caution(
-            f"{tally.warned} {carry} a warning, {tally.outside_domain} of them outside the domain."
-        )
+        text = f"The warning column has a remark on {counted(tally.warned, 'row')}."
+        yield caution(f"{text} {_outside(tally.outside_domain)}" if tally.outside_domain else text)
 
 
 def remarks_on_library(times: LibraryTimes, editor: Editor, output: Path) -> Iterator[Remark]:
@@ -51,8 +53,7 @@ def remarks_on_library(times: LibraryTimes, editor: Editor, output: Path) -> Ite
 def remarks_on_ions(ions: IonList, output: Path | None) -> Iterator[Remark]:
     counts = ions.ledger.counts
     if output is not None:
-        listed = "1 ion" if counts["added"] == 1 else f"{counts['added']} ions"
-        yield Remark(f"Wrote {listed} with predicted times to {output}.")
+        yield Remark(f"Wrote {counted(counts['added'], 'ion')} with predicted times to {output}.")
     if counts["repeats"]:
         repeat = "row repeats" if counts["repeats"] == 1 else "rows repeat"
         yield Remark(f"{counts['repeats']} {repeat} an earlier ion, which is listed once.")
@@ -63,8 +64,7 @@ def remarks_on_ions(ions: IonList, output: Path | None) -> Iterator[Remark]:
 
 def remarks_on_ledger(ledger: Ledger, source: str, most: int | None) -> Iterator[Remark]:
     if outside := ledger.counts["outside_domain"]:
-        verb = "is" if outside == 1 else "are"
-        yield caution(f"{outside} of the predictions {verb} outside the model's domain.")
+        yield caution(_outside(outside))
     if ledger.refusals:
         yield caution(f"{source}: {len(ledger.refusals)} refused:")
     for row, name, reason in ledger.refusals[:most]:

@@ -26,7 +26,7 @@ def cost_chart(
     single: dict[str, tuple[Floats, Floats]],
     chosen: tuple[float, float],
 ) -> Axes:
-    axes = new_axes("eluent strength φ′", "cost (USD per litre)", 6.4, 4.4)
+    axes = new_axes("elution strength φ′", "cost (USD per litre)", 6.4, 4.4)
     for name, line in single.items():
         axes.plot(*line, linewidth=1, linestyle="--", label=plain(f"{name} in water"))
     axes.plot(*cheapest, color="black", linewidth=2, label="cheapest allowed mixture")

@@ -16,9 +16,8 @@ def report_comparison(comparison: Comparison, source: str) -> Report:
     def draw() -> Page:
         page = Page(f"Comparison on {source}")
         page.table(ranking)
-        page.figure(
-            "ranking", ranking_chart(ranking), "Bars are 95 % intervals of the paired difference."
-        )
+        caption = "Bars are 95 % confidence intervals of the paired difference from the best."
+        page.figure("ranking", ranking_chart(ranking), caption)
         return page
 
     predictions = pd.concat(

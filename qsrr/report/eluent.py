@@ -19,8 +19,8 @@ def report_eluent(choice: EluentChoice) -> Report:
     if choice.cheapest[WATER] < 0.01:
         remarks.append(
             Remark(
-                "This mixture has no water and is rarely usable; bound it, as in"
-                " --bounds water=0.1:1."
+                "This mixture has no water and is rarely usable; to ask for at least 10 % water,"
+                " give --bounds water=0.1:1."
             )
         )
 
@@ -28,9 +28,8 @@ def report_eluent(choice: EluentChoice) -> Report:
         page = Page("The cheapest eluent")
         page.say(remarks)
         page.table(choice.mixtures)
-        page.figure(
-            "cost", _chart(choice.market, (choice.strength, choice.cost)), "Cost against strength."
-        )
+        chart = _chart(choice.market, (choice.strength, choice.cost))
+        page.figure("cost", chart, "Cost against elution strength.")
         return page
 
     return Report(remarks, {"mixtures": choice.mixtures}, draw)

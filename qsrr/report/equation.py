@@ -25,7 +25,7 @@ def report_equation(result: EquationFit) -> Report:
         for step in history.to_dict("records")
     ]
     error = result.errors["loo_rmsep"]
-    remarks = [Remark(f"Left out of the whole procedure, a compound has an RMSEP of {error:.3g}.")]
+    remarks = [Remark(f"Predicted from a fit without it, a compound has an RMSEP of {error:.3g}.")]
     inflation = zip(fit.terms, fit.inflation_factors, strict=True)
     if inflated := [term for term, factor in inflation if factor > _HIGH_INFLATION]:
         remarks.append(
@@ -85,7 +85,7 @@ def _page(
     page.table(_coefficient_table(fit))
     page.heading("Step by step")
     page.text(
-        "Q² leaves one compound out at a time. Its second column also counts the removed outliers."
+        "Q² is from leave-one-out predictions. The last column also counts the removed outliers."
     )
     page.table(history.set_axis(["step", "n", "R", "s", "F", "Q²", "Q² with outliers"], axis=1))
     sets = {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from qsrr.feedback import some_of
+from qsrr.feedback import counted, some_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
@@ -14,9 +14,8 @@ _MOST_LABELS = 40
 
 
 def report_peaks(found: FoundPeaks) -> Report:
-    count = "1 peak" if len(found.peaks) == 1 else f"{len(found.peaks)} peaks"
     origin = "found in the trace" if found.trace else "from the file's own table; it has no trace"
-    remarks = [Remark(f"{found.source}: {count} {origin}.")]
+    remarks = [Remark(f"{found.source}: {counted(len(found.peaks), 'peak')} {origin}.")]
 
     def draw() -> Page:
         page = Page(f"Peaks: {found.source}")
@@ -31,23 +30,18 @@ def report_peaks(found: FoundPeaks) -> Report:
 
 def with_matches(report: Report, matches: pd.DataFrame) -> Report:
     """A fit's report, with how its peaks were tracked across the runs."""
-    doubtful = matches[matches["doubtful"]]
+    doubtful = matches.loc[matches["doubtful"], "name"].to_dict()
+    count = counted(matches["name"].nunique(), "compound")
     remarks = [
         Remark(
-            f"{matches['name'].nunique()} compounds were tracked by their areas and laws. To name"
-            " them, add structures or correct a match, edit a copy of matches.csv and fit that."
+            f"Peaks were matched across the runs by their areas and retention, which gives {count}."
+            " To name them, add structures or correct a match, edit a copy of matches.csv and fit"
+            " that."
         )
     ]
-    if len(doubtful):
-        listed = some_of(
-            [
-                f"{name} in row {row + 2}"
-                for row, name in zip(doubtful.index, doubtful["name"], strict=True)
-            ]
-        )
-        remarks.append(
-            caution(f"{len(doubtful)} match(es) are doubtful; check them in matches.csv: {listed}.")
-        )
+    if listed := [f"{name} in row {row + 2}" for row, name in doubtful.items()]:
+        text = f"The matching is doubtful for {counted(len(listed), 'peak')}"
+        remarks.append(caution(f"{text}; check matches.csv: {some_of(listed)}."))
 
     def draw() -> Page:
         page = report.draw()

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from qsrr.feedback import some_of
+from qsrr.feedback import counted, some_of
 from qsrr.prediction.table import OK
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
@@ -24,10 +24,10 @@ def remarks_on_design(design: Design) -> Iterator[Remark]:
 
 def remarks_on_scores(scores: Scores) -> Iterator[Remark]:
     if scores.lacks_hold_up_time:
-        yield Remark("duarte needs the hold-up time: give --t0.")
+        yield Remark("The response function duarte needs the hold-up time: give --t0.")
     runs = zip(scores.runs["run"], scores.runs["status"], strict=True)
     if faults := [f"{name}, {status}" for name, status in runs if status != OK]:
-        yield caution(f"{len(faults)} run(s) not scored: {some_of(faults, 3)}.")
+        yield caution(f"{counted(len(faults), 'run')} could not be scored: {some_of(faults, 3)}.")
 
 
 def report_surface(fit: SurfaceFit) -> Report:

@@ -18,8 +18,8 @@ def report_theory(theory: Theory, with_details: bool) -> Report:
     if fit is None and constants.capacity == Constants().capacity:
         remarks.append(
             Remark(
-                f"capacity = {constants.capacity:g} is the source's value for one column; --fit or"
-                " --constant changes it."
+                f"capacity = {constants.capacity:g} is the published value for one column, and may"
+                " not suit yours; --fit or --constant changes it."
             )
         )
     if with_details:
@@ -39,7 +39,8 @@ def report_theory(theory: Theory, with_details: bool) -> Report:
         remarks.append(
             Remark(
                 f"Fitted capacity {constants.capacity:.4g} and surface_energy"
-                f" {constants.surface_energy:.4g}; left-out RMSEP {model.error_inside:.3f} log k."
+                f" {constants.surface_energy:.4g}. Predicted from the others, a compound has an"
+                f" RMSEP of {model.error_inside:.3f} in log k."
             )
         )
     return Report(remarks, {}, partial(_page, theory, remarks))
@@ -60,7 +61,7 @@ def _page(theory: Theory, remarks: list[Remark]) -> Page:
 
     page = Page(f"Generalized charges in {theory.source.modifier}")
     page.text(
-        "The theory knows no polar forces: it flags polar and ionisable compounds as outside it."
+        "The theory ignores polar interactions, so polar and ionisable compounds are flagged."
     )
     page.say(remarks)
     if theory.fit:

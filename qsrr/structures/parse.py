@@ -19,8 +19,10 @@ __all__ = ["generic_part", "is_small_smiles", "parse_structure", "read_smiles_qu
 MAX_CHARACTERS = 10_000
 MAX_HEAVY_ATOMS = 500
 
-_SMALL, _MOST_RINGS_IF_SMALL = re.compile(r"[BCNOPSFIHclrnos0-9=#@()\[\]/\\+-]{1,150}"), 8
-_HYDROGEN_ATOM, STEREO_MARK = re.compile(r"\[\d*H"), re.compile(r"[@/\\]")
+_SMALL = re.compile(r"[BCNOPSFIHclrnos0-9=#@()\[\]/\\+-]{1,150}")
+_MOST_RINGS_IF_SMALL = 8
+_HYDROGEN_ATOM = re.compile(r"\[\d*H")
+STEREO_MARK = re.compile(r"[@/\\]")
 _REPEAT = re.compile(r"[|,](Sg|LN):")
 _WILDCARD = Chem.MolFromSmarts("[#0]")
 _SMILES_OPTIONS = Chem.SmilesParserParams()

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from qsrr.errors import QsrrError
-from qsrr.feedback import note, warn
+from qsrr.feedback import counted, note, warn
 from qsrr.files import atomic_file, unused_path
 from qsrr.scratch import temporary_folder
 from qsrr.tracking.addresses import path_in_uri, sqlite_uri
@@ -87,7 +87,7 @@ def recover_strays(database: Path) -> None:
         return
     if folders == {home} and not ours:
         _copy(stray, database)
-        note(f"Recovered {len(theirs)} MLflow run(s) that an earlier qsrr had put in {stray}.")
+        note(f"Recovered {counted(len(theirs), 'MLflow run')} that an earlier qsrr put in {stray}.")
     elif home in folders or not ours:
         warn(
             f"An earlier qsrr may have put this folder's runs in {stray}. To use them, set "

@@ -33,7 +33,7 @@ def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
     expected = repeat("--out", "../again", "--no-tracking", "--json").json["metrics"]
     assert app.tile("RMSEP").inner_text() == f"{expected['cv_rmsep']:.3g} min"
     assert (
-        app.tile("Held by 90 % intervals").inner_text() == f"{100 * expected['cv_coverage']:.0f} %"
+        app.tile("Within 90 % intervals").inner_text() == f"{100 * expected['cv_coverage']:.0f} %"
     )
     assert is_drawn_on_hover(app, "view-agreement")
     report = app.context.request.get(app.address + app.find("a:text('Full')").get_attribute("href"))
@@ -97,7 +97,7 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
     expect(app.tile("Model")).to_have_text("standards-calibrated")
     expect(app["job-status"]).to_contain_text(f"no measured value to use for {chosen[2]} in row 4")
     expected = repeat("--out", "../again", "--no-tracking", "--json").json["metrics"]
-    assert app.tile("MAE, left out").inner_text() == f"{expected['loo_mae']:.3g} min"
+    assert app.tile("Leave-one-out MAE").inner_text() == f"{expected['loo_mae']:.3g} min"
     assert pd.read_csv("again/standards.csv")["measured"].tolist() == pytest.approx([9.5, 7.25])
     assert is_drawn_on_hover(app, "view-agreement")
 

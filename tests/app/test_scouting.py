@@ -88,7 +88,7 @@ def test_traces_typed_runs_and_the_next_run_join_one_series(app, repeat):
     app.open("method")
     app.type("flow_ml_min", "0.5")
     app.open("runs")
-    expect(app["conditions-listed"]).to_contain_text(re.compile("Not as on the Method.* 1 mL/min"))
+    expect(app["conditions-listed"]).to_contain_text(re.compile("from the Method.* 1 mL/min"))
     app.open("develop")
     app["model-name"].select_option("rp")
     app.press("Add this run to the scouting runs")

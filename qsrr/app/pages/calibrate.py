@@ -20,7 +20,7 @@ def page(kept: Remembered) -> Tag:
         model_picker("base"),
         learning.name_field(kept),
         hint(
-            "Under a described reversed-phase method, rp takes one standard. All else takes five."
+            "With a reversed-phase method, rp needs one standard or more. Otherwise you need five."
         ),
     ]
     lead = "Adapt a model to your column with the times of a few standards."

@@ -21,7 +21,7 @@ def page(kept: Remembered) -> Tag:
     settings = [
         select(kept, "modifier", "Modifier", {name: name for name in PRICES}),
         row(
-            text(kept, "percent", "Its share (%)", "70"),
+            text(kept, "percent", "Modifier content (%)", "70"),
             text(kept, "celsius", "Temperature (°C)", "35"),
         ),
         text(kept, "t0", "Hold-up time (min)", placeholder="gives times as well as k"),
@@ -30,8 +30,8 @@ def page(kept: Remembered) -> Tag:
     ]
     return frame(
         "Generalized charges",
-        "Reversed-phase k from theory alone. It is off by a factor of ten or more; for work, use"
-        " Predict.",
+        "Reversed-phase k from theory alone. It is off by a factor of ten or more; for practical"
+        " work, use Predict.",
         [card(None, settings), card(None, table_picker("table"))],
         job_status("job"),
         card(None, predictions_ui("result")),
@@ -44,9 +44,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     table_server("table", state, COMPOUNDS)
 
     def plan() -> Command:
-        table, percent = chosen_table(state, COMPOUNDS), number(input.percent(), "Its share")
+        table, percent = chosen_table(state, COMPOUNDS), number(input.percent(), "Modifier content")
         if percent is None or not 1 <= percent <= 100:
-            raise QsrrError("the modifier's share is a percentage from 1 to 100")
+            raise QsrrError("the modifier content is a percentage from 1 to 100")
         own = flags(
             modifier=input.modifier(),
             at=percent / 100,

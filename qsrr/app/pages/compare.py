@@ -25,17 +25,17 @@ from qsrr.describing.features import DEFAULT_DESCRIPTORS
 from qsrr.errors import QsrrError
 from qsrr.report.interactive import Figure, agreement_figure, ranking_figure
 
-_SETS = {DEFAULT_DESCRIPTORS: "The usual four together", **learning.SETS}
+_SETS = {DEFAULT_DESCRIPTORS: "Default: all but Mordred, combined", **learning.SETS}
 
 
 @module.ui
 def page(kept: Remembered) -> Tag:
     settings = [
         checks(kept, "sets", "Descriptor sets", _SETS, "pretrained", "rdkit", "morgan"),
-        checks(kept, "models", "Learners", learning.LEARNERS, "gp"),
+        checks(kept, "models", "Kinds of regression", learning.LEARNERS, "gp"),
         learning.validation_fields(kept),
     ]
-    lead = "Every descriptor set with every learner, on the same folds."
+    lead = "Cross-validate each descriptor set with each kind of regression, on the same folds."
     return learning.learning_page("Compare", lead, settings, ui.output_ui("result"))
 
 
@@ -43,7 +43,7 @@ def page(kept: Remembered) -> Tag:
 def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     def plan() -> Command:
         if not (input.sets() and input.models()):
-            raise QsrrError("tick at least one descriptor set and one learner")
+            raise QsrrError("tick at least one descriptor set and one kind of regression")
         own = flags(
             descriptors=input.sets(), model=input.models(), cv=input.cv(), split=input.split()
         )
@@ -67,7 +67,9 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     @part
     def result() -> TagChild:
         if runner.result() is None:
-            return empty("No comparison yet", "Press Compare. Each pair becomes a run in MLflow.")
+            return empty(
+                "No comparison yet", "Press Compare. Each combination is recorded in MLflow."
+            )
         return TagList(
             ui.output_data_frame("table"),
             tags.div(

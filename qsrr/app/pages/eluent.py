@@ -40,15 +40,15 @@ def page(kept: Remembered) -> Tag:
     settings = [
         row(
             select(kept, "solvent", "Your eluent", _SOLVENTS),
-            text(kept, "percent", "Its share (%)", "80"),
+            text(kept, "percent", "Modifier content (%)", "80"),
         ),
-        text(kept, "water", "Least water (%)", "5"),
+        text(kept, "water", "Minimum water (%)", "5"),
         checks(kept, "allowed", "Solvents that may be used", _SOLVENTS, *PRICES),
         job_buttons("job", "Find the cheapest"),
     ]
     return frame(
         "Eluent cost",
-        "The cheapest mixture that is as strong as yours, by the theory of generalized charges.",
+        "The cheapest eluent of equal elution strength, by the theory of generalized charges.",
         [card(None, settings), card("USD per litre", row(*prices[:2]), row(*prices[2:]))],
         job_status("job"),
         card(None, ui.output_ui("result")),
@@ -63,9 +63,12 @@ def _place(summary: dict[str, Any], asked: str) -> str:
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     def plan() -> Command:
-        percent, water = number(input.percent(), "Its share"), number(input.water(), "Least water")
+        percent = number(input.percent(), "Modifier content")
+        water = number(input.water(), "Minimum water")
         if percent is None or not (1 <= percent <= 100 and 0 <= (water or 0) <= 100):
-            raise QsrrError("the shares are percentages, and that of your solvent is from 1 to 100")
+            raise QsrrError(
+                "give the contents as percentages, and that of your modifier from 1 to 100"
+            )
         prices = {name: number(input[f"price{n}"](), name) for n, name in enumerate(PRICES)}
         own = flags(
             like=f"{input.solvent()}={percent / 100:g}",
@@ -97,6 +100,8 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
                 "Equal strength is not equal selectivity: check the separation in the new eluent."
             ),
             small_table(attempt(lambda: pd.read_csv(table)).required(), ".4g"),
-            tags.img(src=state.link(picture), alt="Cost against strength", class_="picture"),
+            tags.img(
+                src=state.link(picture), alt="Cost against elution strength", class_="picture"
+            ),
             actions(button("download", "Download")),
         )

@@ -20,8 +20,7 @@ from qsrr.tracking.addresses import database_path
 def page(kept: Remembered) -> Tag:
     return frame(
         "All models",
-        "The bundled ones, and each one in the project folder, whether the app or a command made"
-        " it.",
+        "The models that come with qsrr, and those that the app or a command saved in the project.",
         card(None, ui.output_ui("listed"), ui.output_ui("store")),
         card(None, model_view("view")),
         ui.output_ui("own"),

@@ -33,7 +33,7 @@ _UNDER = {"method": "The method on the Method page", "own": "The model's own met
 def page(kept: Remembered) -> Tag:
     return frame(
         "Predict",
-        "Retention with intervals and flags. Rows with an observed time are ranked as candidates.",
+        "Retention with prediction intervals. Structures with an observed time are ranked by it.",
         [
             card(
                 None,
@@ -68,11 +68,11 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         is_described = attempt(is_under_method).required()
         axis = state.model().source.axis
         if axis is None:
-            return hint("This model is for the one method that it was made under.")
+            return hint("This model predicts only for the method that its data were measured with.")
         own = entry(
             "at", f"Isocratic {header(axis.name)}", strengths(), "one or more, with ; between"
         )
-        listed = choice("under", "Under", _UNDER, "method" if is_described else "own")
+        listed = choice("under", "Conditions", _UNDER, "method" if is_described else "own")
         return live_form("chosen", listed, method_in_brief(state) if is_described else own)
 
     def strengths() -> str:

@@ -32,8 +32,7 @@ def page(kept: Remembered) -> Tag:
     settings = [model_picker("base"), ui.output_ui("under"), text(kept, "count", "How many", "5")]
     return frame(
         "Choose standards",
-        "Of the compounds that you have, those whose times would tell the model most about the"
-        " rest.",
+        "Find the compounds whose measured times would most improve the predictions of the rest.",
         [card(None, settings, job_buttons("job", "Choose")), card(None, table_picker("table"))],
         job_status("job"),
         card(None, ui.output_ui("result")),

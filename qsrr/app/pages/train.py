@@ -16,9 +16,9 @@ from qsrr.app.tables import MEASURED, chosen_table
 def page(kept: Remembered) -> Tag:
     settings = [
         learning.name_field(kept),
-        select(kept, "model", "Learner", learning.LEARNERS),
+        select(kept, "model", "Kind of regression", learning.LEARNERS),
         learning.validation_fields(kept),
-        checks(kept, "sets", "Descriptors, if not the usual", learning.SETS),
+        checks(kept, "sets", "Descriptors (tick none for the default)", learning.SETS),
     ]
     lead = "A model of your own from ten or more measured compounds, tested on ones it never saw."
     return learning.learning_page("Train", lead, settings, model_view("view"))

@@ -31,7 +31,8 @@ from qsrr.feedback import counted
 from qsrr.tables.table import Table
 from qsrr.workflows.review import Review
 
-_MOST_ROWS_EDITED, _LONGEST_NARROW = 5000, 11
+_MOST_ROWS_EDITED = 5000
+_LONGEST_NARROW = 11
 
 
 @dataclass(frozen=True)

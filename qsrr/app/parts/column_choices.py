@@ -12,7 +12,7 @@ _ROLES = {
     "structure": "Structure",
     "name": "Name",
     "retention": "Retention",
-    "strength": "Strength",
+    "strength": "Composition",
     "t0": "Hold-up time",
 }
 _KINDS = {
@@ -48,7 +48,7 @@ def choices_form(
         "sheet": ("Sheet", "automatic"),
         "encoding": ("Encoding", "automatic"),
         "where": ("Only rows with", "pH=2.5; batch=A"),
-        "pool": ("May differ", "a column's name"),
+        "pool": ("Ignore differences in", "a column's name"),
     }
     more = (
         entry(name, label, choices.get(name, ""), usual) for name, (label, usual) in texts.items()
@@ -60,10 +60,12 @@ def choices_form(
             *map(column, ("structure", "name", "retention")),
             listed("retention_kind", "Retention unit", _KINDS.get(kind, kind), _KINDS),
             column("strength"),
-            listed("strength_unit", "Strength unit", unit, _UNITS),
+            listed("strength_unit", "Composition unit", unit, _UNITS),
             class_="fields six",
         ),
-        hint(f"Also taken: {reworded(describe_columns(others))}.") if others else None,
+        hint(f"Other columns that are used: {reworded(describe_columns(others))}.")
+        if others
+        else None,
         tags.details(
             tags.summary("Sheet, encoding, hold-up time and rows"),
             tags.div(column("t0"), *more, class_="fields six"),

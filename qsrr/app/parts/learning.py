@@ -23,15 +23,15 @@ from qsrr.app.tables import cells_asked_for, chosen_table
 
 LEARNERS = {
     "auto": "Automatic blend",
-    "ga-ann": "Genetic selection and networks",
+    "ga-ann": "Genetic algorithm with neural networks",
     "gp": "Gaussian process",
     "forest": "Randomised trees",
-    "networks": "Networks",
+    "networks": "Neural networks",
     "pls": "Partial least squares",
     "mlr": "Linear regression",
 }
 SETS = {
-    "pretrained": "Pretrained encoder",
+    "pretrained": "Pretrained neural network",
     "rdkit": "RDKit",
     "mordred": "Mordred",
     "morgan": "Morgan fingerprint",
@@ -42,11 +42,14 @@ _SPLITS = {"random": "At random", "scaffold": "By scaffold", "cluster": "By clus
 
 
 def validation_fields(kept: Remembered) -> Tag:
-    return row(select(kept, "cv", "Folds", _FOLDS), select(kept, "split", "Split", _SPLITS))
+    return row(
+        select(kept, "cv", "Cross-validation folds", _FOLDS),
+        select(kept, "split", "Split", _SPLITS),
+    )
 
 
 def name_field(kept: Remembered, source: str = "table") -> Tag:
-    return text(kept, "name", "Name of the model", placeholder=f"after the {source}")
+    return text(kept, "name", "Name of the model", placeholder=f"named after the {source}")
 
 
 def learning_page(title: str, lead: str, settings: TagChild, result: TagChild) -> Tag:

@@ -26,9 +26,9 @@ from qsrr.sources.koppel_palm.model import EquationModel
 _ERRORS = {
     "cv_mae": "MAE",
     "cv_rmsep": "RMSEP",
-    "loo_mae": "MAE, left out",
-    "loo_rmsep": "RMSEP, left out",
-    "uncalibrated_mae": "MAE before",
+    "loo_mae": "Leave-one-out MAE",
+    "loo_rmsep": "Leave-one-out RMSEP",
+    "uncalibrated_mae": "MAE before calibration",
 }
 _UNITS = {"rt_min": "min", "logk": "log k", "ri": "index units"}
 _PREDICTIONS = ("cv_predictions", "test_predictions", "standards", "compounds", "residuals")
@@ -61,7 +61,7 @@ def _metrics(model: Model) -> dict[str, str]:
         **{key: (label, lambda x: f"{_rough(x)} {unit}") for key, label in _ERRORS.items()},
         "loo_mae_min": ("The same MAE as a time", lambda x: f"{_rough(x)} min"),
         "cv_q2": ("Q²", "{:.3g}".format),
-        "cv_coverage": ("Held by 90 % intervals", lambda x: f"{100 * x:.0f} %"),
+        "cv_coverage": ("Within 90 % intervals", lambda x: f"{100 * x:.0f} %"),
     }
     metrics: dict[str, Any] = model.info.get("metrics", {})
     known = (key for key in forms if metrics.get(key) is not None)

@@ -122,7 +122,7 @@ def method_in_brief(state: State, read: Callable[[], Method | None] | None = Non
     parts += [f"{method.program.times[-1]:g} min"] if method.program else []
     said = "; ".join(one for one in parts if one and not one.endswith(": "))
     if method != attempt(state.method).value:
-        return hint(tags.strong("Not as on the Method page now. "), f"{said}.")
+        return hint(tags.strong("This differs from the Method page. "), f"{said}.")
     return hint("This is still the example. " * is_example_method(state), f"{said}.")
 
 

@@ -65,11 +65,15 @@ def predictions_server(
     @part
     def view() -> TagChild:
         if runner.result() is None:
-            return empty("No predictions yet", "They appear here, with intervals and flags.")
+            return empty("No predictions yet", "They appear here, with intervals and warnings.")
         if read().error:
             return error_box(read().error)
         summary = runner.required().summary
-        counts = {"Rows": "rows", "Refused": "refused", "Outside the domain": "outside_domain"}
+        counts = {
+            "Rows": "rows",
+            "Refused": "refused",
+            "Outside applicability domain": "outside_domain",
+        }
         is_cut = summary["rows"] > MOST_ROWS_SHOWN
         return TagList(
             tags.div(

@@ -20,7 +20,8 @@ from qsrr.describing.pool import Resources
 from qsrr.feedback import counted, some_of
 from qsrr.workflows.review import Review, review_table
 
-_AT_ONCE, _MOST_REFUSALS = 24, 200
+_AT_ONCE = 24
+_MOST_REFUSALS = 200
 
 
 @module.ui
@@ -79,7 +80,7 @@ def review_server(
         rows, count = found.refused, len(found.unmeasured)
         is_cut = len(rows) > _MOST_REFUSALS
         box = tags.div(
-            tags.strong(f"{counted(len(rows), 'row')} refused. You can mend that under Cells."),
+            tags.strong(f"{counted(len(rows), 'row')} refused. Correct the table under Cells."),
             small_table(
                 rows.head(_MOST_REFUSALS).assign(reason=lambda one: one["reason"].map(reworded))
             ),

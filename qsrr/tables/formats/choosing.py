@@ -23,8 +23,8 @@ from qsrr.tables.spectra.rows import read_spectra
 from qsrr.tables.table import TableOptions
 
 _MOLFILE_COUNTS = re.compile(r"^[ \d]{6}.*V[23]000\s*$")
-_XLSX, _XLS, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
-BINARY_TABLES = (_XLSX, _XLS, _PARQUET)
+ZIP, _XLS, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+BINARY_TABLES = (ZIP, _XLS, PARQUET)
 
 
 def open_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) -> Grid:
@@ -36,9 +36,9 @@ def _read_grid(path: Path, name: str, options: TableOptions, stack: ExitStack) -
     file = stack.enter_context(open_bytes(path))
     magic = file.read(4)
     file.seek(0)
-    if magic in (_XLSX, _XLS):
-        return read_workbook(file, name, options.sheet, is_xlsx=magic == _XLSX)
-    if magic == _PARQUET:
+    if magic in (ZIP, _XLS):
+        return read_workbook(file, name, options.sheet, is_xlsx=magic == ZIP)
+    if magic == PARQUET:
         return _read_parquet(file, name)
     encoding = find_encoding(path, name, options.encoding)
 

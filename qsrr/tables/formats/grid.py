@@ -16,7 +16,8 @@ from qsrr.tables.formats.formula_guard import unguarded
 from qsrr.tables.table import unique_headers
 
 SAMPLE_ROWS = 200
-_MOST_TITLE_ROWS, _MOST_COLUMNS_TRIED = 40, 60
+_MOST_TITLE_ROWS = 40
+_MOST_COLUMNS_TRIED = 60
 _LIKE_SMILES = re.compile(r"(?=.*[=()\d])(Cl|Br|[BCNOPSFIHcnos\d=#@()\[\]/\\.+-]){4,}")
 _UNIT_CELL = re.compile(
     r"[(\[]?(min(ute)?s?|s|m?sec(ond)?s?|ms|h|mM|%|-|°C|mL/min|Da|m/z|counts|"

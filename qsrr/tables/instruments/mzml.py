@@ -23,8 +23,12 @@ from qsrr.tables.instruments.time_units import minutes_named_in, unknown_unit
 _ROOT = re.compile(rb"<(\w+:)?(indexed)?mzML[\s>]")
 _WATERS_FUNCTION = re.compile(r"function=\d+")  # the lock mass has one of its own
 _TIMES, _INTENSITIES, _WAVELENGTHS = "MS:1000595", "MS:1000515", "MS:1000617"
-_MS_LEVEL, _SCAN_TIME, _SCAN_TOTAL = "MS:1000511", "MS:1000016", "MS:1000285"
-_BASE_PEAK, _ZLIB, _UNCOMPRESSED = "MS:1000505", "MS:1000574", "MS:1000576"
+_MS_LEVEL = "MS:1000511"
+_SCAN_TIME = "MS:1000016"
+_SCAN_TOTAL = "MS:1000285"
+_BASE_PEAK = "MS:1000505"
+_ZLIB = "MS:1000574"
+_UNCOMPRESSED = "MS:1000576"
 _TIC = "MS:1000235"
 _OPTICAL = {"MS:1000811", "MS:1000812", "MS:1000813"}  # any radiation, absorption, emission
 _OF_THE_SYSTEM = {"MS:1003019", "MS:1003020", "MS:1002715"}  # pressure, flow, temperature

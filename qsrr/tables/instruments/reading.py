@@ -11,7 +11,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import note, silence, warn
 from qsrr.locations import input_path
 from qsrr.tables.columns.headers import meaning_of, words
-from qsrr.tables.formats.choosing import BINARY_TABLES
+from qsrr.tables.formats.choosing import BINARY_TABLES, PARQUET, ZIP
 from qsrr.tables.formats.delimited import bounded_lines
 from qsrr.tables.formats.encodings import find_encoding, open_bytes, open_text
 from qsrr.tables.instruments import andi, archives, mzml, native, plain_tables, reports, texts
@@ -48,7 +48,6 @@ _LABELLED_TEXTS = (
     read_side_by_side,
 )
 _LONG_RUN_MINUTES = 200
-_ZIP, _PARQUET = b"PK\x03\x04", b"PAR1"
 
 
 def read_chromatogram(source: Source, options: TableOptions | None, channel: str | None) -> Table:
@@ -146,7 +145,7 @@ def _read(path: Path, name: str, options: TableOptions) -> list[Channel]:
             return mzml.read_mzml(file, name)
         if head.startswith(native.AGILENT_MAGIC):
             return native.read_agilent_file(file, name)
-    members = archives.member_names(path) if head.startswith(_ZIP) else []
+    members = archives.member_names(path) if head.startswith(ZIP) else []
     if "injection.acmd" in members:
         return native.read_openlab(path, name)
     if vendor := vendor_format(path.name, head):
@@ -159,7 +158,7 @@ def _read(path: Path, name: str, options: TableOptions) -> list[Channel]:
     if not is_workbook and (members or path.suffix.lower() == ".zip"):
         return _read_archive(path, name, options)
     if head.startswith(BINARY_TABLES):
-        return [] if head.startswith(_PARQUET) else _read_sheet(path, name, options)
+        return [] if head.startswith(PARQUET) else _read_sheet(path, name, options)
     return _read_text(_lines(path, name, options), name)
 
 

@@ -17,16 +17,16 @@ from qsrr.tables.instruments.lines import (
     is_sampled_evenly,
     split,
 )
-from qsrr.tables.instruments.texts import is_of_the_system
+from qsrr.tables.instruments.texts import SIZE_OF_PEAKS, is_of_the_system
 from qsrr.tables.instruments.time_units import unit_of_times, why_no_times
 
-_SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
 _TIME_COLUMN = re.compile(
     r"(?!.*l ?/ ?min)"  # a flow, in mL/min
     r"(.*?)[\W_]*(?<![a-z])((retention|ret\.?) ?time|time|rt|min|minutes)(?![a-z])",
     re.I,
 )
-_MOST_TITLE_LINES, _ROWS_TO_JUDGE_BY = 10, 100
+_MOST_TITLE_LINES = 10
+_ROWS_TO_JUDGE_BY = 100
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def read_side_by_side(lines: list[str], source: str) -> list[Channel]:
         above = split(lines[top - 1], delimiter) if top and header else []
         head = [split(one, delimiter) for one in lines[start : start + _ROWS_TO_JUDGE_BY]]
         signals = _signals_by_time(_Block(above, header, head, start + 1)) if line.strip() else {}
-        if len(signals) > 1 and all(signals.values()) and not _SIZE_OF_PEAKS.search(line):
+        if len(signals) > 1 and all(signals.values()) and not SIZE_OF_PEAKS.search(line):
             rows = [split(one, delimiter) for one in lines[start:]]
             block = _Block(above, header, rows, start + 1)
             traces = [_trace(block, x, y, own, source) for x, own in signals.items() for y in own]

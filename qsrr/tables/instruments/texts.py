@@ -29,7 +29,7 @@ from qsrr.tables.instruments.lines import (
 from qsrr.tables.instruments.time_units import minutes_named_in, unit_of_times, why_no_times
 
 _OF_PEAKS = re.compile(r"area|width|height|peak|resolution|\brs|theta|name|smiles|rt_|ret", re.I)
-_SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
+SIZE_OF_PEAKS = re.compile(r"area|width|height|smiles", re.I)
 _MASSHUNTER_HEADER = re.compile(r'[" ]*#Point[" ]*([\t,;])[" ]*X ?\((.+?)\)[" ]*\1[" ]*Y', re.I)
 _MASSHUNTER_FILE = re.compile(r"(\S+)\.d\b", re.I)
 _OF_ONE_ION = re.compile(r"(?!.*\bTIC\b).*\b(EIC|MRM|SIM|BPC|ECC)\b")  # TIC MRM sums them all

@@ -3,7 +3,10 @@
 import re
 from functools import lru_cache
 
-TIME, INDEX, PEAK_COUNT, COMMENT = "rt", "ri", "num_peaks", "comment"
+TIME = "rt"
+INDEX = "ri"
+PEAK_COUNT = "num_peaks"
+COMMENT = "comment"
 MS_TYPE = "mstype"
 """MS-DIAL and MS-FINDER put this before each list of peaks, and read `Num Peaks` right after it."""
 MARKS = {TIME: "qsrr_predicted_time", INDEX: "qsrr_predicted_index"}

@@ -84,7 +84,7 @@ def _from_resolutions(cells: Cells) -> Iterator[MeasuredRun]:
         )
     pairs = pairs if pairs.size else np.full_like(thetas, np.nan)
     if not thetas.size:
-        note("No θ columns: θ is that of two equal Gaussian peaks at each resolution.")
+        note("Without θ columns, the separation θ is that of equal Gaussian peaks at each Rs.")
         times = np.column_stack([np.zeros(len(pairs)), 4 * pairs.cumsum(axis=1)])
         thetas = pair_thetas(times, np.ones_like(times), np.ones_like(times))
     header = header_like(cells.table, RUN)

@@ -36,7 +36,7 @@ def plan_runs(
         or not 0 <= (centre_points or 0) <= 100
         or (alpha is not None and not alpha > 0)
     ):
-        raise QsrrError("--levels is 2 to 7, --centre-points 0 to 100, and --alpha above zero")
+        raise QsrrError("--levels must be 2 to 7, --centre-points 0 to 100, and --alpha above zero")
     if design == "factorial":
         coded = np.vstack(
             [full_factorial(len(factors), levels), np.zeros((centre_points or 0, len(factors)))]

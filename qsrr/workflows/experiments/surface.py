@@ -8,7 +8,7 @@ from qsrr.arrays import Floats
 from qsrr.elution.response import RESPONSES
 from qsrr.elution.surfaces import Surface
 from qsrr.errors import QsrrError
-from qsrr.feedback import some_of, warn
+from qsrr.feedback import counted, some_of, warn
 from qsrr.tables.columns.numbers import read_numbers
 from qsrr.tables.retention.pooling import refuse_mixed_conditions
 from qsrr.tables.table import Table
@@ -46,7 +46,7 @@ def fit_surface(table: Table, response: str, factors: list[str], goal: str | Non
     ]:
         if len(refused) == len(table):
             raise QsrrError(f"{table.source}: no row is usable; {refused[0]}")
-        warn(f"{table.source}: {len(refused)} runs left out ({some_of(refused)}).")
+        warn(f"{table.source}: {counted(len(refused), 'run')} left out ({some_of(refused)}).")
     sound = [row for row, fault in enumerate(faults) if not fault]
     refuse_mixed_conditions(table, [sound], used=[*factors, response])
     values = np.column_stack(columns)[[not fault for fault in faults]]

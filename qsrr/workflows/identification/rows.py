@@ -117,7 +117,7 @@ def _quantity_given(
     if len(trial) > 1:
         raise QsrrError(
             f"this output holds times for one method, not {len(trial)}; "
-            "give one --at strength or one --gradient"
+            "give one --at composition or one --gradient"
         )
     added = trial.columns[len(first.columns) :]  # the input may hold earlier predictions
     given = [match[1] for name in added if (match := re.fullmatch(r"pred_(.+)_lo", name))]

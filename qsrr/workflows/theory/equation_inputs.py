@@ -8,7 +8,7 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.errors import QsrrError, RowError
-from qsrr.feedback import note, some_of, warn
+from qsrr.feedback import counted, note, some_of, warn
 from qsrr.sources.koppel_palm.model import PropertySources, TermValues
 from qsrr.structures.standardise import standardise
 from qsrr.tables.columns.headers import RETENTION, meaning_of, words
@@ -146,5 +146,5 @@ def usable_rows(table: Table, faults: list[str]) -> Ints:
     ]:
         if all(faults):
             raise QsrrError(f"{table.source}: no row is usable; {left[0]}")
-        warn(f"{table.source}: {len(left)} rows left out ({some_of(left, 4)}).")
+        warn(f"{table.source}: {counted(len(left), 'row')} left out ({some_of(left, 4)}).")
     return np.flatnonzero([not fault for fault in faults])

@@ -40,10 +40,8 @@ class EquationFit:
 def fit_equation(
     table: Table, target: str, procedure: Procedure, resources: Resources
 ) -> EquationFit:
-    target, compounds = (
-        table.named(target),
-        read_compounds(table, resources, needs_structures=False),
-    )
+    target = table.named(target)
+    compounds = read_compounds(table, resources, needs_structures=False)
     quantity, is_log, y, faults = read_target(compounds, target, procedure.take_log)
     terms = choose_terms(compounds, procedure, target)
     found = TermValues.of(compounds, terms, procedure.sources)
@@ -70,28 +68,24 @@ def fit_equation(
     left_out = left_out_errors(columns, y, groups, limits)
     honest = error_sizes("loo", left_out)
     fit = steps[-1].fit
-    leverage = 3 * len(fit.coefficients) / len(fit.rows)
-    scatter = (
-        fit.s
-        if len(fit.rows) == len(y)
-        else max(fit.s, float(np.sqrt(np.mean(fit.left_out_residuals**2))))
-    )
+    mean_leverage = len(fit.coefficients) / len(fit.rows)
+    scatter = fit.s
+    if len(fit.rows) < len(y):
+        scatter = max(scatter, float(np.sqrt(np.mean(fit.left_out_residuals**2))))
     if limits:  # the intervals add the leverage back
-        mean_leverage = len(fit.coefficients) / len(fit.rows)
         scatter = max(scatter, honest["loo_rmsep"] / (1 + mean_leverage) ** 0.5)
-    errors = ErrorQuantiles.student(fit.degrees_of_freedom)
     model = EquationModel(
         None,
         Method(),
-        quantity,
-        is_log,
-        fit.terms,
-        procedure.sources,
-        fit.coefficients,
-        fit.unscaled_covariance,
-        scatter,
-        errors,
-        leverage,
+        quantity=quantity,
+        is_log_of_quantity=is_log,
+        terms=fit.terms,
+        sources=procedure.sources,
+        coefficients=fit.coefficients,
+        unscaled_covariance=fit.unscaled_covariance,
+        scatter=scatter,
+        errors=ErrorQuantiles.student(fit.degrees_of_freedom),
+        leverage_limit=3 * mean_leverage,
     )
     listed = pd.DataFrame(
         {"name": compounds.labels, "status": [fault or "ok" for fault in faults], **found.details()}
