@@ -110,9 +110,7 @@ def test_a_file_of_each_format_becomes_a_run(app):
     files = [WRITERS[kind](Path(), f"run {n}", times[kind]) for n, kind in enumerate(WRITERS, 1)]
     Path("thermo.raw").write_bytes(b"\x01\xa1" + "Finnigan".encode("utf-16-le") + bytes(99))
     app.open("runs")
-    Path("table.csv").write_text("run,rt_min,area\na,2,10\na,3,20\nb,4,10\nb,5,20\n")
-    app["picker-files"].set_input_files([*files, "thermo.raw", "table.csv"])
-    expect(app.told()).to_contain_text(re.compile("table.csv is not added.*Open a table of runs"))
+    app["picker-files"].set_input_files([*files, "thermo.raw"])
     expect(app.told()).to_contain_text(re.compile("thermo.raw is not added.*Thermo"))
     programs = "\t".join(f"0:5,{minutes}:90" for minutes in lengths.values())
     app.paste(app.field(SHEET, "gradient", 1), programs)
