@@ -133,7 +133,7 @@ def test_the_examples_of_comparing_and_the_theory(app, repeat):
     app.undo()
     app.press("Compare")
     app.open("koppel_palm")
-    expect(app.tile("RMSEP, left out")).to_be_visible()
+    expect(app.tile("Leave-one-out RMSEP")).to_be_visible()
     downloaded = pd.read_csv(app.download("Download the coefficients"))
     pd.testing.assert_frame_equal(downloaded, repeat("--out", "../again", "--no-tracking").table)
     assert is_drawn_on_hover(app, "view-agreement")

@@ -41,7 +41,7 @@ from qsrr.tables.table import TableOptions
 from qsrr.workflows.chromatograms.peaks import SeveralRuns
 from qsrr.workflows.review import columns_taken
 
-_IS_TABLE = "it holds several runs; give it to “Open a table of runs”"
+_IS_TABLE = "holds several runs. To take them all, Undo and give it to “Open a table of runs”"
 
 
 @module.ui
@@ -71,8 +71,7 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
     for file in files:
         found = found_in(Run("", file=file))  # remembered, so `take_file` need not find them again
         if found.error and not _has_several_channels(file):
-            why = _IS_TABLE if found.error_type is SeveralRuns else found.error
-            report(f"{Path(file).name} is not added: {why}", is_warning=True)
+            report(f"{Path(file).name} is not added: {found.error}", is_warning=True)
         elif same := [one for one in series.runs if one.file == file and len(one.channels) < 2]:
             report(
                 f"{Path(file).name} is in the series already, as {series.title(same[0]).lower()}",
@@ -82,6 +81,8 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
             waiting = (one for one in series.runs if not (one.file or series.is_measured(one)))
             take_file(series, run := next(waiting, None) or series.new_run(), file)
             added.append(f"{Path(file).name} is {series.title(run).lower()}")
+            if found.error_type is SeveralRuns:
+                report(f"{Path(file).name} {_IS_TABLE}", is_warning=True)
     if added:
         report(f"{some_of(added, 4)}. Check the conditions above each.")
     start_rows(series, method)
