@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import warnings
 from dataclasses import dataclass
 
 # Tests run side by side, and their matrices are small.
@@ -62,6 +63,17 @@ def run(capsys):
         return Result(code, *capsys.readouterr())
 
     return command
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    """A folder to copy as `mlruns`, as MLflow takes seconds to create its tables."""
+    from qsrr.tracking.database import create_whole
+
+    folder = tmp_path_factory.mktemp("store")
+    with warnings.catch_warnings(action="ignore"):  # MLflow's own, as when a run is recorded
+        create_whole(folder / "mlflow.db")
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,11 @@ import synthetic
 import qsrr
 from qsrr.cli import run as run_command
 from qsrr.cli.parser import build_parser, command_parsers
+from qsrr.describing.pool import Resources
+from qsrr.elution import optimiser
+from qsrr.learn import selected
+from qsrr.learn.genetic import GeneticSelector
+from qsrr.workflows.separation import maps, searching
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "models/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,8 +34,20 @@ def commands(page):
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("qsrr ")]
 
 
+@pytest.fixture(autouse=True)
+def short_searches(monkeypatch):
+    """Every step runs as documented, in fewer rounds. Other tests judge the results."""
+    monkeypatch.setattr(Resources, "worker_count", 1)  # a worker would not see these changes
+    monkeypatch.setattr(selected, "_MOST_MEMBERS", 12)
+    monkeypatch.setattr(selected, "GeneticSelector", partial(GeneticSelector, n_generations=2))
+    monkeypatch.setattr(optimiser, "_PEAKS_IN_A_GRID", 20_000)
+    monkeypatch.setattr(searching, "_ROBUST_SCENARIOS", 9)
+    monkeypatch.setattr(maps, "_MOST_PIXELS", 30)
+
+
 @pytest.fixture
-def users_files():
+def users_files(empty_store):
+    shutil.copytree(empty_store, "mlruns")
     table = synthetic.fixed_method()
     table.iloc[::4].to_csv("measured.csv", index=False)
     table.iloc[1::7].to_csv("standards.csv", index=False)
