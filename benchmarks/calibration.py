@@ -7,7 +7,7 @@ import pandas as pd
 from common import arguments, geometric_mean, in_parallel, show
 
 import qsrr
-from qsrr.sources.calibrated.fitting import choose_standards
+from qsrr.sources.calibrated.fitting import choose
 from qsrr.sources.learned.training import Settings, fit_model
 from qsrr.tables.read import read_table
 from qsrr.workflows.modelling.preparation import prepare
@@ -20,8 +20,9 @@ def one_set(path: Path) -> list[dict[str, object]]:
     resources, base = qsrr.Resources(workers=1), qsrr.load("rp-c18")
     prepared = prepare(read_table(path), [FROM_NOTHING], qsrr.Method(), resources)
     data, matrix = prepared.data, prepared.matrices[FROM_NOTHING]
-    table = pd.DataFrame({"smiles": data.compounds.smiles, "rt_min": data.values})
-    chosen = choose_standards(base.source, data.compounds, max(COUNTS), resources)[0]
+    compounds = prepared.table.compounds.take(data.rows)
+    table = pd.DataFrame({"smiles": compounds.smiles, "rt_min": data.values})
+    chosen = choose(base.source, compounds, max(COUNTS), resources)[0]
     orders = [np.random.default_rng(seed).permutation(len(data)) for seed in range(REPEATS)]
     rows = []
     for count in COUNTS:
@@ -34,7 +35,7 @@ def one_set(path: Path) -> list[dict[str, object]]:
             # Below ten compounds `qsrr train` refuses, so its Gaussian process is called directly.
             features = prepared.features[FROM_NOTHING]
             scratch = fit_model(
-                data.take(standards), features, matrix.take(standards), Settings("gp")
+                data.of_compounds(standards), features, matrix.take(standards), Settings("gp")
             )
             alone = scratch.estimate(matrix.take(rest)).values.values
             rows.append(

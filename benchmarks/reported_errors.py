@@ -10,20 +10,19 @@ import pandas as pd
 from common import arguments, rmse, show
 
 import qsrr
-from qsrr.describing.compounds import read_compounds
-from qsrr.describing.features import PRETRAINED, Features
-from qsrr.elution.programs import Program
+from qsrr.describing.compounds import Compounds, read_compounds
+from qsrr.describing.features import PRETRAINED
 from qsrr.method.description import Method
-from qsrr.sources.calibrated.fitting import fit_and_leave_out
-from qsrr.sources.calibrated.model import BaseView
-from qsrr.sources.calibrated.standards import Standards
+from qsrr.runs.reading import read_runs
+from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.calibrated.errors import errors_of
+from qsrr.sources.calibrated.fitting import fit_and_leave_out, view_of
+from qsrr.sources.calibrated.standards import standards_for
 from qsrr.sources.charges.model import AXIS, AprioriModel
-from qsrr.sources.dataset import group_by_compound
 from qsrr.sources.koppel_palm.model import PropertySources, TermValues
 from qsrr.sources.learned.validation import held_out_table
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.read import read_table
-from qsrr.tables.retention.measurements import read_measurements
 from qsrr.theory.charges import Constants
 from qsrr.theory.regression import left_out_errors, regress, stepwise
 from qsrr.theory.terms import EQUATIONS
@@ -52,27 +51,22 @@ def scored(mae: float, rmsep: float, errors: Any, inside: Any = np.nan) -> dict[
     return {"reported": mae, "reported rms": rmsep, **unseen, "coverage": np.mean(inside)}
 
 
-def known(table: pd.DataFrame, program: Program | None = None) -> Standards:
-    measured = read_measurements(read_table(table))
-    compounds = read_compounds(measured.table, ONE_CORE)
-    measured.refuse(compounds.faults)
-    if program:
-        return Standards.under(program, measured, compounds)[0]
-    return Standards(group_by_compound(measured, compounds, "phi" in table)[0])
+def known(table: pd.DataFrame, gradient: str | None = None) -> tuple[MeasuredRuns, Compounds]:
+    read = read_runs(read_table(table), Method(), ONE_CORE)
+    runs = standards_for(qsrr.load("rp-c18").source, read, gradient)[1]
+    return runs, read.compounds.take(runs.compounds.rows)
 
 
 def calibrations(name: str, table: pd.DataFrame, count: int, gradient: str | None = None) -> Rows:
     """What `qsrr calibrate` does, with the compounds described once for all draws."""
-    every = known(table, Program.parse(gradient) if gradient else None)
-    base, data = qsrr.load("rp-c18").source, every.data
-    features = Features.parse(PRETRAINED, base.features.encoder)
-    view = BaseView.of(base, features, data.compounds, ONE_CORE)
+    (data, compounds), base = known(table, gradient), qsrr.load("rp-c18").source
+    view = view_of(base, compounds, ONE_CORE)
     kind = "calibrate, " + ("gradient" if gradient else "isocratic" if data.axis else "times")
     for size in STANDARDS:
-        for seen, unseen in draws(twin_groups(data.compounds.smiles), size, count * 10 // size):
-            standards = every.take(seen), view.take(seen)
-            model, said = fit_and_leave_out(base, features, Method(), *standards)
-            errors = every.take(unseen).errors_of(model.estimate_from(view.take(unseen)))
+        for seen, unseen in draws(twin_groups(compounds.smiles), size, count * 10 // size):
+            standards = data.of_compounds(seen), view.take(seen)
+            model, said = fit_and_leave_out(base, Method(), *standards)
+            errors = errors_of(data.of_compounds(unseen), model.estimate_from(view.take(unseen)))
             inside = np.abs(errors.values) <= model.errors.size_at(0.9) * errors.scales
             which = {"kind": kind, "size": size, "set": name}
             yield which | scored(*sizes(said.values), errors.values, inside)
@@ -80,7 +74,7 @@ def calibrations(name: str, table: pd.DataFrame, count: int, gradient: str | Non
                 minutes = scored(*sizes(said.minutes), errors.minutes, inside)
                 yield which | minutes | {"kind": f"{kind}, minutes"}
                 # A compound that is predicted never to leave in the run can be off by hours.
-                end = max(every.program.times[-1] + data.hold_up_time, data.values.max())
+                end = max(data.programs[0].times[-1] + data.hold_up_times[0], data.values.max())
                 said_cut, cut = (
                     np.minimum(one.minutes, end - data.values[rows])
                     for one, rows in ((said, seen), (errors, unseen))
@@ -124,9 +118,9 @@ def isocratic(folder: Path) -> Rows:
 
 def training(folder: Path) -> Rows:
     for name, table in predret(folder):
-        data = known(table).data
-        rows = pd.DataFrame({"smiles": data.compounds.smiles, "rt_min": data.values})
-        for seen, unseen in draws(twin_groups(data.compounds.smiles), 40, 2):
+        data, compounds = known(table)
+        rows = pd.DataFrame({"smiles": compounds.smiles, "rt_min": data.values})
+        for seen, unseen in draws(twin_groups(compounds.smiles), 40, 2):
             model = qsrr.train(rows.iloc[seen], model="gp", descriptors=PRETRAINED, **QUIETLY)
             result, said = (
                 model.predict(rows.iloc[unseen], resources=ONE_CORE),
@@ -142,14 +136,18 @@ def training(folder: Path) -> Rows:
 def apriori(folder: Path) -> Rows:
     theory = AprioriModel.of("acetonitrile", Constants(), Method())
     table = isocratic_test_set(folder)[["smiles", "phi", "logk"]]
-    data = known(table[table["phi"] >= AXIS.low]).data
-    data = data.take(np.flatnonzero(theory.estimate(data.compounds, ONE_CORE).sound))
+    data, compounds = known(table[table["phi"] >= AXIS.low])
+    usable = np.flatnonzero(theory.estimate(compounds, ONE_CORE).sound)
+    data, compounds = data.of_compounds(usable), compounds.take(usable)
     for size in STANDARDS:
-        for seen, unseen in draws(twin_groups(data.compounds.smiles), size, 40):
-            (model, left_out), rest = theory.fitted_to(data.take(seen)), data.take(unseen)
-            result = held_out_table(model.estimate(rest.compounds, ONE_CORE), rest, 0.0)
+        for seen, unseen in draws(twin_groups(compounds.smiles), size, 40):
+            (model, left_out), rest = (
+                theory.fitted_to(data.of_compounds(seen)),
+                data.of_compounds(unseen),
+            )
+            result = held_out_table(model.estimate(compounds.take(unseen), ONE_CORE), rest, 0.0)
             inside = result["measured"].between(result["low"], result["high"])
-            mae = np.abs(left_out - data.take(seen).values).mean()
+            mae = np.abs(left_out - data.of_compounds(seen).values).mean()
             errors = result["predicted"] - result["measured"]
             which = {"kind": "apriori --fit", "size": size, "set": "rp"}
             yield which | scored(mae, model.error_inside, errors, inside)

@@ -14,8 +14,8 @@ from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
 from qsrr.prediction.candidates import Ranking
-from qsrr.prediction.request import make_plan
-from qsrr.prediction.table import predict_table
+from qsrr.prediction.method_files import prediction_of
+from qsrr.prediction.request import Request
 from qsrr.sources.base import RetentionSource
 from qsrr.storage.folder import MANIFEST, read_folder, write_folder
 from qsrr.tables.read import Source, read_table
@@ -60,8 +60,8 @@ class Model:
         table = read_table(data, table_options)
         has_own = at is not None or bool(gradient)
         given = choose_method(method, t0=t0, dwell=dwell, has_own_program=has_own)
-        plan = make_plan(self.source, table, at, gradient, given, level)
-        result = predict_table(self.source, table, plan, resources or Resources())
+        plan, job, _ = prediction_of(Request(self.source, given, at, gradient, level), table)
+        result = job(table, resources=resources or Resources())
         ranking = Ranking(plan)
         if not ranking.applies_to(result):
             return result

@@ -15,6 +15,7 @@ from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
 from qsrr.model import Model
+from qsrr.prediction.request import Request
 from qsrr.report.page import Report
 from qsrr.report.theory import report_theory, with_predictions
 from qsrr.tables.origin import data_origin
@@ -69,7 +70,7 @@ def apriori(
         experiment=experiment,
     )
     options = options if fit is None else for_second_table(options)
-    batch = prediction_batch(model.source, data, at, gradient, given, level, options)
+    batch = prediction_batch(Request(model.source, given, at, gradient, level), data, options)
     table, summary = collect(batch, resources)
     return Result(table, summary, with_predictions(report, table), model=model)
 

@@ -14,12 +14,10 @@ from qsrr.method.description import Method
 from qsrr.method.programs import Gradients
 from qsrr.model import Model
 from qsrr.report.calibration import report_calibration
+from qsrr.report.fit import report_fit_alone
+from qsrr.report.fit_across import report_fit_across
 from qsrr.report.peaks import with_matches
-from qsrr.report.scouted import report_scouted
-from qsrr.report.scouting import report_scouting
-from qsrr.report.sharpening import report_sharpening
-from qsrr.sources.any_method.model import AnyMethodModel
-from qsrr.sources.any_method.standards import describes_runs
+from qsrr.sources.adapting import adapt
 from qsrr.sources.fitted.fitting import REVERSED_PHASE
 from qsrr.tables.instruments.reading import is_export, is_folder, read_chromatogram
 from qsrr.tables.origin import data_origin
@@ -34,10 +32,8 @@ from qsrr.workflows.chromatograms.track_peaks import (
     name_peaks,
     peaks_of_files,
 )
-from qsrr.workflows.modelling.calibrate import Calibrated, calibrate_with
-from qsrr.workflows.modelling.calibrate_universal import Sharpened, sharpen
-from qsrr.workflows.modelling.fit import Scouting, chosen_law, fit_laws
-from qsrr.workflows.modelling.fit_across import Scouted, fit_across
+from qsrr.workflows.modelling.fit import Fitted, chosen_law, fit_laws
+from qsrr.workflows.modelling.fit_across import fit_across
 from qsrr.workflows.modelling.plates import with_measured_plates
 from qsrr.workflows.modelling.scouting_runs import read_scouting
 
@@ -60,12 +56,13 @@ def fit(
     table_options: TableOptions | None = None,
     resources: Resources | None = None,
 ) -> Model:
-    """Fit a law for each compound to isocratic runs, gradient runs, or both.
+    """Fit a retention model for each compound to isocratic runs, gradient runs, or both.
 
-    Reversed-phase runs may differ in pH, modifier and temperature, and narrow a prior. Otherwise
-    each compound gets the law with the best leave-one-out Q², or `law`. A table of instruments'
-    files, or of unnamed peaks, has its peaks tracked first. The laws are in ``model.info["laws"]``,
-    and the error on runs that were left out in ``model.info["metrics"]``.
+    Reversed-phase runs may differ in pH, modifier and temperature, and the fit then starts from
+    how small molecules usually behave. Otherwise each compound gets the equation with the best
+    leave-one-out Q², or the one named in `law`. If the table lists instruments' files or unnamed
+    peaks, the peaks are first matched from run to run. The equations are in
+    ``model.info["laws"]``, and the error on runs that were left out in ``model.info["metrics"]``.
     """
     folder, resources = (
         model_destination(out, _FIT_TABLES, data, gradients),
@@ -81,13 +78,13 @@ def fit(
     if is_tracked := has_files or lacks_names(table):
         table = name_peaks(table, given, gradients, resources)
     runs = read_scouting(table, given, gradients, resources, has_prior=own_law is None)
-    result: Scouting | Scouted
-    if own_law is None and runs.takes_prior:
+    result: Fitted
+    if runs.takes_prior:
         result = fit_across(runs, bundled_rp() if any(runs.compounds.smiles) else None, resources)
-        report = report_scouted(result, table.source)
+        report = report_fit_across(result)
     else:
         result = fit_laws(runs, own_law or (REVERSED_PHASE if runs.is_reversed_phase else None))
-        report = report_scouting(result, table.source)
+        report = report_fit_alone(result)
     report = with_matches(report, table.frame) if is_tracked else report
     tell(report.remarks)
     source = with_measured_plates(result.source, runs, width_kind, resources)
@@ -138,28 +135,22 @@ def calibrate(
 ) -> Model:
     """Adapt a bundled or trained model with five or more measured standards; `rp` with one.
 
-    Times alone give a model for that one method. Times with their `method`, or
-    isocratic runs, give a model that keeps its laws and so predicts other methods too.
+    Times alone give a model for that one method. Times with their `method`, or isocratic runs,
+    give a model that predicts other gradients too.
     """
     folder = model_destination(
         out, ("standards", "refused", "replicates", "learned"), standards, gradient
     )
     given = choose_method(method, t0=t0, dwell=dwell, has_own_program=bool(gradient))
     base, table = as_model(model).source, read_table(standards, table_options)
-    result: Calibrated | Sharpened
-    if isinstance(base, AnyMethodModel) and describes_runs(base, table, given, gradient):
-        result = sharpen(base, table, given, gradient, resources or Resources())
-        report, count = report_sharpening(result), result.compounds
-    else:
-        result = calibrate_with(base, table, given, gradient, resources or Resources())
-        report, count = report_calibration(result), len(set(result.standards.data.compounds.smiles))
-    tell(report.remarks)
+    result = adapt(base, table, given, gradient, resources or Resources())
+    tell((report := report_calibration(result)).remarks)
     params = {
         "base": None if isinstance(model, Model) else str(model),
-        **data_origin(result.table),
-        "standards": count,
+        **data_origin(result.table.table),
+        "standards": len(set(result.runs.structures)),
         "quantity": result.quantity,
-        **_times_of(result.method),
+        **_times_of(result.source.method),
     }
     run = Run("calibrate", "calibrate", params, result.errors)
     warnings = [remark.text for remark in report.remarks if remark.is_warning]

@@ -1,6 +1,7 @@
 """Open a model, wherever it is."""
 
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ _MLFLOW_SCHEMES = ("runs:/", "models:/", "mlflow-artifacts:/", "file:/")
 def load(source: str | Path, *, fallback: str | Path | None = None) -> Model:
     """Open a model folder, a bundled model by name, or an MLflow URI. No stored code is run.
 
-    `fallback` is a second model, for compounds that the first has no law for.
+    `fallback` is a second model, for compounds that the first cannot predict.
     """
     if str(source).startswith(_MLFLOW_SCHEMES):
         with downloaded(str(source)) as folder:
@@ -41,9 +42,7 @@ def as_model(model: Model | str | Path, fallback: Model | str | Path | None = No
 
 def bundled_rp() -> AnyMethodModel:
     """The bundled one, even if the user has a folder of that name."""
-    source = read_model(BUNDLED_MODELS / "rp").source
-    assert isinstance(source, AnyMethodModel)
-    return source
+    return cast("AnyMethodModel", read_model(BUNDLED_MODELS / "rp").source)
 
 
 def list_bundled() -> pd.DataFrame:

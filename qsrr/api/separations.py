@@ -27,7 +27,6 @@ from qsrr.prediction.samples import Sample
 from qsrr.report.optimum import described, report_optimum
 from qsrr.report.page import Report
 from qsrr.report.simulation import report_simulation
-from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.workflows.separation.method_lists import Listed
@@ -80,7 +79,7 @@ def simulate(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
-        knows_porosity=isinstance(model.source, AnyMethodModel),
+        knows_porosity=model.source.can.any_method,
         has_own_program=at is not None or bool(gradient),
     )
     weights = weights_with(weight, cap)
@@ -168,7 +167,7 @@ def optimize(
         porosity=porosity,
         plates=plates,
         tailing=tailing,
-        knows_porosity=isinstance(model.source, AnyMethodModel),
+        knows_porosity=model.source.can.any_method,
     )
     goal = Goal(
         objective=objective,

@@ -18,25 +18,23 @@ from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note
 from qsrr.method.choice import MethodSource, choose_method
-from qsrr.method.description import Method
 from qsrr.model import Model
 from qsrr.report.comparison import report_comparison
-from qsrr.report.page import Report
 from qsrr.report.training import report_training
-from qsrr.report.universal_training import report_universal_training
-from qsrr.sources.any_method.model import AnyMethodModel
+from qsrr.runs.mode import with_mode_of
 from qsrr.sources.any_method.standards import suits_training, varies_method
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Settings
 from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.read import Source, read_table
-from qsrr.tables.table import Table, TableOptions
+from qsrr.tables.retention.wide import as_long
+from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
 from qsrr.workflows.modelling.compare import compare_on
-from qsrr.workflows.modelling.train import Training, train_on
-from qsrr.workflows.modelling.train_universal import train_from
+from qsrr.workflows.modelling.train import Design, Training, train_on
+from qsrr.workflows.modelling.train_from_rp import train_from
 
 _TABLES = (
     "cv_predictions",
@@ -81,38 +79,25 @@ def train(
     descriptors = descriptors or (
         READABLE_DESCRIPTORS if model in ("ga-ann", "mlr") else DEFAULT_DESCRIPTORS
     )
-    settings = Settings(model, curve, subset_size, members, seed)
-    given, table = choose_method(method, t0=t0), read_table(data, table_options)
-    test_table = None if test is None else read_table(test, for_second_table(table_options))
+    design = Design(
+        descriptors, Settings(model, curve, subset_size, members, seed), cv, split, scramble
+    )
+    given, table = choose_method(method, t0=t0), as_long(read_table(data, table_options))
+    given = with_mode_of(table, given)
+    tested = None if test is None else read_table(test, for_second_table(table_options))
     run = Run(f"{model} on {descriptors}", "train", {"cv": cv, "split": split}, started=started)
-    common = table, test_table, given, descriptors, settings, cv, split
     is_plain = from_scratch or scramble > 0 or curve != MONOTONE
     is_plain = is_plain or (method is None and not varies_method(table))
-    if prior := None if is_plain else _prior_for(table, given):
-        result = train_from(prior, *common, resources)
-        report, described = report_universal_training(result), result.described
-        tell(report.remarks)
-        params = _params(settings, descriptors, described.measured.table, report) | {
-            "prior": "rp",
-            "compounds": len(set(described.evidence.structures)),
-            "quantity": described.quantity,
-            "t0_min": result.source.method.hold_up_time,
-        }
-        run = replace(run, params=params | run.params, metrics=result.validation.metrics)
-        results = {"rows_refused": len(result.refused)}
-        return publish(result.source, run, report, folder, experiment, results)
-    return _publish(train_on(*common, scramble, resources), run, folder, experiment, resources)
-
-
-def _prior_for(table: Table, given: Method) -> AnyMethodModel | None:
-    prior = bundled_rp()
-    if suits_training(prior, table, given):
-        return prior
-    note(
-        "Training starts from nothing. To start from rp, it needs reversed-phase runs with their"
-        " program or strengths, and the hold-up time or the column's size and flow."
-    )
-    return None
+    if not is_plain and suits_training(rp := bundled_rp(), table, given):
+        training = train_from(rp, table, tested, given, design, resources)
+    else:
+        if not is_plain:
+            note(
+                "Training starts from nothing. To start from rp, it needs reversed-phase runs with"
+                " their program or %B, and the hold-up time or the column's size and flow."
+            )
+        training = train_on(table, tested, given, design, resources)
+    return _publish(training, design, run, folder, experiment)
 
 
 def compare(
@@ -156,38 +141,38 @@ def compare(
     if parent_id is None:
         return ranking.assign(run_id=None)
     run_ids = []
-    for training in comparison.trainings:
-        name = f"{training.study.settings.learner} on {training.study.descriptors}"
-        run = Run(name, "train", params, parent=parent_id)
-        run_ids.append(_publish(training, run, None, experiment, resources).info["run_id"])
+    for study in comparison.studies:
+        training = Training.of(study, comparison.prepared, resources)
+        run = Run(
+            f"{study.settings.learner} on {study.descriptors}", "train", params, parent=parent_id
+        )
+        design = Design(study.descriptors, study.settings, cv, split)
+        run_ids.append(_publish(training, design, run, None, experiment).info["run_id"])
     return ranking.assign(run_id=run_ids)
 
 
 def _publish(
-    training: Training, run: Run, out: Path | None, experiment: str | None, resources: Resources
+    training: Training, design: Design, run: Run, out: Path | None, experiment: str | None
 ) -> Model:
-    study, report = training.study, report_training(training)
-    data, settings = study.data, study.settings
-    params = _params(settings, study.descriptors, data.compounds.table, report) | {
-        "compounds": len(data),
-        "quantity": data.quantity,
-        "strength": data.axis and data.axis.name,
-        "curve": data.axis and settings.curve,
-        "t0_min": data.hold_up_time,
-    }
-    run = replace(run, params=params | run.params, metrics=study.metrics)
-    results = {"rows_refused": len(training.prepared.refused)}
-    return publish(training.source(resources), run, report, out, experiment, results)
-
-
-def _params(settings: Settings, descriptors: str, table: Table, report: Report) -> dict[str, Any]:
+    report, runs, settings = report_training(training), training.runs, design.settings
+    tell(report.remarks)
     chosen = report.tables.get("selected_descriptors", pd.DataFrame({"descriptor": []}))
-    return {
+    params: dict[str, Any] = {
         "model": settings.learner,
-        "descriptors": descriptors,
-        **data_origin(table),
+        "descriptors": design.descriptors,
+        **data_origin(training.table.table),
         "seed": settings.seed,
         "subset_size": settings.subset_size,
         "members": settings.members,
         "selected_descriptors": ", ".join(chosen["descriptor"].head(20)) or None,
+        "compounds": len(set(runs.structures)),
+        "quantity": runs.quantity,
     }
+    if training.source.can.any_method:
+        params |= {"prior": "rp", "t0_min": training.source.method.hold_up_time}
+    else:
+        params |= {"strength": runs.axis and runs.axis.name, "curve": runs.axis and settings.curve}
+        params |= {"t0_min": training.table.usual_hold_up_time()}
+    run = replace(run, params=params | run.params, metrics=training.validation.metrics)
+    results = {"rows_refused": len(training.refused)}
+    return publish(training.source, run, report, out, experiment, results)

@@ -14,7 +14,6 @@ from qsrr.method.choice import choose_method
 from qsrr.prediction.samples import MOST_COMPOUNDS, Sample, read_mixture
 from qsrr.report.interactive import Figure, chromatogram_figure
 from qsrr.report.simulation import report_simulation
-from qsrr.sources.fitted.model import FittedModel
 from qsrr.tables.table import TableOptions
 from qsrr.workflows.separation.simulate import Simulation, chosen_program, simulate_run
 
@@ -23,8 +22,7 @@ _MOST_ROWS = 10 * MOST_COMPOUNDS  # a compound may have a row for each of its ru
 
 def mixture_table(state: State) -> ChosenTable | None:
     """None for a fitted model, which has compounds of its own."""
-    is_fitted = isinstance(state.model().source, FittedModel)
-    return None if is_fitted else chosen_table(state, COMPOUNDS)
+    return None if state.model().source.can.only_measured else chosen_table(state, COMPOUNDS)
 
 
 def mixture_of(state: State) -> Compounds:

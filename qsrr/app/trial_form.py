@@ -27,7 +27,7 @@ def controls_of(state: State) -> dict[str, Any]:
     if (method := attempt(state.trial).value) is None:
         return {"disabled": [LENGTH, *_KEYS, PROGRAM]}
     setup = attempt(lambda: state.model().source.under(method)).value
-    followed = {*setup.followed} if setup else set()
+    followed = {*setup.can.factors} if setup else set()
     followed |= {FLOW.key} if attempt(lambda: setup and follows_flow(setup.method)).value else set()
     stated = settings_of(method)
     shown: dict[str, Any] = {name: as_text(stated.get(name)) for name in (LENGTH, *_KEYS)}

@@ -30,7 +30,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.fitting import calibrate
     from qsrr.api.loading import load
-    from qsrr.workflows.modelling.calibrate import suggest_standards
+    from qsrr.workflows.modelling.choose_standards import suggest_standards
 
     if options.choose is None:
         folder = model_folder(options, options.standards)

@@ -50,6 +50,7 @@ def predict_with(
 ) -> None:
     from qsrr.api.batches import deliver
     from qsrr.api.identification import Export, choose_target, export_predictions
+    from qsrr.prediction.request import Request
     from qsrr.tables.picking import for_second_table
     from qsrr.tables.write import check_output
     from qsrr.workflows.batches import prediction_batch
@@ -61,9 +62,8 @@ def predict_with(
     if target is None and options.output is not None:
         check_output(options.output)
     at = ",".join(options.at) if options.at else None
-    batch = prediction_batch(
-        model.source, options.input, at, options.gradient, given, options.level, reading
-    )
+    request = Request(model.source, given, at, options.gradient, options.level)
+    batch = prediction_batch(request, options.input, reading)
     if target is None:
         summary = deliver(batch, delivery(options), resources)
     else:

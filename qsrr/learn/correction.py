@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from qsrr.arrays import Floats
+from qsrr.learn.gaussian import Conditioned
 from qsrr.learn.kernels import kernel_matrices
 
 FLAT = 1e4
@@ -57,15 +58,14 @@ class Correction:
         evidence = -((offsets / _PRIOR_WIDTH) ** 2).sum(axis=1) / 2
         for index, offset in enumerate(offsets):
             weights = [1.0, *(prior.weights * np.exp(offset))]
-            covariance = np.tensordot(weights, parts, axes=1) + np.eye(len(values))
-            misfit = values @ np.linalg.solve(covariance, values) + 1e-12
-            evidence[index] -= (np.linalg.slogdet(covariance)[1] + degrees * np.log(misfit)) / 2
+            known = Conditioned(np.tensordot(weights, parts, axes=1) + np.eye(len(values)), values)
+            evidence[index] -= (known.log_determinant + degrees * np.log(known.misfit + 1e-12)) / 2
         chances = np.exp(evidence - evidence.max())
         weights = (prior.weights * np.exp(chances @ offsets / chances.sum())).tolist()
         fitted = Prior(prior.trend_variances, prior.kernels, weights)
-        inverse = np.linalg.inv(fitted.covariance(blocks, blocks) + np.eye(len(values)))
-        noise = float(np.sqrt(max(float(values @ inverse @ values), 1e-12) / degrees))
-        return cls(fitted, blocks, inverse, inverse @ values, noise, degrees)
+        known = Conditioned(fitted.covariance(blocks, blocks) + np.eye(len(values)), values)
+        noise = float(np.sqrt(max(float(known.misfit), 1e-12) / degrees))
+        return cls(fitted, blocks, known.inverse, known.weights, noise, degrees)
 
     def predict(self, blocks: list[Floats]) -> tuple[Floats, Floats]:
         """The mean, and the scale of a new measurement's error."""
@@ -74,11 +74,7 @@ class Correction:
         return cross @ self.dual, self.noise * np.sqrt(1 + np.maximum(variance, 0))
 
 
-def most_informative(prior: Prior, blocks: list[Floats], count: int) -> list[int]:
-    return most_informative_of(prior.covariance(blocks, blocks), count)
-
-
-def most_informative_of(covariance: Floats, count: int) -> list[int]:
+def most_informative(covariance: Floats, count: int) -> list[int]:
     """Pick, one by one, the candidate whose measurement, of unit noise, most cuts all variance."""
     chosen: list[int] = []
     for _ in range(count):

@@ -1,6 +1,7 @@
 """The size of a set of errors, under the names that runs record."""
 
 import numpy as np
+import pandas as pd
 
 from qsrr.arrays import Floats
 
@@ -20,8 +21,9 @@ def error_sizes(prefix: str, errors: Floats, suffix: str = "") -> dict[str, floa
     }
 
 
-def left_out_sizes(log_k: Floats, minutes: Floats, narrowing: Floats) -> dict[str, float]:
+def left_out_sizes(left_out: pd.DataFrame) -> dict[str, float]:
     """The errors of runs left out, and those to expect of the fit that has every run."""
+    log_k, minutes, narrowing = left_out[["error_logk", "error_min", "narrowing"]].to_numpy(float).T
     return {
         **error_sizes("loo", log_k),
         **error_sizes("loo", minutes, "_min"),

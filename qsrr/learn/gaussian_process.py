@@ -8,6 +8,7 @@ from scipy import linalg, optimize
 
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.base import Regressor
+from qsrr.learn.gaussian import Conditioned
 from qsrr.learn.kernels import LINEAR, MIN_MAX, kernel_matrices
 from qsrr.learn.predictors import KernelSum, Prediction, Predictor, Sum
 from qsrr.learn.sampling import RandomState, one_of_each, seed_of
@@ -104,16 +105,17 @@ class GaussianProcess(Regressor):
         return super().out_of_fold(features, targets)
 
 
-def _inverse(covariance: Floats) -> tuple[Floats, float]:
-    """The inverse of a covariance matrix, and the logarithm of its determinant."""
-    factor = linalg.cholesky(covariance, lower=True, check_finite=False)
-    lower = linalg.lapack.dpotri(factor, lower=True)[0]
-    return lower + np.tril(lower, -1).T, 2 * float(np.log(np.diag(factor)).sum())
+class _Posterior(Conditioned):
+    """By a Cholesky factor, which is quicker for a table's worth of compounds."""
 
-
-def _covariance(matrices: Floats, weights: Floats, noise: Floats) -> Floats:
-    # The 1 is a constant kernel: the mean is uncertain too.
-    return np.tensordot(weights[:-1], matrices, axes=1) + 1 + np.diag(weights[-1] * noise + 1e-6)
+    def __init__(self, matrices: Floats, weights: Floats, noise: Floats, target: Floats) -> None:
+        # The 1 is a constant kernel: the mean is uncertain too.
+        signal = np.tensordot(weights[:-1], matrices, axes=1) + 1
+        super().__init__(signal + np.diag(weights[-1] * noise + 1e-6), target)
+        factor = linalg.cholesky(self.covariance, lower=True, check_finite=False)
+        lower = linalg.lapack.dpotri(factor, lower=True)[0]
+        self.inverse = lower + np.tril(lower, -1).T
+        self.log_determinant = 2 * np.log(np.diag(factor)).sum()
 
 
 def _tune(matrices: Floats, target: Floats, noise: Floats, prior: Floats, start: Floats) -> Floats:
@@ -122,31 +124,15 @@ def _tune(matrices: Floats, target: Floats, noise: Floats, prior: Floats, start:
 
     def objective(log_weights: Floats) -> tuple[float, Floats]:
         weights = np.exp(log_weights)
-        inverse, log_determinant = _inverse(_covariance(matrices, weights, noise))
-        dual = inverse @ target
-        slope = inverse - np.outer(dual, dual)
+        known = _Posterior(matrices, weights, noise, target)
+        slope = known.inverse - np.outer(known.weights, known.weights)
         gradient = weights * np.append(flat @ slope.ravel(), np.diag(slope) @ noise)
         offset = (log_weights - prior) / _PRIOR_WIDTH
-        return (
-            float(target @ dual + log_determinant + offset @ offset),
-            gradient + 2 * offset / _PRIOR_WIDTH,
-        )
+        misfit = float(target @ known.weights + known.log_determinant + offset @ offset)
+        return misfit, gradient + 2 * offset / _PRIOR_WIDTH
 
     bounds, options = [(-12, 4)] * len(prior), {"maxiter": 25, "ftol": 1e-4}
     return optimize.minimize(objective, start, jac=True, bounds=bounds, options=options).x
-
-
-def _left_out(inverse: Floats, dual: Floats, groups: Ints) -> tuple[Floats, Floats]:
-    """Each row's residual and its variance, when its group g is left out.
-
-    With A the inverse covariance, they are (A_gg)⁻¹·dual_g and the diagonal of (A_gg)⁻¹.
-    """
-    residuals, variances = dual / np.diag(inverse), 1 / np.diag(inverse)
-    for group in np.flatnonzero(np.bincount(groups) > 1):
-        rows = np.flatnonzero(groups == group)
-        covariance = np.linalg.inv(inverse[np.ix_(rows, rows)])
-        residuals[rows], variances[rows] = covariance @ dual[rows], np.diag(covariance)
-    return residuals, variances
 
 
 def _fit_one(
@@ -162,12 +148,11 @@ def _fit_one(
         if round_number < _TUNING_ROUNDS:
             log_weights = _tune(sampled, target[sample], noise[sample], prior, log_weights)
         weights = np.exp(log_weights)
-        inverse = _inverse(_covariance(matrices, weights, noise * copies))[0]
-        dual = inverse @ target
-        residuals, variance = _left_out(inverse, dual, groups)
+        known = _Posterior(matrices, weights, noise * copies, target)
+        residuals, variance = known.left_out(groups)
         # The Student-t weight of each compound, from its leave-one-out residual.
         variance -= weights[-1] * (noise * copies - 1)
         surprise = residuals**2 / variance
         excess = (_NOISE_DEGREES + surprise) / (_NOISE_DEGREES + 1)
         noise = np.maximum(1 + (excess - 1) * variance / weights[-1], excess)
-    return weights[:-1], dual * scale, (target - residuals) * scale
+    return weights[:-1], known.weights * scale, (target - residuals) * scale

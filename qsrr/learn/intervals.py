@@ -80,3 +80,17 @@ class Difficulty:
 
     def scale(self, distances: Floats, spreads: Floats) -> Floats:
         return np.exp(self._logs(distances, spreads) @ self.powers)
+
+
+def widening(factor: float, count: int, prior_count: float) -> float:
+    """A factor on intervals that `count` errors call for, drawn toward 1 while they are few.
+
+    >>> widening(4.0, count=15, prior_count=15)
+    2.0
+    """
+    return float(factor ** (count / (count + prior_count)))
+
+
+def pooled_scatter(sum_of_squares: float, count: int, usual: float, prior_count: float) -> float:
+    """The RMS of `count` errors together with `prior_count` of the `usual` size."""
+    return float(np.sqrt((sum_of_squares + prior_count * usual**2) / (count + prior_count)))

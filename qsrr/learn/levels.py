@@ -11,6 +11,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from qsrr.arrays import Floats, Ints
+from qsrr.learn.gaussian import Conditioned
 
 _MOST_KNOTS = 10
 _EVEN_KNOTS = 7
@@ -74,10 +75,11 @@ def _expectation_maximisation(
         doubt, misfit = np.zeros_like(prior), 0.0
         for rows in groups:
             design = basis[rows[0]]
-            reach = design @ covariance
-            gain = np.linalg.solve(reach @ design.T + noise * np.eye(len(design)), reach)
-            curves = mean + (values[rows] - design @ mean) @ gain
-            posterior = covariance - reach.T @ gain
+            reach, misses = design @ covariance, values[rows] - design @ mean
+            gains = Conditioned(reach @ design.T + noise * np.eye(len(design)), misses).gains(
+                reach.T
+            )
+            curves, posterior = mean + misses @ gains, covariance - reach.T @ gains
             grid[owners[rows[:, 0]]] = curves
             doubt += len(rows) * posterior
             misfit += ((values[rows] - curves @ design.T) ** 2).sum()

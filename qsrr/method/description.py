@@ -219,14 +219,6 @@ class Method:
         return replace(new, mode=HILIC) if self.likely_mode == HILIC != new.likely_mode else new
 
     @property
-    def is_hilic(self) -> bool:
-        return self.likely_mode == HILIC
-
-    @property
-    def gains_water(self) -> bool:
-        return self.mode_clues.gains_water
-
-    @property
     def ph(self) -> float | None:
         """The stated pH, or else the one estimated for the eluent with the most water."""
         eluents = sorted((self.a, self.b), key=lambda one: -one.share(WATER))

@@ -1,7 +1,7 @@
 """Strengths and programs as flags and program files give them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -45,7 +45,7 @@ def read_programs(gradients: Gradients, scale: Scale) -> dict[str, Program]:
     programs: dict[str, Program] = {}
     for source in [gradients] if isinstance(gradients, str | Path) else gradients:
         if looks_like_program(str(source)):
-            programs[str(source)] = _typed_program(str(source), scale)
+            programs[str(source)] = _parsed(str(source), scale)
         elif str(source).lower().endswith(".toml"):
             raise QsrrError(f"{source} is a method file; give it as --method")
         elif is_file(source):
@@ -62,7 +62,23 @@ def read_programs(gradients: Gradients, scale: Scale) -> dict[str, Program]:
     return programs
 
 
-def _typed_program(text: str, scale: Scale) -> Program:
+def typed_program(text: str, scale: Scale) -> Program:
+    return read_programs(text, scale)[text]
+
+
+def program_named(
+    cell: str, named: Mapping[str, Program], read_typed: Callable[[str], Program]
+) -> Program | str:
+    """The program that a table's cell names or spells out, or else why it has none."""
+    if cell in named or not looks_like_program(cell):
+        return named.get(cell) or f"the gradient '{cell}' is not in the file of gradients"
+    try:
+        return read_typed(cell)
+    except QsrrError as error:
+        return str(error)
+
+
+def _parsed(text: str, scale: Scale) -> Program:
     """It is in %B if it says so, or if none of its strengths can be a fraction of the model's."""
     program = Program.parse(text)
     strengths = np.array(program.strengths)

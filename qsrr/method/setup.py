@@ -1,7 +1,6 @@
 """A method as one model will run it: its gaps filled, and what was assumed for that."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -9,12 +8,15 @@ from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.column import POROSITY_ERROR
 from qsrr.method.description import Method
 from qsrr.method.differences import taken_on_trust, unknowable
-from qsrr.method.factors import Factors
+from qsrr.method.eluent import WATER
+from qsrr.method.factors import MODIFIER, in_modifier
 from qsrr.method.mode import HILIC
 from qsrr.method.strength import SHARES, Scale, is_percent_b, solvent_in
+from qsrr.tables.columns.headers import ANY_ORGANIC, solvent_of
 from qsrr.units import Axis
 
 # The largest usual dwell volumes, in mL, of instruments that run narrow and standard columns.
@@ -29,17 +31,12 @@ class Setup:
     given: Method
     saved: Method
     axis: Axis | None
-    direction: int = -1
+    can: Capabilities = Capabilities()
     fallback_doubt: str = ""
     """What a fallback model cannot know of the method."""
     fallback: "Setup | None" = None
     is_from_rows: bool = False
     """Whether `given` has conditions from the input's columns."""
-
-    knows_any_chemistry: ClassVar[bool] = False
-    """Whether the model's laws follow the modifier, the pH and the temperature."""
-    is_fitted_across: ClassVar[bool] = False
-    """Whether they follow those that its runs stated, so that users expect it of the others."""
 
     @property
     def stated(self) -> Method:
@@ -48,11 +45,6 @@ class Setup:
     @property
     def method(self) -> Method:
         return self.completed(self.stated)
-
-    @property
-    def followed(self) -> Factors:
-        """The factors that the model's laws follow, each with the values that were measured."""
-        return {}
 
     def completed(self, method: Method) -> Method:
         """With whatever the model assumes of the instrument."""
@@ -63,8 +55,16 @@ class Setup:
         return np.zeros(len(hold_up_times))
 
     def with_strength_column(self, header: str, source: str) -> "Setup":
-        """A header such as ``percent_methanol`` also names the modifier."""
-        return self
+        """A header such as ``percent_methanol`` names the modifier, if the model follows that."""
+        solvent = solvent_of(header) if MODIFIER.key in self.can.factors else ""
+        if solvent in ("", WATER, ANY_ORGANIC) or self.stated.modifiers == [solvent]:
+            return self
+        if self.given.modifiers:
+            raise QsrrError(
+                f"{source}: '{header}' is a share of {solvent}, and the method has"
+                f" {' with '.join(self.given.modifiers)}"
+            )
+        return replace(self, saved=in_modifier(self.saved, solvent))
 
     @property
     def is_described(self) -> bool:
@@ -75,7 +75,7 @@ class Setup:
     def scale(self) -> Scale:
         if self.axis is None:
             raise QsrrError("this model is for one fixed method, and has no eluent strength")
-        return Scale(self.axis, self.stated, self.saved, self.direction)
+        return Scale(self.axis, self.stated, self.saved, self.can.direction)
 
     @property
     def doubt(self) -> str:

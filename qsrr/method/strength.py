@@ -17,7 +17,6 @@ from qsrr.method.eluent import WATER, Eluent
 from qsrr.method.mode import HILIC
 from qsrr.method.timetable import looks_like_fractions
 from qsrr.tables.columns.headers import ANY_ORGANIC, solvent_of, words
-from qsrr.tables.retention.measurements import Measurements
 from qsrr.units import (
     FRACTION,
     MILLIMOLAR,
@@ -40,6 +39,9 @@ class Line(NamedTuple):
 
     def __call__(self, x: Floats) -> Floats:
         return x if self == Line() else (self.offset + self.factor * x).round(12)
+
+    def of_program(self, program: Program) -> Program:
+        return replace(program, strengths=tuple(self(np.array(program.strengths)).tolist()))
 
     def inverse(self) -> "Line":
         return Line(-self.offset / self.factor, 1 / self.factor)
@@ -174,10 +176,10 @@ class Scale:
 
     def on_axis(self, program: Program, line: Line | None = None) -> Program:
         """The program in the model's variable. Without `line`, it is taken to be in %B."""
-        strengths = (line or self.of_percent_b)(np.array(program.strengths))
-        if strengths.min() < 0:
+        converted = (line or self.of_percent_b).of_program(program)
+        if min(converted.strengths) < 0:
             raise QsrrError(f"this method goes below {self.axis.name} 0 of the model's own eluents")
-        return replace(program, strengths=tuple(strengths.tolist()), unit=self.axis.unit)
+        return replace(converted, unit=self.axis.unit)
 
     def method_with(self, program: Program) -> Method | None:
         """The method for a program in the model's variable; None if %B cannot express it."""
@@ -223,11 +225,9 @@ def _is_complement(header: str, axis: Axis, source: str) -> bool:
     )
 
 
-def put_on_axis(measured: Measurements, scale: Scale) -> None:
-    """Make measured strengths the model's own, or stop if they cannot be."""
-    if (column := measured.strength) is None:
-        return
-    line = scale.line_for(column.header, column.kind, measured.table.source)
-    measured.strengths = (line or Line())(measured.strengths)
-    unit = scale.axis.unit if line and column.kind else column.kind
-    scale.axis.check(measured.strengths, measured.table.source, unit)
+def phi_of(axis: Axis, method: Method) -> Line:
+    """From a table's own strength to the volume fraction of organic solvent, φ."""
+    if not (is_percent_b(axis.name) and method.has_eluents and axis.unit in SHARES):
+        return Line(0.0, 1 / min(axis.ceiling, max(axis.high, 100.0)))
+    a, b = (1 - bottle.share(WATER) for bottle in (method.a, method.b))
+    return Line(a, (b - a) / axis.ceiling)

@@ -1,16 +1,15 @@
 """Which method each input row is predicted under."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.elution.programs import Program
-from qsrr.errors import QsrrError
 from qsrr.method.programs import (
-    looks_like_program,
-    read_programs,
+    program_named,
+    typed_program,
 )
 from qsrr.method.rows import RowMethods, row_methods
 from qsrr.method.setup import Setup
@@ -37,9 +36,9 @@ class Cases:
     strengths: Floats
     gradient_names: list[str]
     programs: list[Program | None]
+    faults: list[str]
     hold_up_times: Floats
     dwell_times: Floats
-    faults: list[str]
     doubts: list[str]
     methods: RowMethods | None = None
     """Of the input's rows, where it was read for them."""
@@ -108,7 +107,7 @@ class Plan:
             cases = self._own_cases(table, self.axis)
         else:
             cases = self.cases_for_all(len(table))
-        is_compared = setup.is_described or bool(self.method_columns) or setup.knows_any_chemistry
+        is_compared = setup.is_described or bool(self.method_columns) or setup.can.any_method
         doubts = [setup.doubt_of(one) * is_compared for one in own.methods]
         doubts = ["; ".join(filter(None, pair)) for pair in zip(doubts, own.unread, strict=True)]
         rows = cases.rows
@@ -146,9 +145,8 @@ class Plan:
         t0, dwell = (
             np.full(len(rows), t) for t in (method.hold_up_time or np.nan, method.dwell_time or 0.0)
         )
-        return Cases(
-            rows, strengths, names, programs, t0, dwell, faults, [self.setup.doubt] * len(rows)
-        )
+        doubts = [self.setup.doubt] * len(rows)
+        return Cases(rows, strengths, names, programs, faults, t0, dwell, doubts=doubts)
 
     def _own_cases(self, table: Table, axis: Axis) -> Cases:
         strengths, faults = np.full(len(table), np.nan), ["gradient is empty"] * len(table)
@@ -166,7 +164,10 @@ class Plan:
                 name or next(iter(self.programs)) * (not cell)
                 for name, cell in zip(names, typed_strengths, strict=True)
             ]
-        found = {name: self._program(name) for name in set(names) if name}
+        read_typed = partial(typed_program, scale=self.setup.scale)
+        found = {
+            name: program_named(name, self.programs, read_typed) for name in set(names) if name
+        }
         programs: list[Program | None] = [None] * len(table)
         for row, name in enumerate(names):
             if name:
@@ -176,13 +177,3 @@ class Plan:
                     (None, result) if isinstance(result, str) else (result, "")
                 )
         return self._cases(np.arange(len(table)), strengths, names, programs, faults)
-
-    def _program(self, name: str) -> Program | str:
-        if name in self.programs:
-            return self.programs[name]
-        if not looks_like_program(name):
-            return f"the gradient '{name}' is not in the --gradient file"
-        try:
-            return read_programs(name, self.setup.scale)[name]
-        except QsrrError as error:
-            return str(error)

@@ -1,7 +1,7 @@
 """From what the user asks, and the input's own columns, to a `Plan`."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,19 +49,26 @@ from qsrr.tables.table import Table
 from qsrr.units import FRACTION, PERCENT, Axis
 
 
-def make_plan(
-    model: RetentionSource,
-    table: Table,
-    at: Strengths | None,
-    gradient: Gradients | None,
-    given: Method,
-    level: float,
-) -> Plan:
+@dataclass(frozen=True)
+class Request:
+    """`at` and `gradient` stand in for the method's program; `level` is that of the intervals."""
+
+    model: RetentionSource
+    given: Method
+    at: Strengths | None = None
+    gradient: Gradients | None = None
+    level: float = 0.9
+
+
+def make_plan(request: Request, table: Table) -> Plan:
+    model, given, at, gradient, level = vars(request).values()
     if not 0.5 <= level <= 0.999:
         raise QsrrError(f"the intervals' level is a fraction from 0.5 to 0.999, not {level:g}")
     setup, table = model.under(given), table.survey
     columns = _find_columns(model, table, given)
-    plan = Plan(setup, level, columns, observed_quantity=INDEX if model.gives_indices else "rt_min")
+    plan = Plan(
+        setup, level, columns, observed_quantity=INDEX if model.can.quantity == INDEX else "rt_min"
+    )
     if model.axis is None and (at is not None or gradient):
         raise QsrrError(
             "this model is for one fixed method, so --at and --gradient do not apply; "
@@ -121,7 +128,7 @@ def _warn_of_unused_runs(model: RetentionSource, table: Table, given: Method) ->
     unused = [f"the column '{gradient.header}'"] if gradient and typed else []
     if model.method.program:
         unused += [f"the column '{header}'" for header in with_role(table, STRENGTH)]
-    if getattr(model, "quantity", "") == "rt_min":
+    if model.can.quantity == "rt_min":
         flags = {"--t0": given.t0_min, "--dwell": given.dwell_min}
         unused += [flag for flag, time in flags.items() if time and given.name is None]
         own = with_role(table, HOLD_UP, DWELL).items()
@@ -155,7 +162,9 @@ def _find_columns(
     model: RetentionSource, table: Table, given: Method
 ) -> dict[str, TableColumn | None]:
     columns = {
-        STRUCTURE: (require_column if model.needs_structures else find_column)(table, STRUCTURE),
+        STRUCTURE: (require_column if model.can.needs_structures else find_column)(
+            table, STRUCTURE
+        ),
         STRENGTH: find_column(table, STRENGTH) if model.axis else None,
         GRADIENT: find_column(table, GRADIENT) if model.axis else None,
         HOLD_UP: own_time_column(table, HOLD_UP, given.t0_min),
@@ -167,9 +176,8 @@ def _find_columns(
         FEATURE: find_column(table, FEATURE),
     }
     try:
-        columns[RETENTION] = find_column(
-            table, RETENTION, not model.gives_indices, model.gives_indices
-        )
+        gives_indices = model.can.quantity == INDEX
+        columns[RETENTION] = find_column(table, RETENTION, not gives_indices, gives_indices)
     except QsrrError as error:  # predictions do not depend on it
         if table.options.retention_column:
             raise

@@ -18,13 +18,13 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import note, some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.heeded_columns import known_method_columns, unheeded_columns
+from qsrr.method.method_files import method_file_column
 from qsrr.method.rows import row_methods, warn_of_contradictions
 from qsrr.method.setup import Setup
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.table import OK, tabulate
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import LawGroup
-from qsrr.sources.fitted.model import FittedModel, WithFallback
 from qsrr.tables.columns.header_checks import with_role
 from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP, STRENGTH, STRUCTURE, words
 from qsrr.tables.columns.roles import require_column
@@ -54,12 +54,13 @@ class Sample:
         """`keeps_program` says that it is to be run under the method's own program."""
         if model.axis is None:
             raise QsrrError(
-                "this model is for one fixed method and has no laws; train on several eluent "
-                "strengths, use `qsrr fit`, or calibrate rp-c18 with --gradient"
+                "this model is for one fixed method and cannot predict other gradients; train on "
+                "several isocratic compositions, use `qsrr fit`, or calibrate rp with --method"
             )
         self.axis: Axis = model.axis
         self.keeps_program = keeps_program
-        self.is_measured = isinstance(model, FittedModel)
+        self.is_measured = model.can.only_measured
+        self.slopes = model.can.gradient_slopes
         if not isinstance(source, Compounds):
             source = read_mixture(model, source, options, resources)
         self.compounds: Compounds = source
@@ -76,7 +77,7 @@ class Sample:
             if fault
         ]
         if len(self.rows) == 0:
-            raise QsrrError(f"no compound has a law; {self.refused[0]}")
+            raise QsrrError(f"no compound can be predicted; {self.refused[0]}")
         if self.refused:
             warn(f"Left out of the mixture: {some_of(self.refused)}.")
         self.names, self.amounts = self.compounds.take(self.rows).labels, amounts[self.rows]
@@ -93,21 +94,10 @@ class Sample:
         self.nominal = Mixture.of([(group.rows, group.law) for group in self.groups], self.amounts)
 
     @property
-    def _fitted(self) -> FittedModel | None:
-        first = self._model.first if isinstance(self._model, WithFallback) else self._model
-        return first if isinstance(first, FittedModel) else None
-
-    @property
-    def slopes(self) -> list[float]:
-        """Of the gradients that a fitted model was made from."""
-        return self._fitted.slopes if self._fitted else []
-
-    @property
     def unseen(self) -> list[tuple[str, str]]:
         """The names and SMILES of the compounds that no scouting run has shown yet."""
         left_out = set(self.compounds.labels) - set(self.names)
-        listed = self._fitted.unseen if self._fitted else []
-        return [(one.name, one.smiles) for one in listed if one.name in left_out]
+        return [one for one in self._model.can.unseen if one[0] in left_out]
 
     def under(self, methods: Sequence[Method], with_instrument: bool = False) -> list["Sample"]:
         """The same compounds under other chemistries; `with_instrument`, flows and columns too."""
@@ -208,9 +198,9 @@ def read_mixture(
 ) -> Compounds:
     """Each distinct compound once. None stands for a fitted model's own."""
     table = read_table(_own_compounds(model) if source is None else source, options)
-    if model.needs_structures:
+    if model.can.needs_structures:
         note(f"{table.source}: structure from '{require_column(table, STRUCTURE).header}'.")
-    every = read_compounds(table, resources, model.needs_structures)
+    every = read_compounds(table, resources, model.can.needs_structures)
     repeated = pd.DataFrame({"label": every.labels, "smiles": every.smiles}).duplicated()
     if repeated.any():
         note(f"{repeated.sum()} rows repeat a compound; each compound is taken once.")
@@ -228,7 +218,7 @@ def under_own_columns(model: RetentionSource, given: Method, table: Table) -> Se
         rows.unread + rows.faults
     )
     unused = [] if is_shared else list(columns.values())
-    unused += unheeded_columns(setup, table)
+    unused += [*unheeded_columns(setup, table), *filter(None, [method_file_column(table)])]
     unused += [one.header for one in varied_conditions(table) if one.kind != STRENGTH]
     unused += [
         h for h, one in with_role(table, GRADIENT, HOLD_UP, DWELL).items() if not one.is_guess
@@ -243,10 +233,8 @@ def under_own_columns(model: RetentionSource, given: Method, table: Table) -> Se
 
 
 def _own_compounds(model: RetentionSource) -> pd.DataFrame:
-    fitted = model.first if isinstance(model, WithFallback) else model
-    if not isinstance(fitted, FittedModel):
+    if not model.can.compounds:
         raise QsrrError(
             "give INPUT, the compounds to separate; only a model from `qsrr fit` has its own"
         )
-    listed = [(one.name, one.smiles) for one in (*fitted.compounds, *fitted.unseen)]
-    return pd.DataFrame(listed, columns=["name", "smiles"])
+    return pd.DataFrame([*model.can.compounds, *model.can.unseen], columns=["name", "smiles"])

@@ -62,7 +62,7 @@ def predict_table(
 ) -> pd.DataFrame:
     """The input's cells, then the predictions. Ranks come later, as they span chunks."""
     compounds = read_compounds(
-        table, resources, model.needs_structures, quietly=True, with_graphs=True
+        table, resources, model.can.needs_structures, quietly=True, with_graphs=True
     )
     cases, column, observed = plan.cases(table), plan.columns[RETENTION], None
     if column is not None:
@@ -170,7 +170,9 @@ def _evaluate(estimates: Estimates, cases: Cases, plan: Plan) -> _Results:
     if "logk" in quantities and "rt_min" in quantities:
         times = cases.hold_up_times * (1 + 10 ** results.quantities["logk"])
         error = _hold_up_error(plan) * times[0]
-        times = np.array(_widened(Interval(*times), np.array([error, -error])))
+        times = (
+            np.array(Interval(*times).widened(np.array([error, -error]))) if error.any() else times
+        )
         times[1] = np.maximum(times[1], cases.hold_up_times * (1 - _hold_up_error(plan)))
         results.quantities["rt_min"][:, ~in_gradient] = times[:, ~in_gradient]
         results.warn(np.flatnonzero(np.isnan(cases.hold_up_times)), "no t0, so no time")
@@ -196,7 +198,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     own = Programs.of(each).take(kept)
     tops = (
         Programs.of(list(map(cache(Program.to_its_top), each))).take(kept)
-        if plan.setup.knows_any_chemistry
+        if plan.setup.can.any_method
         else None
     )
     solve = partial(
@@ -217,7 +219,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     others += [solve(group.law, dwell_time=one) for one in dwells]
     changes = [np.minimum(one.time, _LONGEST_MINUTES) - times(group.law) for one in others]
     of_law = _time_interval(group, times, elution, own, t0, plan.level)
-    value, low, high = _widened(of_law, np.array(changes))
+    value, low, high = of_law.widened(np.array(changes)) if changes else of_law
     earliest = own.retention_times(t0 * (1 - error))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
     results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
@@ -279,17 +281,6 @@ def _share_of_bounds(plan: Plan) -> float:
 
 def _hold_up_error(plan: Plan) -> float:
     return 0.0 if plan.columns.get(HOLD_UP) else plan.setup.hold_up_error * _share_of_bounds(plan)
-
-
-def _widened(interval: Interval, changes: Floats) -> Interval:
-    """Add, in quadrature, how far each assumption's bound moves the value."""
-    if not changes.any():
-        return interval
-    value, low, high = interval
-    below, above = (np.linalg.norm(side(changes, 0), axis=0) for side in (np.fmin, np.fmax))
-    return Interval(
-        value, value - np.hypot(value - low, below), value + np.hypot(high - value, above)
-    )
 
 
 def _flag_range(results: _Results, rows: Ints, group: LawGroup, x: Floats, subject: str) -> None:

@@ -15,7 +15,7 @@ from qsrr.feedback import progress
 from qsrr.learn.domain import Neighbourhood
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.description import Method
-from qsrr.pretraining.error_sizes import held_out_evidence, with_error_sizes
+from qsrr.pretraining.error_sizes import held_out_systems, with_error_sizes
 from qsrr.pretraining.joint import PKA_CENTRES, PKA_SCALE, Material, balanced
 from qsrr.pretraining.law_head import PH, LawHead, Measured, Priors, robust
 from qsrr.pretraining.systems import RP_C18, Libraries
@@ -64,7 +64,7 @@ def build_rp(material: Material, encoder: Encoder, seed: int) -> AnyMethodModel:
     train, held_out = material.runs, material.held_out_runs
     encoded = Encoded(encoder, pd.concat([train.rows["smiles"], held_out.rows["smiles"]]))
     model = without_error_sizes(encoded, train, fit_network(encoded, train, PRIORS, seed))
-    model = with_error_sizes(model, held_out_evidence(model, held_out, train, encoded.of), seed)
+    model = with_error_sizes(model, held_out_systems(model, held_out, train, encoded.of), seed)
     every = Libraries(
         pd.concat([train.rows, held_out.rows], ignore_index=True),
         train.methods | held_out.methods,

@@ -24,7 +24,6 @@ from qsrr.pretraining.joint import Material
 from qsrr.pretraining.systems import RP_C18
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE
-from qsrr.sources.learned.model import LearnedModel
 from qsrr.sources.learned.training import Parts, assemble, fit_scaler, targets_of, with_probes
 from qsrr.storage.folder import write_folder
 from qsrr.tables.read import read_table
@@ -36,8 +35,6 @@ _NEARLY_LINEAR = 100.0
 
 def _save(name: str, model: RetentionSource, description: str, trained_on: str) -> None:
     info = {"description": description, "trained_on": trained_on, "licence": "CC BY-SA 4.0"}
-    if isinstance(model, LearnedModel):
-        model = with_probes(model, Resources())
     about = info | {"libraries": library_versions()}
     write_folder(model, about, BUNDLED_MODELS / name, {}, copy_encoder=False)
 
@@ -65,7 +62,10 @@ def rebuild_rp_c18(data: Path, seed: int) -> None:
     model = replace(model, axis=with_solvent(model.axis, RP_C18), method=RP_C18)
     description = "log k against the acetonitrile fraction; C18, 0.1 % formic acid"
     _save(
-        "rp-c18", model, description, f"{len(prepared.data)} compounds of retentionprediction.org"
+        "rp-c18",
+        with_probes(model, Resources()),
+        description,
+        f"{len(prepared.data.compounds)} compounds of retentionprediction.org",
     )
 
 
@@ -113,4 +113,5 @@ def rebuild_smrt(corpus: Corpus) -> None:
         parts, prepared.data, matrix, scaled, predictor.predict(scaled), keep_compounds=False
     )[0]
     model = replace(model, method=Method(mode=REVERSED_PHASE))
+    model = with_probes(model, Resources())
     _save("smrt", model, "retention time under the METLIN SMRT method", "METLIN SMRT and RepoRT")

@@ -1,4 +1,4 @@
-"""Size the universal model's errors on laboratories that no weight has seen."""
+"""Size `rp`'s errors on laboratories that no weight has seen."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,11 +13,12 @@ from qsrr.arrays import Floats
 from qsrr.describing.features import FeatureMatrix
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.pretraining.systems import Libraries, in_phi
+from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.any_method.calibration import times_by
 from qsrr.sources.any_method.errors import ErrorSizes, Points
 from qsrr.sources.any_method.model import STANDARDS, AnyMethodModel
-from qsrr.sources.any_method.posterior import Evidence, Linear, time_covariance
+from qsrr.sources.any_method.posterior import linearised, ln_times_by, time_covariance
 from qsrr.sources.any_method.setup import with_usual_instrument
-from qsrr.workflows.modelling.calibrate_universal import times_by
 
 _FEWEST_COMPOUNDS, _GROUP, _GROUPS = 30, 30, 4
 _TAILS, _PRIOR_WIDTH, _MISASSIGNED = 4.0, 0.25, 3.5
@@ -28,12 +29,12 @@ _KEPT: tuple[str, ...] = ("slope", "own_slope", "steepness_power", "warp_length"
 _KEPT += ("own", "disagreement_power")
 
 
-def held_out_evidence(
+def held_out_systems(
     model: AnyMethodModel,
     runs: Libraries,
     train: Libraries,
     encode: Callable[["pd.Series[str]"], FeatureMatrix],
-) -> dict[str, Evidence]:
+) -> dict[str, MeasuredRuns]:
     found = {}
     for system, rows in runs.rows.groupby("system"):
         if system not in train.methods and len(rows) >= _FEWEST_COMPOUNDS:
@@ -41,23 +42,22 @@ def held_out_evidence(
                 with_usual_instrument(runs.methods[str(system)], model.network),
                 np.ones(len(rows)),
             )
-            found[str(system)] = Evidence(
-                [method],
-                [in_phi(method)],
-                list(rows["smiles"]),
-                np.zeros(len(rows), int),
-                encode(rows["smiles"]).values,
-                rows["rt_min"].to_numpy(),
-                method.required_hold_up_time() * ones,
-                (method.dwell_time or 0.0) * ones,
-                ones > 0,
-                ones > 0,
+            found[str(system)] = MeasuredRuns(
+                methods=[method],
+                programs=[in_phi(method)],
+                structures=list(rows["smiles"]),
+                inputs=encode(rows["smiles"]).values,
+                times=rows["rt_min"].to_numpy(),
+                hold_up_times=method.required_hold_up_time() * ones,
+                dwell_times=(method.dwell_time or 0.0) * ones,
+                assumes_hold_up=ones > 0,
+                assumes_dwell=ones > 0,
             )
     return found
 
 
 def with_error_sizes(
-    model: AnyMethodModel, systems: dict[str, Evidence], seed: int
+    model: AnyMethodModel, systems: dict[str, MeasuredRuns], seed: int
 ) -> AnyMethodModel:
     rng = np.random.default_rng(seed)
     model = replace(
@@ -83,7 +83,7 @@ def with_error_sizes(
     return replace(model, quantiles=quantiles)
 
 
-def _scores(model: AnyMethodModel, runs: Evidence, points: Points) -> Floats:
+def _scores(model: AnyMethodModel, runs: MeasuredRuns, points: Points) -> Floats:
     """For each time, the least multiple of the laws' errors whose interval holds it.
 
     The errors of the instrument are added as prediction adds them, in proportion to the level.
@@ -92,14 +92,14 @@ def _scores(model: AnyMethodModel, runs: Evidence, points: Points) -> Floats:
     known, parameters = model.posterior, group.law.parameters
     instrument = known.instrument if known else np.zeros(2)
     hold_up = np.hypot(known.instrument_errors[0] if known else sizes.hold_up, sizes.timing)
-    value, scores = np.exp(runs.ln_times(parameters, instrument)), np.full(len(runs), 20.0)
+    value, scores = np.exp(ln_times_by(runs, parameters, instrument)), np.full(len(runs), 20.0)
     side, miss = np.sign(runs.times - value), np.abs(runs.times - value)
     moves = np.diag([hold_up, 0.0 if known else sizes.dwell])
     for multiple in np.geomspace(20, 0.02, 50):
         steps = [sign * multiple * one for one in group.directions for sign in (1, -1)]
-        ln_times = [runs.ln_times(parameters + step, instrument) for step in steps]
+        ln_times = [ln_times_by(runs, parameters + step, instrument) for step in steps]
         ln_times += [
-            runs.ln_times(parameters, instrument + min(multiple, 1.645) * one)
+            ln_times_by(runs, parameters, instrument + min(multiple, 1.645) * one)
             for one in (*moves, *-moves)
         ]
         reach = np.linalg.norm(np.fmax(side * (np.exp(ln_times) - value), 0), axis=0)
@@ -108,7 +108,7 @@ def _scores(model: AnyMethodModel, runs: Evidence, points: Points) -> Floats:
 
 
 def _likeliest_sizes(
-    model: AnyMethodModel, systems: dict[str, Evidence], rng: np.random.Generator
+    model: AnyMethodModel, systems: dict[str, MeasuredRuns], rng: np.random.Generator
 ) -> ErrorSizes:
     """Each time is predicted from those before it in a random group, under Student's t.
 
@@ -125,7 +125,7 @@ def _likeliest_sizes(
             assert known is not None
             of_laws = model.errors.covariance(points, points)
             changes = np.tensordot(of_laws, known.gradients[:, :2] * known.weights[:, None], 2)
-            ln_times, gradients = Linear.at(some, points.laws, changes, known.instrument)
+            ln_times, gradients = linearised(some, points.laws, changes, known.instrument)
             explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[
                 :, 2:
             ] @ known.instrument

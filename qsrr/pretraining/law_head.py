@@ -8,10 +8,10 @@ import pandas as pd
 import torch
 from torch import Tensor, nn
 
+from qsrr.method.column_names import column_key
 from qsrr.method.description import Method
 from qsrr.pretraining.gradient_equation import Timetables, retention_times
 from qsrr.pretraining.systems import ISOCRATIC, Libraries, in_phi
-from qsrr.sources.any_method.columns import column_key
 from qsrr.sources.any_method.conditions import conditions_of
 from qsrr.sources.any_method.equation import Solutes, neue_kuss, traits
 from qsrr.sources.any_method.network import NARROW_MM

@@ -12,14 +12,14 @@ import torch
 from torch import Tensor, nn
 
 from qsrr.arrays import Bools, Floats, Ints
-from qsrr.elution.programs import Programs
 from qsrr.feedback import progress
 from qsrr.files import atomic_file
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.pretraining.systems import in_phi, ph_series
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.across_conditions.belief import NOTHING
 from qsrr.sources.across_conditions.conditions import conditions_in
-from qsrr.sources.across_conditions.narrowing import Narrowed, Runs, in_order_of, narrow
+from qsrr.sources.across_conditions.narrowing import Narrowed, expected_by, in_order_of, narrow
 from qsrr.sources.across_conditions.prior import (
     ACID,
     BASE,
@@ -177,30 +177,36 @@ class _Learner(nn.Module):
             return LawPrior(**{name: one.numpy() for name, one in asdict(self.prior()).items()})
 
 
-def training_runs(data: Path) -> tuple[Runs, pd.DataFrame]:
+def training_runs(data: Path) -> tuple[MeasuredRuns, pd.DataFrame]:
     """Also returns the rows, with a `system` for each condition."""
     rows, methods = ph_series(data)
     rows = rows.query("set == 'train'").reset_index(drop=True)
-    described = {name: (in_phi(one), conditions_in(one)) for name, one in methods.items()}
-    programs, conditions = zip(*rows["system"].map(described), strict=True)
-    compounds, numbers = (pd.factorize(rows[key])[0] for key in ("name", "system"))
-    times = (rows[column].to_numpy(float) for column in ("rt_min", "t0_min", "dwell_min"))
-    return Runs(Programs.of(programs), compounds, numbers, np.array(conditions), *times), rows
+    (owners, _), (numbers, systems) = (pd.factorize(rows[key]) for key in ("name", "system"))
+    runs = MeasuredRuns(
+        programs=[in_phi(methods[name]) for name in systems],
+        of_row=numbers,
+        owners=owners,
+        inputs=np.array([conditions_in(methods[name]) for name in systems])[numbers],
+        times=rows["rt_min"].to_numpy(float),
+        hold_up_times=rows["t0_min"].to_numpy(float),
+        dwell_times=rows["dwell_min"].to_numpy(float),
+    )
+    return runs, rows
 
 
-def narrowed(prior: LawPrior, runs: Runs) -> list[Narrowed]:
-    numbers = pd.factorize(runs.compounds, sort=True)[0]
+def narrowed(prior: LawPrior, runs: MeasuredRuns) -> list[Narrowed]:
+    numbers = pd.factorize(runs.owners, sort=True)[0]
     expected = [NOTHING] * (numbers.max() + 1)
-    return narrow(prior, replace(runs, compounds=numbers), expected, float(prior.scatter[0]))
+    return narrow(prior, replace(runs, owners=numbers), expected, float(prior.scatter[0]))
 
 
-def learn_prior(runs: Runs, seed: int) -> LawPrior:
+def learn_prior(runs: MeasuredRuns, seed: int) -> LawPrior:
     """By how well a few runs predict others, which is how the prior is used.
 
     Between rounds the runs are made linear about their new fits.
     """
     torch.set_num_threads(1)
-    learner, rng = _Learner(runs.numbers.max() + 1), np.random.default_rng(seed)
+    learner, rng = _Learner(runs.of_row.max() + 1), np.random.default_rng(seed)
     optimiser = torch.optim.Adam(learner.parameters(), _RATE)
     for done in range(_ROUNDS):
         found = narrowed(learner.arrays(), runs)
@@ -214,9 +220,7 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
         ]
         tensors = [torch.tensor(in_order_of(runs, part)) for part in parts]
         fits = ~in_order_of(runs, [one.is_stray for one in found])
-        rows_of = [
-            np.flatnonzero(fits & (runs.compounds == one)) for one in np.unique(runs.compounds)
-        ]
+        rows_of = [np.flatnonzero(fits & (runs.owners == one)) for one in np.unique(runs.owners)]
         rows_of = [rows for rows in rows_of if len(rows) >= _RUNS_AT_ONCE]
         triples = _triples(runs, fits)
         for step in progress(range(_STEPS), "Learning the prior", unit="steps"):
@@ -227,11 +231,11 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
             ]
             given = int(rng.integers(*_GIVEN))
             loss = _misfit(
-                learner, given, torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors)
+                learner, given, torch.tensor(runs.of_row[rows]), *(one[rows] for one in tensors)
             )
             in_one_eluent = rng.permuted(triples[rng.permutation(len(triples))[:_TRIPLES]], axis=1)
             rows = in_one_eluent[:, None]
-            own = torch.tensor(runs.numbers[rows]), *(one[rows] for one in tensors)
+            own = torch.tensor(runs.of_row[rows]), *(one[rows] for one in tensors)
             loss = loss + _OF_TRIPLES * _misfit(learner, 2, *own)
             optimiser.zero_grad()
             (loss + _PENALTY * learner.penalty() / len(rows_of)).backward()
@@ -240,9 +244,9 @@ def learn_prior(runs: Runs, seed: int) -> LawPrior:
     return learner.arrays()
 
 
-def _triples(runs: Runs, fits: Bools) -> Ints:
+def _triples(runs: MeasuredRuns, fits: Bools) -> Ints:
     """A compound's three gradients in one eluent, which alone show its law's curvature."""
-    keys = pd.DataFrame(runs.conditions).assign(compound=runs.compounds)[fits]
+    keys = pd.DataFrame(runs.inputs).assign(compound=runs.owners)[fits]
     return np.array([one.index for _, one in keys.groupby(list(keys)) if len(one) == 3])
 
 
@@ -285,7 +289,7 @@ def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> T
 def rebuild_law_prior(data: Path, seed: int) -> None:
     """Errors are sized on a quarter of the compounds; then the prior is learned from all."""
     runs = training_runs(data)[0]
-    is_out = runs.compounds % 4 == 0
+    is_out = runs.owners % 4 == 0
     without = learn_prior(runs.take(np.flatnonzero(~is_out)), seed)
     sizes = error_sizes(without, runs.take(np.flatnonzero(is_out)), seed)
     prior = replace(learn_prior(runs, seed), **sizes)
@@ -294,21 +298,21 @@ def rebuild_law_prior(data: Path, seed: int) -> None:
         scratch.write_bytes(safetensors.numpy.save(arrays))
 
 
-def error_sizes(prior: LawPrior, runs: Runs, seed: int) -> dict[str, Floats]:
+def error_sizes(prior: LawPrior, runs: MeasuredRuns, seed: int) -> dict[str, Floats]:
     """From random sets of a few runs, each predicting all the others."""
     rng, parts = np.random.default_rng(seed), []
     for draw, count in enumerate(_COUNTS):
-        is_given = np.isin(runs.numbers, rng.permutation(np.unique(runs.numbers))[:count])
+        is_given = np.isin(runs.of_row, rng.permutation(np.unique(runs.of_row))[:count])
         given = runs.take(np.flatnonzero(is_given))
-        for compound, one in zip(np.unique(given.compounds), narrowed(prior, given), strict=True):
-            others = runs.take(np.flatnonzero(~is_given & (runs.compounds == compound)))
-            ln_times, spreads = others.expected_by(
-                one.belief.under(others.conditions), float(prior.scatter[0])
+        for compound, one in zip(np.unique(given.owners), narrowed(prior, given), strict=True):
+            others = runs.take(np.flatnonzero(~is_given & (runs.owners == compound)))
+            ln_times, spreads = expected_by(
+                others, one.belief.under(others.inputs), float(prior.scatter[0])
             )
             scores = (np.log(others.times) - ln_times) / spreads
             parts.append(
                 pd.DataFrame(
-                    {"draw": draw, "run": others.numbers, "time": ln_times, "score": scores}
+                    {"draw": draw, "run": others.of_row, "time": ln_times, "score": scores}
                 )
             )
     table = pd.concat(parts).sort_values(["draw", "run", "time"])

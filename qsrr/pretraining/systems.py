@@ -1,7 +1,7 @@
 """Reversed-phase measurements whose method is known, from which laws can be learned."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +12,11 @@ from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Program
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
+from qsrr.method.strength import phi_of
 from qsrr.pretraining.corpus import standardised
 from qsrr.pretraining.report_methods import report_methods
 from qsrr.sources.any_method.conditions import ION_PAIRING, PHASES, additives
+from qsrr.units import PERCENT, Axis
 
 ISOCRATIC, PH_SERIES = "rp_isocratic", "ph_series"
 RP_C18 = Method(
@@ -42,9 +44,7 @@ class Libraries:
 
 def in_phi(method: Method) -> Program:
     """The method's program, as the organic share of the eluent."""
-    a, b = (1 - bottle.share(WATER) for bottle in (method.a, method.b))
-    strengths = a + (b - a) * np.array(method.program.strengths) / 100
-    return replace(method.program, strengths=tuple(strengths.tolist()))
+    return phi_of(Axis("percent_b", PERCENT, 0, 100), method).of_program(method.program)
 
 
 def load_libraries(

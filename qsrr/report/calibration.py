@@ -1,5 +1,7 @@
 """The report of a calibration."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,63 +9,91 @@ from qsrr.feedback import some_of
 from qsrr.report.accuracy import LABELS, add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
-from qsrr.sources.calibrated.standards import Standards
-from qsrr.workflows.modelling.calibrate import Calibrated
+from qsrr.sources.calibration import Calibration
+
+_ENOUGH_TO_JUDGE = 5
+_USUAL_RETENTIVITY = (0.15, 6.0)
 
 
-def report_calibration(result: Calibrated) -> Report:
-    table = result.predictions
-    remarks = [
-        Remark(_summary(result.errors, LABELS[result.quantity])),
-        *map(caution, _warnings(result.standards, table, result.errors)),
-    ]
+def report_calibration(result: Calibration) -> Report:
+    table, learned, axis = result.predictions, result.learned, result.runs.axis
+    remarks = [*_errors(result), *remarks_on(table, learned, axis.name if axis else None)]
 
     def draw() -> Page:
-        page = Page(f"Calibration with {result.table.source}")
+        page, sets = Page(f"Calibration with {result.table.source}"), {"left out": table}
         page.say(remarks)
-        page.text(
-            "Each prediction comes from a calibration made without that standard or its mirror"
-            " image."
-        )
-        sets = {"left out": table}
+        if len(learned):
+            page.text(
+                "The hold-up time, the dwell time and the column's retentivity can make up for each"
+                " other, so the predicted times are much more certain than any of the three. Low"
+                " and high are 90 % bounds."
+            )
+            page.table(learned)
+        page.text("Each standard is predicted by a calibration without it or its mirror image.")
         if "uncalibrated" in table:
             sets["without calibration"] = table.assign(predicted=table["uncalibrated"])
-        add_agreement(page, sets, LABELS[result.standards.data.quantity])
+        add_agreement(page, sets, LABELS[result.runs.quantity])
         page.table(table.drop(columns="smiles"))
+        page.replicates(result.replicates)
         page.refused(result.refused)
         return page
 
-    tables = {"standards": table, "refused": result.refused, "replicates": result.replicates}
-    return Report(remarks, tables, draw)
+    tables = {"learned": learned, "refused": result.refused, "replicates": result.replicates}
+    return Report(remarks, {"standards": table, **tables}, draw)
 
 
-def _summary(metrics: dict[str, float], label: str) -> str:
-    text = f"Leave-one-out MAE over the standards: {worded_mae(metrics, 'loo', label)}."
-    if "uncalibrated_mae" in metrics:
-        return f"{text} Without calibration: {worded_mae(metrics, 'uncalibrated', label)}."
-    return f"{text} The base model alone predicts nothing to compare with this method."
-
-
-def _warnings(standards: Standards, table: pd.DataFrame, metrics: dict[str, float]) -> list[str]:
-    warnings, data = [], standards.data
+def _errors(result: Calibration) -> Iterator[Remark]:
+    errors, label, count = result.errors, LABELS[result.quantity], len(set(result.runs.structures))
+    said = ["The base model alone predicts nothing to compare with this method."]
+    if "uncalibrated_mae" in errors:
+        without = worded_mae(errors, "uncalibrated", label)
+        said = [f"Without calibration, the standards' mean absolute error (MAE) is {without}."]
+    if count > 1:
+        said += [
+            f"Predicted from the other standards, the MAE is {worded_mae(errors, 'loo', label)}."
+        ]
+    if count < _ENOUGH_TO_JUDGE:
+        said += ["So few standards say little of the error; go by the intervals."]
+    yield Remark(" ".join(said))
     # Under a gradient it is the times that the user measured, and will predict.
-    key = "mae_min" if standards.program else "mae"
-    if metrics.get(f"uncalibrated_{key}", np.inf) <= metrics.get(f"loo_{key}", 0):
-        warnings.append(
+    key = "mae_min" if "loo_mae_min" in errors else "mae"
+    is_no_better = errors.get(f"uncalibrated_{key}", np.inf) <= errors.get(f"loo_{key}", 0)
+    if is_no_better and not len(result.learned):
+        yield caution(
             "Calibration does not help: the base model predicts these standards at least as well"
             " without it. Use the base model, or measure more standards."
         )
-    far = table[table["far_off"]]
+
+
+def remarks_on(
+    table: pd.DataFrame, learned: pd.DataFrame, strength: str | None = None
+) -> list[Remark]:
+    """What `rp` has `learned` of the instrument, if anything; and the outliers in `table`."""
+    far, remarks = table[table["far_off"]], []
     far = far.loc[(far["predicted"] - far["measured"]).abs().sort_values(ascending=False).index]
-    named = [
+    if found := [
+        f"{one['quantity']} {one['learned']:.3g}"
+        + (f", from {one['low']:.2g} to {one['high']:.2g}" if pd.notna(one["low"]) else "")
+        for one in learned.to_dict("records")
+    ]:
+        remarks.append(Remark(f"Learned: {'; '.join(found)}."))
+    if named := [
         one["name"]
-        + (f" at {one[data.axis.name]:g}" if data.axis else f", row {standards.row_of(position)}")
+        + (f" at {one[strength]:g}" if strength else f", row {one['row']}")
         + f" (measured {one['measured']:.4g}, predicted {one['predicted']:.4g})"
-        for position, one in zip(far.index, far.to_dict("records"), strict=True)
-    ]
-    if named:
-        warnings.append(
-            f"Far off what the other standards predict: {some_of(named, 5)}. Check the peak, the"
-            " structure and the unit; such a standard is kept, and bends the calibration."
+        for one in far.to_dict("records")
+    ]:
+        effect = "counts for little" if found else "is kept, and bends the calibration"
+        text = f"Far off what the other compounds predict: {some_of(named, 5)}."
+        remarks.append(
+            caution(f"{text} Check the peak, the structure and the unit; such a value {effect}.")
         )
-    return warnings
+    low, high = _USUAL_RETENTIVITY
+    if found and (len(far) > len(table) / 3 or not low < learned["learned"].iloc[-1] < high):
+        text = "These times are unlike those that the method should give. Check its program, flow,"
+        remarks.append(
+            caution(
+                f"{text} column size and solvents, and the times' unit; or leave the method out."
+            )
+        )
+    return remarks

@@ -21,6 +21,6 @@ def report_comparison(comparison: Comparison, source: str) -> Report:
         return page
 
     predictions = pd.concat(
-        one.study.tables["cv"].assign(rank=rank) for rank, one in enumerate(comparison.trainings, 1)
+        one.tables["cv"].assign(rank=rank) for rank, one in enumerate(comparison.studies, 1)
     )
     return Report([], {"ranking": ranking, "cv_predictions": predictions}, draw)

@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from qsrr.method.capabilities import Capabilities
 from qsrr.report.accuracy import add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.sources.koppel_palm.model import EquationModel, term_of
+from qsrr.sources.koppel_palm.model import term_of
 from qsrr.theory.regression import Regression, Step
 from qsrr.workflows.theory.koppel_palm import EquationFit
 
@@ -34,7 +35,7 @@ def report_equation(result: EquationFit) -> Report:
                 " coefficients with care."
             )
         )
-    label = target_label(result.source, target)
+    label = target_label(result.source.can, target)
     tables = {
         "coefficients": _coefficient_table(fit),
         "steps": history,
@@ -44,7 +45,7 @@ def report_equation(result: EquationFit) -> Report:
     return Report(steps + remarks, tables, draw)
 
 
-def target_label(model: EquationModel, target: str) -> str:
+def target_label(model: Capabilities, target: str) -> str:
     is_log = model.is_log_of_quantity or (model.quantity == "logk" and "log" not in target.lower())
     return f"log {target}" if is_log else target
 

@@ -129,7 +129,7 @@ def _add_alternatives(page: Page, best: Optimum) -> None:
 
 def described(sample: Sample, program: Program) -> dict[str, Any]:
     """A run as the columns of a table of runs, with the factors that the model follows."""
-    method, followed = sample.setup.method, sample.setup.followed
+    method, followed = sample.setup.method, sample.setup.can.factors
     own = {key: factor_of(key).value_in(method) for key in factors_of([method]) if key in followed}
     return {"gradient": str(program), **own}
 

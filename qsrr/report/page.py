@@ -64,6 +64,11 @@ class Page:
         else:
             self.text("None: every row was used.")
 
+    def replicates(self, rows: pd.DataFrame) -> None:
+        if len(rows):
+            self.heading("Replicates")
+            self.table(rows.sort_values("conflicting", ascending=False, kind="stable"))
+
     def figure(self, name: str, axes: "Axes", caption: str) -> None:
         self.figures[name] = cast("Picture", axes.get_figure(root=True))
         self.plots[name] = self.figures[name].rendered("png")

@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import meaning_of
 from qsrr.learn.blending import BlendRegressor, learners_within
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
 from qsrr.learn.predictors import Networks
 from qsrr.learn.selected import SelectingRegressor, selected_subsets
 from qsrr.report.accuracy import LABELS, add_agreement, add_williams, add_worst_compounds
+from qsrr.report.calibration import remarks_on
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
+from qsrr.report.remarks import Remark
 from qsrr.sources.learned.study import Study, Validation
 from qsrr.workflows.modelling.train import Training
 
@@ -30,59 +31,57 @@ _SET_NAMES = {"cv": "cross-validation", "test": "test file", "inner": "inner out
 
 
 def report_training(training: Training) -> Report:
-    study, refused, replicates = (
-        training.study,
-        training.prepared.refused,
-        training.prepared.replicates,
+    study, found, remarks = training.study, training.validation.tables, []
+    tables = {f"{name}_predictions": one for name, one in found.items() if name != "inner"}
+    tables |= {"selected_descriptors": chosen_descriptors(study)} if study else {}
+    tables |= {"refused": training.refused, "replicates": training.replicates}
+    if len(training.learned):
+        tables["learned"], remarks = training.learned, remarks_on(found["inner"], training.learned)
+    return Report(remarks, tables, partial(_page, training, remarks))
+
+
+def _page(training: Training, remarks: list[Remark]) -> Page:
+    runs, study, shown = training.runs, training.study, training.validation.shown
+    page, label, axis = (
+        Page(f"Retention model: {training.table.source}"),
+        LABELS[runs.quantity],
+        runs.axis,
     )
-    tables = {f"{name}_predictions": one for name, one in study.tables.items() if name != "inner"}
-    tables |= {
-        "selected_descriptors": chosen_descriptors(study),
-        "refused": refused,
-        "replicates": replicates,
-    }
-    return Report([], tables, partial(_page, study, replicates, refused))
-
-
-def _page(study: Study, replicates: pd.DataFrame, refused: pd.DataFrame) -> Page:
-    data, label = study.data, LABELS[study.data.quantity]
-    page = Page(f"Retention model: {data.compounds.table.source}")
-    levels = f", {data.axis.name} from {data.axis.low:g} to {data.axis.high:g}" if data.axis else ""
+    parts = ["rp"] * bool(len(training.learned))
+    parts += [f"{study.settings.learner} on {study.descriptors}"] if study else []
+    levels = f", {axis.name} from {axis.low:g} to {axis.high:g}" if axis else ""
     page.text(
-        f"Model {study.settings.learner} on {study.descriptors}, trained on {len(data)} compounds "
-        f"({len(data.values)} values of {label}{levels})."
+        f"Model {' with '.join(parts)}, trained on {len(set(runs.structures))} compounds "
+        f"({len(runs)} values of {label}{levels})."
     )
-    add_validation(page, study, label)
-    add_learner(page, study)
-    add_worst_compounds(page, pd.concat(study.shown.values(), ignore_index=True))
-    add_input(page, data.compounds, replicates, refused)
-    return page
-
-
-def add_validation(page: Page, study: Validation, label: str) -> None:
-    _add_metrics(page, study)
-    add_agreement(page, {_SET_NAMES[name]: table for name, table in study.shown.items()}, label)
-
-
-def add_learner(page: Page, study: Study) -> None:
-    _add_williams(page, study)
-    _add_choice(page, study)
-    _add_selection(page, study)
-    _add_convergence(page, study)
-
-
-def add_input(
-    page: Page, compounds: Compounds, replicates: pd.DataFrame, refused: pd.DataFrame
-) -> None:
-    if len(replicates):
-        page.heading("Replicates")
-        page.table(replicates.sort_values("conflicting", ascending=False, kind="stable"))
+    page.say(remarks)
+    _add_metrics(page, training.validation)
+    add_agreement(page, {_SET_NAMES[name]: table for name, table in shown.items()}, label)
+    if len(training.learned):
+        page.heading("What each part gives")
+        page.table(
+            pd.DataFrame(
+                training.errors_of_parts.items(), columns=["part", "inner out-of-fold MAE"]
+            )
+        )
+        page.text(
+            f"The learner on descriptors counts for {training.learner_share:.0%}, and rp for the"
+            " rest. Predictions for other methods rest on rp, and were not validated here."
+        )
+        page.table(training.learned)
+    for add in (_add_williams, _add_choice, _add_selection, _add_convergence):
+        if study:
+            add(page, study)
+    add_worst_compounds(page, pd.concat(shown.values(), ignore_index=True))
+    page.replicates(training.replicates)
+    compounds = training.table.compounds.take(runs.rows)
     changed = pd.DataFrame({"compound": compounds.labels, "changes": compounds.changes})
     if any(compounds.changes):
         page.heading("Changed by standardisation")
         changed = changed.assign(structure=compounds.smiles).drop_duplicates()
         page.table(changed.query("changes != ''"))
-    page.refused(refused)
+    page.refused(training.refused)
+    return page
 
 
 def _add_metrics(page: Page, study: Validation) -> None:
@@ -125,9 +124,9 @@ def _add_williams(page: Page, study: Study) -> None:
     residuals = (table["predicted"] - table["measured"]).groupby(table["smiles"]).mean()
     add_williams(
         page,
-        compounds.labels,
+        compounds.names,
         leverages,
-        residuals.reindex(compounds.smiles).fillna(0).to_numpy(),
+        residuals.reindex(compounds.structures).fillna(0).to_numpy(),
         limit,
     )
 
@@ -168,7 +167,7 @@ def chosen_descriptors(study: Study) -> pd.DataFrame:
     columns, counts = np.unique(np.concatenate([*subsets, []]).astype(int), return_counts=True)
     names = [study.fit.candidates.names[column] for column in columns]
     frame = pd.DataFrame({"descriptor": names, "share of subsets": counts / max(len(subsets), 1)})
-    frame["meaning"] = [meaning_of(name, study.data.compounds.smiles) for name in names]
+    frame["meaning"] = [meaning_of(name, study.data.compounds.structures) for name in names]
     return frame.sort_values("share of subsets", ascending=False, kind="stable")
 
 

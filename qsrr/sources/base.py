@@ -1,22 +1,24 @@
 """What prediction needs from any kind of model."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from qsrr.arrays import Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
 from qsrr.method.setup import Setup
 from qsrr.sources.estimates import Estimates
-from qsrr.tables.columns.headers import INDEX
 from qsrr.units import Axis
 
 
 @dataclass(frozen=True)
-class RetentionSource(ABC):
+class RetentionSource:
     """A source of retention: learned, fitted to runs, or from theory.
 
     With an `axis` it gives each compound a law; without, a value under one fixed method.
@@ -25,25 +27,17 @@ class RetentionSource(ABC):
     axis: Axis | None
     method: Method
 
-    @property
-    def needs_structures(self) -> bool:
-        return True
-
-    @property
-    def gives_indices(self) -> bool:
-        return getattr(self, "quantity", "") == INDEX
-
-    @property
-    def direction(self) -> int:
-        """−1 where retention falls with the strength, and +1 where it rises."""
-        curve = getattr(self, "curve", None)
-        return curve.direction if curve else -1
+    @cached_property
+    def can(self) -> Capabilities:
+        return Capabilities()
 
     def under(self, given: Method) -> Setup:
-        return Setup(given, self.method, self.axis, self.direction)
+        return Setup(given, self.method, self.axis, self.can)
 
-    @abstractmethod
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates: ...
+    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+        """Under the model's own method. A source defines either this or `estimate_under`."""
+        for_all = np.zeros(len(compounds), dtype=int)
+        return self.estimate_under(compounds, resources, [self.method], for_all)
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints

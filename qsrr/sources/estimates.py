@@ -16,6 +16,15 @@ class Interval(NamedTuple):
     low: Floats
     high: Floats
 
+    def widened(self, changes: Floats) -> "Interval":
+        """Add in quadrature further errors, each a row of how far its bound moves the values."""
+        value, low, high = self
+        with np.errstate(invalid="ignore"):
+            below, above = (np.linalg.norm(side(changes, 0), axis=0) for side in (np.fmin, np.fmax))
+            return Interval(
+                value, value - np.hypot(value - low, below), value + np.hypot(high - value, above)
+            )
+
 
 @dataclass(frozen=True)
 class LawGroup:
@@ -48,10 +57,7 @@ class LawGroup:
         moved = [self._changed(step) for step in (*steps, *-steps)]
         with np.errstate(invalid="ignore"):
             changes = np.array([evaluate(law) for law in moved]) - value
-            below, above = np.fmin(changes, 0), np.fmax(changes, 0)
-            return Interval(
-                value, value - np.linalg.norm(below, axis=0), value + np.linalg.norm(above, axis=0)
-            )
+        return Interval(value, value, value).widened(changes)
 
     def _changed(self, step: Floats) -> Law:
         return self.law.with_parameters(self.law.parameters + step)

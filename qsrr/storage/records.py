@@ -55,7 +55,7 @@ CLASSES = {
     "LawNetwork": "qsrr.sources.any_method.network.LawNetwork",
     "ErrorModel": "qsrr.sources.any_method.errors.ErrorModel",
     "ErrorSizes": "qsrr.sources.any_method.errors.ErrorSizes",
-    "Evidence": "qsrr.sources.any_method.posterior.Evidence",
+    "Evidence": "qsrr.runs.record.MeasuredRuns",
     "Posterior": "qsrr.sources.any_method.posterior.Posterior",
     "SecondOpinion": "qsrr.sources.any_method.blending.LearnerBlend",
 }

@@ -14,13 +14,11 @@ from qsrr.describing.features import Features
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note
-from qsrr.method.description import Method
-from qsrr.method.programs import Gradients, Strengths
 from qsrr.prediction.candidates import Ranking
+from qsrr.prediction.method_files import prediction_of
 from qsrr.prediction.plan import Plan
-from qsrr.prediction.request import make_plan
-from qsrr.prediction.table import OK, beside_input, predict_table
-from qsrr.sources.base import RetentionSource
+from qsrr.prediction.request import Request
+from qsrr.prediction.table import OK, beside_input
 from qsrr.storage.folder import fingerprint
 from qsrr.tables.columns.headers import STRUCTURE
 from qsrr.tables.columns.numbers import decimal_mark
@@ -73,21 +71,12 @@ class Tally:
             yield frame
 
 
-def prediction_batch(
-    model: RetentionSource,
-    source: Source,
-    at: Strengths | None,
-    gradient: Gradients | None,
-    method: Method,
-    level: float,
-    options: TableOptions,
-) -> Batch:
+def prediction_batch(request: Request, source: Source, options: TableOptions) -> Batch:
     first, chunks = _open(source, options)
-    plan = make_plan(model, first, at, gradient, method, level)
-    job = partial(predict_table, model, plan=plan)
+    plan, job, key = prediction_of(request, first)
     return Batch(
         job,
-        lambda: fingerprint(model) + repr(plan) + _survey_key(first),
+        lambda: fingerprint(request.model) + key + _survey_key(first),
         first.source,
         chunks,
         plan,

@@ -12,7 +12,8 @@ from qsrr.elution.peaks import System, pair_thetas, peaks_of
 from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.locations import EXAMPLES
-from qsrr.sources.fitted.least_squares import Runs, fit_law
+from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.fitted.least_squares import fit_law
 
 
 def solve(law, text, t0=1.0, dwell=0.0):
@@ -56,7 +57,9 @@ def test_random_programs_agree_with_quadrature(kind, parameters, k):
 
 def olanzapine_runs(name):
     rows = pd.read_csv(EXAMPLES / "olanzapine_hilic.csv").query("name == @name")
-    return Runs(rows["phi"].to_numpy(), rows["ln_k"].to_numpy())
+    return MeasuredRuns(
+        strengths=rows["phi"].to_numpy(), log_k=rows["ln_k"].to_numpy() / np.log(10)
+    )
 
 
 def test_olanzapine_fits():

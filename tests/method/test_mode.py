@@ -164,7 +164,7 @@ def test_standards_do_not_lift_the_flag():
     ion_pairing = {"a": "0.1 % HFBA in water"}
     source = qsrr.calibrate("rp", standards, method=method(**ion_pairing), experiment=None).source
     assert not source.under(method(**ion_pairing)).doubt
-    runs = source.posterior.evidence
+    runs = source.posterior.runs
     other = replace(runs, methods=[replace(one, mode=OTHER) for one in runs.methods])
     source = replace(source, posterior=replace(source.posterior, evidence=other))
     assert "another mode" in source.under(other.methods[0]).doubt

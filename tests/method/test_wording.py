@@ -9,9 +9,9 @@ import pytest
 from qsrr import Method, QsrrError
 from qsrr.method.additives import read_additive
 from qsrr.method.column import Column
+from qsrr.method.column_names import column_key
 from qsrr.method.eluent import Eluent
 from qsrr.method.strength import Scale
-from qsrr.sources.any_method.columns import column_key
 from qsrr.sources.any_method.conditions import conditions_of
 from qsrr.sources.any_method.setup import unlike_training
 from qsrr.units import MILLIMOLAR, Axis

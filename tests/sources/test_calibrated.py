@@ -51,7 +51,7 @@ def test_chosen_standards_span_the_run_and_too_few_are_refused(run, time_model):
     assert chosen["name"].nunique() == 6
     assert np.ptp(chosen["rt_min"]) > 0.6 * np.ptp(synthetic.fixed_method()["rt_min"])
     chosen.head(3).to_csv("three.csv", index=False)
-    assert "from 5 standards" in run("calibrate", time_model, "three.csv").error
+    assert "needs 5 standards" in run("calibrate", time_model, "three.csv").error
 
 
 def ramp_standards(factor=1.0, dwell=0.0):

@@ -156,7 +156,7 @@ def test_the_left_out_error_is_that_of_a_line_through_the_other_runs(run):
     ramps(10, 30).to_csv("two.csv", index=False)
     result = run("fit", "two.csv", "--no-tracking", "--json")
     assert "loo_mae" not in result.json["metrics"]
-    assert "error of these laws is not known" in result.err
+    assert "error of this fit is not known" in result.err
 
 
 @pytest.mark.parametrize("first", ["isocratic", "released"])

@@ -3,9 +3,23 @@ import pytest
 
 from qsrr.elution.programs import Program
 from qsrr.errors import RowError
-from qsrr.sources.fitted.least_squares import Runs, fit_all, fit_law
+from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.fitted.least_squares import fit_all, fit_law
 
-NONE = np.zeros(0)
+
+def isocratic(x, ln_k):
+    return MeasuredRuns(strengths=x, log_k=ln_k / np.log(10))
+
+
+def under(programs, times, t0, dwell=0.0):
+    ones, of_row = np.ones(len(times)), np.arange(len(times))
+    return MeasuredRuns(
+        programs=programs,
+        of_row=of_row,
+        times=times,
+        hold_up_times=t0 * ones,
+        dwell_times=dwell * ones,
+    )
 
 
 def gradient_runs(ln_kw, s, lengths, t0=1.0, dwell=0.5):
@@ -13,7 +27,7 @@ def gradient_runs(ln_kw, s, lengths, t0=1.0, dwell=0.5):
     slopes, k0 = 0.9 / np.array(lengths), np.exp(ln_kw - 0.05 * s)
     times = t0 + dwell + np.log1p(slopes * s * (t0 * k0 - dwell)) / (slopes * s)
     programs = [Program.parse(f"0:0.05,{length}:0.95") for length in lengths]
-    return Runs(NONE, NONE, programs, times, np.full(len(times), t0), dwell)
+    return under(programs, times, t0, dwell)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -30,7 +44,9 @@ def test_standard_errors_match_those_of_a_straight_line():
     x = np.linspace(0.1, 0.9, 400)
     ln_k = 5 - 8 * x + np.random.default_rng(0).normal(0, 0.05, len(x))
     expected = np.sqrt(np.diag(np.polyfit(x, ln_k, 1, cov=True)[1]))[::-1]
-    assert fit_law("lss", Runs(x, ln_k), False).standard_errors == pytest.approx(expected, rel=0.01)
+    assert fit_law("lss", isocratic(x, ln_k), False).standard_errors == pytest.approx(
+        expected, rel=0.01
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,7 +59,7 @@ def test_standard_errors_match_those_of_a_straight_line():
 )
 def test_the_true_law_wins(name, ln_k):
     x = np.linspace(0.1, 0.8, 7)
-    assert fit_all(Runs(x, ln_k(x)), False)[0].law.name == name
+    assert fit_all(isocratic(x, ln_k(x)), False)[0].law.name == name
 
 
 def test_runs_that_cannot_determine_a_law_say_so():
@@ -51,4 +67,4 @@ def test_runs_that_cannot_determine_a_law_say_so():
         fit_all(gradient_runs(6, 12, [10]), False)
     held = [Program.parse("0:0.05,5:0.05,10:0.9"), Program.parse("0:0.05,5:0.05,30:0.9")]
     with pytest.raises(RowError, match="cannot determine"):
-        fit_all(Runs(NONE, NONE, held, np.array([2.0, 2.01]), np.ones(2)), False)
+        fit_all(under(held, np.array([2.0, 2.01]), 1.0), False)

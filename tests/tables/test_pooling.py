@@ -119,7 +119,7 @@ def test_any_column_that_explains_the_conflicts_counts(caplog):
     both["rt_min"] = [*PLAIN["rt_min"], 9, 9, *PLAIN["rt_min"][2:]]  # two misassigned peaks
     caplog.clear()
     trained(both)
-    assert "conflicting duplicates" in caplog.text
+    assert "conflicting replicates" in caplog.text
 
 
 def test_another_name_for_the_run_is_no_condition():

@@ -10,7 +10,7 @@ from rdkit import Chem
 
 from qsrr import QsrrError, TableOptions
 from qsrr.tables.read import read_chunks, read_table
-from qsrr.tables.retention.measurements import derive_log_k, read_measurements
+from qsrr.tables.retention.measurements import read_measurements
 from qsrr.tables.write import write_table
 
 ROWS = [
@@ -159,11 +159,11 @@ def test_stray_bytes_summary_rows_and_unreadable_strengths():
 def test_times_at_or_below_t0():
     rows = "".join(f"C,0.3,{time},1\n" for time in [0.9, *[11] * 20])
     measured = measure("smiles,phi,rt_min,t0_min\n" + rows)
-    derive_log_k(measured)
+    measured = measured.with_log_k()
     assert "at or below t0" in measured.faults[0]
     assert measured.log_k[1:] == pytest.approx(np.ones(20))
     with pytest.raises(QsrrError, match="row 2.*at or below t0"):
-        derive_log_k(measure("smiles,phi,rt_min,t0_min\nC,0.3,2,60\nCC,0.3,3,60\n"))
+        measure("smiles,phi,rt_min,t0_min\nC,0.3,2,60\nCC,0.3,3,60\n").with_log_k()
 
 
 def test_an_sdf_with_one_bad_record():

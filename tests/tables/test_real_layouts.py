@@ -12,7 +12,8 @@ from rdkit import Chem
 import qsrr
 from qsrr import QsrrError, Resources, TableOptions
 from qsrr.describing.compounds import read_compounds
-from qsrr.sources.dataset import group_by_compound, has_levels
+from qsrr.runs.by_compound import has_levels, one_value_each
+from qsrr.runs.reading import read_runs
 from qsrr.tables.read import read_table
 from qsrr.tables.retention.measurements import read_measurements
 
@@ -29,16 +30,14 @@ TIMES = dict(zip(PLAIN["smiles"].map(key), PLAIN["rt_min"], strict=True))
 
 
 def dataset(source, **options):
-    measured = read_measurements(read_table(source, TableOptions(**options)))
-    compounds = read_compounds(measured.table, Resources(1))
-    measured.refuse(compounds.faults)
-    return group_by_compound(measured, compounds, has_levels(measured))[0]
+    table = read_runs(read_table(source, TableOptions(**options)), qsrr.Method(), Resources(1))
+    return one_value_each(table, has_levels(table))[1]
 
 
 def times(source, **options):
     data = dataset(source, **options)
     assert data.axis is None
-    return dict(zip(map(key, data.compounds.smiles), data.values, strict=True))
+    return dict(zip(map(key, data.compounds.structures), data.values, strict=True))
 
 
 def written(text, name="table.csv"):
@@ -219,7 +218,7 @@ def test_row_by_row_the_cell_with_stereochemistry_is_taken(caplog):
     maleic, fumaric = key(r"OC(=O)/C=C\C(=O)O"), key("OC(=O)/C=C/C(=O)O")
     assert times(TABLES / "isomeric_column_sparse.tsv") == TIMES | {maleic: 1.5, fumaric: 2}
     compounds = read_compounds(read_table(TABLES / "pubchem_connectivity_inchi.csv"), Resources(1))
-    assert list(map(key, compounds.smiles)) == [fumaric, maleic]
+    assert list(map(key, compounds.structures)) == [fumaric, maleic]
     assert not caplog.text
 
 

@@ -110,7 +110,7 @@ def test_the_report_is_whole_and_names_stay_text(run):
         "train", "in.csv", *FLAGS, "--model", "ga-ann", "--members", 6, "--cv", 0, "--out", "m"
     )
     assert "row 62: not a SMILES" in result.err
-    assert "conflicting duplicates" in result.err
+    assert "conflicting replicates" in result.err
     html = Path("m/report.html").read_text(encoding="utf-8")
     assert "<script" not in html
     assert "http" not in html.replace("base64", " ").split("src=")[0]

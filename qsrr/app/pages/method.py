@@ -32,6 +32,7 @@ from qsrr.app.state import METHOD_DRAFT, State
 from qsrr.app.wording import reworded
 from qsrr.errors import QsrrError
 from qsrr.files import unused_path
+from qsrr.method.column_names import find_column
 from qsrr.method.description import Method
 from qsrr.method.file import TEMPLATE
 from qsrr.method.mode import HILIC, ION_EXCHANGE, OTHER, REVERSED_PHASE, mode_of_name
@@ -39,7 +40,6 @@ from qsrr.method.plausibility import implausible
 from qsrr.report.interactive import Figure, program_figure
 from qsrr.report.method import report_method
 from qsrr.report.remarks import Remark, caution
-from qsrr.sources.any_method.columns import find_column
 from qsrr.workflows.separation.transfer import check_method
 
 _MODES = {

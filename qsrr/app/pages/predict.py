@@ -23,7 +23,6 @@ from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, chosen_table
 from qsrr.app.wording import header
 from qsrr.method.description import Method
-from qsrr.sources.any_method.model import AnyMethodModel
 
 _LEVELS = {"0.9": "90 %", "0.95": "95 %", "0.99": "99 %", "0.8": "80 %"}
 _UNDER = {"method": "The method on the Method page", "own": "The model's own method"}
@@ -58,7 +57,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     def is_under_method() -> bool:
         """By default only for a model that can follow a reversed-phase method."""
         source = state.model().source
-        follows = isinstance(source, AnyMethodModel) or (
+        follows = source.can.any_method or (
             source.axis is not None and bool(source.under(Method()).saved.modifiers)
         )
         return state.get(f"under.{state.model_name()}", "method" if follows else "own") == "method"

@@ -23,7 +23,6 @@ from qsrr.app.state import State
 from qsrr.app.tables import COMPOUNDS, STANDARDS, ask_for_cells, chosen_table, save_new
 from qsrr.describing.compounds import read_compounds
 from qsrr.describing.pool import Resources
-from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.tables.table import Table
 
 
@@ -46,7 +45,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     model_server("base", state, "base")
 
     def takes_method() -> bool:
-        return isinstance(state.model(state.get("base", "rp")).source, AnyMethodModel)
+        return state.model(state.get("base", "rp")).source.can.any_method
 
     @part
     def under() -> Tag | None:

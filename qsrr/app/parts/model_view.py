@@ -21,7 +21,6 @@ from qsrr.model import Model, bundled_names
 from qsrr.report.accuracy import LABELS
 from qsrr.report.equation import target_label
 from qsrr.report.interactive import Figure, agreement_figure
-from qsrr.sources.koppel_palm.model import EquationModel
 
 _ERRORS = {
     "cv_mae": "MAE",
@@ -44,8 +43,8 @@ def read_result(path: Path) -> pd.DataFrame:
 
 def _label(model: Model) -> str:
     settings = model.info.get("settings", {})
-    if isinstance(model.source, EquationModel):
-        return target_label(model.source, settings.get("target", "retention"))
+    if "target" in settings:
+        return target_label(model.source.can, settings["target"])
     return LABELS.get(settings.get("quantity", "logk"), "")
 
 
@@ -54,8 +53,10 @@ def _rough(value: float) -> str:
 
 
 def _metrics(model: Model) -> dict[str, str]:
-    quantity = model.info.get("settings", {}).get("quantity", "logk")
-    unit = _label(model) if isinstance(model.source, EquationModel) else _UNITS.get(quantity, "")
+    settings = model.info.get("settings", {})
+    unit = (
+        _label(model) if "target" in settings else _UNITS.get(settings.get("quantity", "logk"), "")
+    )
     forms = {
         "compounds": ("Compounds", "{:,}".format),
         **{key: (label, lambda x: f"{_rough(x)} {unit}") for key, label in _ERRORS.items()},
@@ -75,7 +76,7 @@ def _agreement(folder: str, model: Model) -> Figure | None:
     table = read_result(path)
     is_times = "measured_min" in table or "error_logk" in table
     if "measured_min" in table:
-        known = {one.name: one.smiles for one in getattr(model.source, "compounds", ())}
+        known = dict(model.source.can.compounds)
         table = table.rename(columns=_OF_RESIDUALS).assign(smiles=table["name"].map(known))
     if table["predicted"].isna().all():
         return None

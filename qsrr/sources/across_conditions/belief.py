@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsrr.arrays import Floats, Ints
+from qsrr.learn.gaussian import Conditioned
 from qsrr.sources.across_conditions.prior import LawPrior, Seen
 
 _KEPT_SHARE, _CENTRING_ROUNDS = 0.998, 4
@@ -25,8 +26,7 @@ class Observations:
         return len(self.values)
 
     def followed_by(self, other: "Observations") -> "Observations":
-        covariance = np.zeros((len(self) + len(other),) * 2)
-        covariance[: len(self), : len(self)] = self.covariance
+        covariance = np.pad(self.covariance, (0, len(other)))
         covariance[len(self) :, len(self) :] = other.covariance
         return Observations(
             np.vstack([self.conditions, other.conditions]),
@@ -80,9 +80,8 @@ class Belief:
         self.components = np.arange(len(prior.pka)) if components is None else components
         self._seen = prior.seen(np, self.components, observed.conditions, observed.gradients)
         covariance = prior.covariance(np, self._seen, self._seen) + observed.covariance
-        self._inverse, misses = np.linalg.inv(covariance), observed.values - self._seen.means
-        self._duals = (self._inverse @ misses[..., None])[..., 0]
-        misfits = (self._duals * misses).sum(axis=1) + np.linalg.slogdet(covariance)[1]
+        self._known = Conditioned(covariance, observed.values - self._seen.means)
+        misfits = self._known.misfit + self._known.log_determinant
         self.log_weights = prior.log_weights[self.components] - misfits / 2
         self.weights = _softmax(self.log_weights)
 
@@ -107,7 +106,7 @@ class Belief:
             np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1))
         )
         with_seen = prior.covariance(np, new, seen)
-        means = new.means + (with_seen @ self._duals[kept, :, None])[..., 0]
+        means = new.means + (with_seen @ self._known.weights[kept, :, None])[..., 0]
         size = len(kept), count, 3, -1
         each = Seen(
             new.conditions.reshape(size[1:]),
@@ -116,7 +115,7 @@ class Belief:
             new.factors.reshape(size),
             new.amplitudes.reshape(size),
         )
-        gains = (with_seen @ self._inverse[kept]).reshape(size)
+        gains = (with_seen @ self._known.inverse[kept]).reshape(size)
         explained = gains @ with_seen.reshape(size).swapaxes(2, 3)
         weights = self.weights[kept] / self.weights[kept].sum()
         gain = np.tensordot(weights, gains, 1)
@@ -128,8 +127,8 @@ class Belief:
 
         `slack` is the part of each one's variance that only says that it is not trusted.
         """
-        variances = 1 / np.diagonal(self._inverse, axis1=1, axis2=2)
-        misses, trusted = self._duals * variances, np.maximum(variances - slack, 1e-10)
+        misses, variances = self._known.left_out()
+        trusted = np.maximum(variances - slack, 1e-10)
         weights = _softmax(
             self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2
         )

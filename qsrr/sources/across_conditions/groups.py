@@ -73,22 +73,15 @@ class MixtureLawGroup(LawGroup):
 
     def interval(self, evaluate: Callable[[Law], Floats], level: float) -> Interval:
         """A new run is off as a whole too; and beyond the runs, their own errors are magnified."""
-        value, low, high = super().interval(evaluate, level)
+        own = super().interval(evaluate, level)
         sizes, axes = np.linalg.eigh(np.array([one.leverage for one in self.each]))
         sources = [*(axes * np.sqrt(sizes.clip(0))[:, None]).transpose(2, 0, 1), np.eye(3)[0]]
         with np.errstate(invalid="ignore"):
-            changes = [
-                evaluate(self._changed(_STEP * one + 0 * self.shapes)) - value for one in sources
-            ]
-            squares = np.nan_to_num(np.square(changes), posinf=0) / _STEP**2
-            excess = np.sqrt(
-                np.maximum(squares[:-1].sum(axis=0) - squares[-1], 0)
-                + _USUAL_DRIFT**2 * squares[-1]
-            )
-            excess *= self.spread.drift * self.errors.size_at(level)
-            return Interval(
-                value, value - np.hypot(value - low, excess), value + np.hypot(high - value, excess)
-            )
+            moved = [evaluate(self._changed(_STEP * one + 0 * self.shapes)) for one in sources]
+            *of_runs, whole = np.nan_to_num(np.square(moved - own.value), posinf=0) / _STEP**2
+            excess = np.sqrt(np.maximum(sum(of_runs) - whole, 0) + _USUAL_DRIFT**2 * whole)
+        excess *= self.spread.drift * self.errors.size_at(level)
+        return own.widened(np.array([excess, -excess]))
 
     def draws(self, count: int, rng: np.random.Generator) -> Law:
         """A component of each compound's mixture, and about it an error with Student's tails."""

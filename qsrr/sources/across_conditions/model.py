@@ -1,7 +1,7 @@
 """`AcrossConditionsModel`: each fitted compound's laws under any pH, modifier and temperature."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
 from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors
 from qsrr.method.setup import Setup
@@ -43,17 +44,12 @@ class AcrossConditionsModel(FittedModel):
     spread: Spread
     volatile: list[float] = field(default_factory=list)
 
-    @property
-    def direction(self) -> int:
-        return -1
+    @cached_property
+    def can(self) -> Capabilities:
+        return replace(super().can, across_conditions=True, factors=self.measured)
 
     def under(self, given: Method) -> Setup:
-        return AcrossConditionsSetup(given, self.method, self.axis, measured=self.measured)
-
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
-        return self.estimate_under(
-            compounds, resources, [self.method], np.zeros(len(compounds), int)
-        )
+        return AcrossConditionsSetup(given, self.method, self.axis, self.can)
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints

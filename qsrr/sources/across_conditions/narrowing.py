@@ -1,22 +1,25 @@
-"""From measured times to observations of the laws, with those that do not fit set aside."""
+"""From measured times to observations of the laws, with those that do not fit set aside.
+
+Here the programs of `MeasuredRuns` are in φ, and its `inputs` are each peak's conditions.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qsrr.arrays import Bools, Floats, Ints
-from qsrr.elution.gradient import elute_pairs
-from qsrr.elution.programs import Programs
+from qsrr.arrays import Bools, Floats
 from qsrr.feedback import progress
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.across_conditions.belief import Belief, Observations, Shapes
 from qsrr.sources.across_conditions.prior import LawPrior
 from qsrr.sources.across_conditions.shapes import law_of, within_bounds
 
-_ROUNDS, _STEP, _HALVINGS = 3, 1e-3, 22
-_USUAL_SHAPE, _HEIGHTS, _LONGEST_MINUTES = (0.0, 1.3, 1.5), (-12.0, 60.0), 1e9
+_ROUNDS, _HALVINGS = 3, 22
+_USUAL_SHAPE = (0.0, 1.3, 1.5)
+_HEIGHTS = (-12.0, 60.0)
 _TIMING_IN_T0, _SHARE_OF_TIME = 0.03, 0.001
 # One run in fifty is of another peak, which may be anywhere within some ten units of ln k.
 _STRAY_DENSITY = 0.02 / 10
@@ -25,59 +28,34 @@ _LARGEST_VARIANCE = 25.0
 _ENOUGH_TO_JUDGE_A_RUN, _RUN_OFF = 4, 2.0
 
 
-@dataclass(frozen=True)
-class Runs:
-    """A row for each time. Programs are in φ; an isocratic run is one of a single point."""
+def through_each(runs: MeasuredRuns, shapes: Floats) -> Floats:
+    """The shapes, each with the height at which it gives its peak's time."""
+    low, high = (np.full(len(shapes), one) for one in _HEIGHTS)
+    shapes, measured = within_bounds(shapes), np.log(runs.times)
+    for _ in range(_HALVINGS):
+        shapes[:, 0] = (low + high) / 2
+        is_late = runs.ln_times(law_of(shapes)) > measured
+        low, high = np.where(is_late, low, shapes[:, 0]), np.where(is_late, shapes[:, 0], high)
+    return shapes
 
-    programs: Programs
-    compounds: Ints
-    numbers: Ints
-    """Of the runs; the compounds of one injection share one."""
-    conditions: Floats
-    times: Floats
-    hold_up_times: Floats
-    dwell_times: Floats
 
-    def take(self, rows: Ints) -> "Runs":
-        return Runs(
-            self.programs.take(rows), *(getattr(self, one.name)[rows] for one in fields(self)[1:])
-        )
+def expected_by(runs: MeasuredRuns, shapes: Shapes, scatter: float) -> tuple[Floats, Floats]:
+    """Each peak's ln t under its own condition of `shapes`, and its standard deviation."""
+    centres = within_bounds(shapes.centre)
+    ln_times, slopes = runs.ln_time_derivatives(lambda step: law_of(centres + step), 3)
+    variances = np.einsum("cp,cpq,cq->c", slopes, shapes.covariance, slopes)
+    return ln_times, np.sqrt(variances + (scatter * slopes[:, 0]) ** 2 + _SHARE_OF_TIME**2)
 
-    def ln_times(self, shapes: Floats) -> Floats:
-        times = elute_pairs(
-            law_of(shapes), self.programs, self.hold_up_times, self.dwell_times
-        ).time
-        return np.log(np.minimum(times, _LONGEST_MINUTES))
 
-    def through_each(self, shapes: Floats) -> Floats:
-        """The shapes, each with the height at which it gives its run's time."""
-        low, high = (np.full(len(shapes), one) for one in _HEIGHTS)
-        shapes, measured = within_bounds(shapes), np.log(self.times)
-        for _ in range(_HALVINGS):
-            shapes[:, 0] = (low + high) / 2
-            is_late = self.ln_times(shapes) > measured
-            low, high = np.where(is_late, low, shapes[:, 0]), np.where(is_late, shapes[:, 0], high)
-        return shapes
-
-    def _slopes(self, shapes: Floats) -> tuple[Floats, Floats]:
-        ln_times = [self.ln_times(shapes + step) for step in _STEP * np.eye(4, 3, -1)]
-        return ln_times[0], (np.array(ln_times[1:]) - ln_times[0]).T / _STEP
-
-    def expected_by(self, shapes: Shapes, scatter: float) -> tuple[Floats, Floats]:
-        """Each run's ln t under its own condition of `shapes`, and its standard deviation."""
-        ln_times, slopes = self._slopes(within_bounds(shapes.centre))
-        variances = np.einsum("cp,cpq,cq->c", slopes, shapes.covariance, slopes)
-        return ln_times, np.sqrt(variances + (scatter * slopes[:, 0]) ** 2 + _SHARE_OF_TIME**2)
-
-    def linear_about(self, shapes: Floats) -> tuple[Floats, Floats, Floats]:
-        """What each time says, in ln k: its gradients, value, and the variance from its timing."""
-        shapes = self.through_each(shapes)
-        slopes = self._slopes(shapes)[1]
-        by_height = np.maximum(slopes[:, 0], 1e-6)
-        gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
-        timing = np.hypot(_TIMING_IN_T0 * self.hold_up_times / self.times, _SHARE_OF_TIME)
-        values = (gradients * shapes).sum(axis=1)
-        return gradients, values, np.minimum((timing / by_height) ** 2, _LARGEST_VARIANCE)
+def _linear_about(runs: MeasuredRuns, shapes: Floats) -> tuple[Floats, Floats, Floats]:
+    """What each time says, in ln k: its gradients, value, and the variance from its timing."""
+    shapes = through_each(runs, shapes)
+    slopes = runs.ln_time_derivatives(lambda step: law_of(shapes + step), 3)[1]
+    by_height = np.maximum(slopes[:, 0], 1e-6)
+    gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
+    timing = np.hypot(_TIMING_IN_T0 * runs.hold_up_times / runs.times, _SHARE_OF_TIME)
+    values = (gradients * shapes).sum(axis=1)
+    return gradients, values, np.minimum((timing / by_height) ** 2, _LARGEST_VARIANCE)
 
 
 @dataclass(frozen=True)
@@ -99,7 +77,11 @@ class Narrowed:
 
 
 def narrow(
-    prior: LawPrior, runs: Runs, expected: list[Observations], scatter: float, pace: float = 1.0
+    prior: LawPrior,
+    runs: MeasuredRuns,
+    expected: list[Observations],
+    scatter: float,
+    pace: float = 1.0,
 ) -> list[Narrowed]:
     """`expected` has what is known of each compound beforehand; `scatter` is one run's, in ln k.
 
@@ -108,22 +90,20 @@ def narrow(
     rounds = round(_ROUNDS / pace**2)
     shapes = np.tile(_USUAL_SHAPE, (len(runs.times), 1))
     found: dict[int, Narrowed] = {}
-    rows_of = [np.flatnonzero(runs.compounds == number) for number in range(len(expected))]
-    of_runs = np.zeros(runs.numbers.max() + 1)
+    rows_of = [np.flatnonzero(runs.owners == number) for number in range(len(expected))]
+    of_runs = np.zeros(runs.of_row.max() + 1)
     with progress(None, "Fitting", rounds * len(expected), "fits") as bar:
         for _ in range(rounds):
-            gradients, values, variances = runs.linear_about(shapes)
+            gradients, values, variances = _linear_about(runs, shapes)
             for number, rows in enumerate(rows_of):
                 noise = scatter**2 * (1 + variances[rows] / prior.scatter**2)
-                own = Observations(
-                    runs.conditions[rows], gradients[rows], values[rows], np.diag(noise)
-                )
+                own = Observations(runs.inputs[rows], gradients[rows], values[rows], np.diag(noise))
                 found[number] = _without_strays(
                     prior,
                     expected[number],
                     own,
                     variances[rows],
-                    of_runs[runs.numbers[rows]] ** 2,
+                    of_runs[runs.of_row[rows]] ** 2,
                     found.get(number),
                 )
                 step = found[number].belief.under(own.conditions).mean - shapes[rows]
@@ -133,12 +113,12 @@ def narrow(
     return list(found.values())
 
 
-def in_order_of(runs: Runs, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def in_order_of(runs: MeasuredRuns, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
     """Each compound's values for its runs, in the order of the rows."""
-    return np.concatenate(parts)[np.argsort(runs.compounds, kind="stable").argsort()]
+    return np.concatenate(parts)[np.argsort(runs.owners, kind="stable").argsort()]
 
 
-def shared_misses(runs: Runs, found: list[Narrowed]) -> Floats:
+def shared_misses(runs: MeasuredRuns, found: list[Narrowed]) -> Floats:
     """For each run, the usual size of its misses if it does not fit as a whole; or else zero.
 
     Such a run puts the others off too, so only the worst few are taken.
@@ -146,13 +126,13 @@ def shared_misses(runs: Runs, found: list[Narrowed]) -> Floats:
     misses, variances = (
         in_order_of(runs, [getattr(one, key) for one in found]) for key in ("misses", "variances")
     )
-    sizes, scores = np.zeros((2, runs.numbers.max() + 1))
-    for number in np.flatnonzero(np.bincount(runs.numbers) >= _ENOUGH_TO_JUDGE_A_RUN):
-        own = runs.numbers == number
+    sizes, scores = np.zeros((2, runs.of_row.max() + 1))
+    for number in np.flatnonzero(np.bincount(runs.of_row) >= _ENOUGH_TO_JUDGE_A_RUN):
+        own = runs.of_row == number
         sizes[number], scores[number] = (
             np.median(np.abs(one[own])) for one in (misses, misses / variances**0.5)
         )
-    count = len(np.unique(runs.numbers))
+    count = len(np.unique(runs.of_row))
     is_worst = (-scores).argsort().argsort() < (count > 2) * max(1, count // 10)
     return 2 * sizes * (is_worst & (scores > _RUN_OFF))
 

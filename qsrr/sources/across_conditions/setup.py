@@ -1,30 +1,16 @@
 """A method beside the runs that a model was fitted to."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from qsrr.elution.programs import Program
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
-from qsrr.method.factors import FACTORS, MODIFIER, Factors, in_modifier
-from qsrr.method.heeded_columns import with_strength_header
+from qsrr.method.factors import FACTORS, in_modifier
 from qsrr.method.setup import Setup
 
 
 @dataclass(frozen=True)
 class AcrossConditionsSetup(Setup):
-    """`measured` has the values of each factor that the runs state."""
-
-    measured: Factors = field(kw_only=True)
-
-    is_fitted_across = True
-
-    @property
-    def followed(self) -> Factors:
-        return self.measured
-
-    def with_strength_column(self, header: str, source: str) -> Setup:
-        return with_strength_header(self, header, source) if MODIFIER.key in self.measured else self
-
     def doubt_of(self, method: Method) -> str:
         saved = self.saved
         as_saved = replace(method, temperature_c=saved.temperature_c)
@@ -43,7 +29,7 @@ class AcrossConditionsSetup(Setup):
         found = " or ".join(
             factor.worded(value)
             for factor in FACTORS
-            if factor.key in self.measured
-            for value in factor.beyond(method, self.measured[factor.key], strictly)
+            if factor.key in self.can.factors
+            for value in factor.beyond(method, self.can.factors[factor.key], strictly)
         )
         return found and f"the runs did not reach {found}, so that is predicted from the prior"

@@ -6,6 +6,7 @@ They are ln k and −d ln k/dφ at φ = 0.3, the slope in tens; and S2. Saved mo
 import numpy as np
 
 from qsrr.arrays import Floats
+from qsrr.elution.derivatives import derivatives
 from qsrr.elution.laws import NeueKuss
 
 _AT, _UNIT = 0.3, 10.0
@@ -36,8 +37,8 @@ def within_bounds(shapes: Floats) -> Floats:
 
 def gradients_at(shapes: Floats, phi: Floats) -> Floats:
     """Of ln k at each law's own φ."""
-    values = [law_of(shapes + step).ln_k(phi) for step in _STEP * np.eye(4, 3, -1)]
-    return (np.array(values[1:]) - values[0]).T / _STEP
+    steps = np.full(3, _STEP)
+    return derivatives(lambda each: [law_of(shapes + one).ln_k(phi) for one in each], steps)[1]
 
 
 def moved(shapes: Floats, changes: Floats, pivots: Floats) -> NeueKuss:

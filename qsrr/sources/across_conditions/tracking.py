@@ -9,8 +9,9 @@ from scipy.optimize import linear_sum_assignment
 
 from qsrr.arrays import Floats, Ints
 from qsrr.feedback import progress
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.across_conditions.belief import NOTHING, Shapes
-from qsrr.sources.across_conditions.narrowing import Runs, narrow
+from qsrr.sources.across_conditions.narrowing import expected_by, narrow
 from qsrr.sources.across_conditions.prior import VOLATILE, LawPrior
 
 NO_PEAK = -1
@@ -32,7 +33,7 @@ class Tracks:
 
 def track(
     prior: LawPrior,
-    runs: Runs,
+    runs: MeasuredRuns,
     areas: Floats,
     known: Ints | None = None,
     settled: Sequence[int] = (),
@@ -42,10 +43,10 @@ def track(
     `known` has matches that stand, laid out as `Tracks.peaks`; its compounds come first in the
     result. The runs that are `settled` get no further matches.
     """
-    rows_of = [np.flatnonzero(runs.numbers == run) for run in range(runs.numbers.max() + 1)]
+    rows_of = [np.flatnonzero(runs.of_row == run) for run in range(runs.of_row.max() + 1)]
     totals = np.array([np.nansum(areas[rows]) or np.nan for rows in rows_of])
-    shares = areas / totals[runs.numbers]  # injected amounts and flows differ
-    places = np.array([runs.conditions[rows[0], :VOLATILE] for rows in rows_of]) / _LENGTHS
+    shares = areas / totals[runs.of_row]  # injected amounts and flows differ
+    places = np.array([runs.inputs[rows[0], :VOLATILE] for rows in rows_of]) / _LENGTHS
     distances = np.linalg.norm(places[:, None] - places, axis=2)
     known = np.full((0, len(rows_of)), NO_PEAK) if known is None else known
     first = int(np.argmax([len(rows) for rows in rows_of]))
@@ -97,18 +98,20 @@ def _expected_shares(peaks: Ints, shares: Floats) -> Floats:
     return np.array(found)
 
 
-def _expected_times(prior: LawPrior, runs: Runs, peaks: Ints, row: int) -> tuple[Floats, Floats]:
+def _expected_times(
+    prior: LawPrior, runs: MeasuredRuns, peaks: Ints, row: int
+) -> tuple[Floats, Floats]:
     """Each compound's ln t in the run of `row`, and its standard deviation."""
     compounds = np.nonzero(peaks != NO_PEAK)[0]
-    known = replace(runs.take(peaks[peaks != NO_PEAK]), compounds=compounds)
+    known = replace(runs.take(peaks[peaks != NO_PEAK]), owners=compounds)
     found = narrow(prior, known, [NOTHING] * len(peaks), float(prior.scatter[0]))
-    shapes = [one.belief.under(runs.conditions[[row]]) for one in found]
+    shapes = [one.belief.under(runs.inputs[[row]]) for one in found]
     means, covariances = (
         np.vstack([getattr(one, key) for one in shapes])[None] for key in ("centre", "covariance")
     )
     run = runs.take(np.full(len(peaks), row))
-    ln_times, spreads = run.expected_by(
-        Shapes(np.ones(1), means, covariances, 0 * covariances[0]), float(prior.scatter[0])
+    ln_times, spreads = expected_by(
+        run, Shapes(np.ones(1), means, covariances, 0 * covariances[0]), float(prior.scatter[0])
     )
     return ln_times, np.hypot(spreads, _LEAST_SPREAD)
 

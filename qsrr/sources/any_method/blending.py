@@ -7,8 +7,9 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Program
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.network import Laws
-from qsrr.sources.any_method.posterior import Evidence, Linear
+from qsrr.sources.any_method.posterior import linearised, ln_times_by
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.model import LearnedModel
 
@@ -26,7 +27,7 @@ class LearnerBlend:
     """
 
     learner: LearnedModel
-    runs: Evidence
+    runs: MeasuredRuns
     weight: float
 
     def changes(self, estimates: Estimates, laws: Laws, instrument: Floats) -> Floats:
@@ -34,12 +35,12 @@ class LearnerBlend:
         count, each = len(laws.pivots), len(self.runs)
         runs = self.runs.take(np.tile(np.arange(each), count))
         laws = Laws(*(np.repeat(part, each, axis=0) for part in laws))
-        own = np.exp(runs.ln_times(laws.parameters, instrument))
+        own = np.exp(ln_times_by(runs, laws.parameters, instrument))
         hold_up = runs.instrument_times(instrument)[0]
         wanted, widths = self._wanted(estimates, own, hold_up)
         changes = np.zeros((count, 2))
         for done in range(_ROUNDS):
-            ln_times, slopes = Linear.at(runs, laws, np.repeat(changes, each, axis=0), instrument)
+            ln_times, slopes = linearised(runs, laws, np.repeat(changes, each, axis=0), instrument)
             misses = ((np.log(wanted) - ln_times) / widths).reshape(count, each)
             slopes = (slopes[:, :2] / widths[:, None]).reshape(count, each, 2)
             curvature = slopes.transpose(0, 2, 1) @ slopes + np.diag(_PRIOR_WIDTHS**-2)
@@ -67,7 +68,7 @@ class LearnerBlend:
         return hold_up * (1 + 10**log_k), _TIMING_IN_T0 * np.exp(4 * beyond.clip(max=5))
 
     @classmethod
-    def of(cls, learner: LearnedModel, first_run: Evidence, weight: float) -> "LearnerBlend":
+    def of(cls, learner: LearnedModel, first_run: MeasuredRuns, weight: float) -> "LearnerBlend":
         if learner.curve is None:
             return cls(learner, first_run, weight)
         programs = [Program.from_points([0], [level]) for level in learner.curve.knots]

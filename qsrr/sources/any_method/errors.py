@@ -12,8 +12,8 @@ import numpy as np
 
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.learn.kernels import squared_distances
+from qsrr.method.column_names import column_key
 from qsrr.method.description import Method
-from qsrr.sources.any_method.columns import column_key
 from qsrr.sources.any_method.network import LawNetwork, Laws, chemistry_of
 
 _USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)

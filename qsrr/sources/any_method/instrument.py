@@ -7,15 +7,15 @@ import pandas as pd
 
 from qsrr.elution.laws import NeueKuss
 from qsrr.method.description import Method
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.model import NINETY_PERCENT, AnyMethodModel
-from qsrr.sources.any_method.posterior import Evidence
 from qsrr.sources.any_method.setup import with_usual_instrument
 
 
 def with_learned_method(model: AnyMethodModel, stated: Method) -> AnyMethodModel:
     """It remembers `stated`, with the hold-up and dwell time that fit all its standards."""
     assert model.posterior is not None
-    runs, (of_t0, of_dwell) = model.posterior.evidence, np.exp(model.instrument)
+    runs, (of_t0, of_dwell) = model.posterior.runs, np.exp(model.instrument)
     usual, method = with_usual_instrument(stated, model.network), stated
     if usual.t0_min and not stated.t0_min and runs.assumes_hold_up.any():
         method = replace(method, t0_min=round(float(of_t0 * usual.t0_min), 4))
@@ -28,7 +28,7 @@ def with_learned_method(model: AnyMethodModel, stated: Method) -> AnyMethodModel
     return replace(model, method=method, stated=stated)
 
 
-def learned_of(model: AnyMethodModel, runs: Evidence) -> pd.DataFrame:
+def learned_of(model: AnyMethodModel, runs: MeasuredRuns) -> pd.DataFrame:
     """The hold-up and dwell time and the retentivity of `runs`, as assumed and as found."""
     posterior, found = model.posterior, []
     assert posterior is not None

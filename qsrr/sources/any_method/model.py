@@ -1,4 +1,4 @@
-"""`AnyMethodModel`: laws under any reversed-phase method, sharpened by any standards."""
+"""`AnyMethodModel`: laws under any reversed-phase method, improved by any standards."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,9 +13,13 @@ from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.elution.laws import LN10, NeueKuss
 from qsrr.learn.domain import Neighbourhood
-from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.learn.intervals import ErrorQuantiles, pooled_scatter
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
+from qsrr.method.factors import Factors, chemical_factors
 from qsrr.method.setup import Setup
+from qsrr.runs.record import MeasuredRuns
+from qsrr.runs.replicates import replicate_sets
 from qsrr.sources.any_method.blending import LearnerBlend
 from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, is_same_compound
 from qsrr.sources.any_method.joint_laws import JointLawGroup
@@ -23,10 +27,10 @@ from qsrr.sources.any_method.network import LawNetwork, Laws
 from qsrr.sources.any_method.other_modes import split_by_mode
 from qsrr.sources.any_method.posterior import (
     FAR_OFF,
-    Evidence,
     Posterior,
     explain,
     instrument_variances,
+    replicate_numbers,
     time_covariance,
 )
 from qsrr.sources.any_method.setup import AnyMethodSetup, unlike_training
@@ -39,7 +43,8 @@ STANDARDS = (0, 1, 3, 10, 30)
 _LARGEST_LOG_K = 2.5
 _ENOUGH_TO_TEST = 5
 # The public laboratories' errors weigh as much as this many of the user's standards.
-_PRIOR_STANDARDS, _LARGEST_SQUARE = 8, 9.0
+_PRIOR_STANDARDS = 8
+_LARGEST_SQUARE = 9.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,7 @@ class AnyMethodModel(RetentionSource):
 
     @cached_property
     def all_features(self) -> Features:
-        """Its own, and then those that only the second blend needs."""
+        """Its own, and then those that only a blended learner needs."""
         blend = self.blend
         return self.features.joined(blend.learner.features) if blend else self.features
 
@@ -74,6 +79,11 @@ class AnyMethodModel(RetentionSource):
 
     def drifted_descriptors(self) -> list[str]:
         return self.blend.learner.drifted_descriptors() if self.blend else []
+
+    @cached_property
+    def can(self) -> Capabilities:
+        factors: Factors = {factor.key: [] for factor in chemical_factors()}
+        return Capabilities(any_method=True, factors=factors, encoder=self.features.encoder)
 
     def under(self, given: Method) -> Setup:
         sizes, known = self.errors.sizes, self.posterior
@@ -85,12 +95,13 @@ class AnyMethodModel(RetentionSource):
             given,
             self.method,
             self.axis,
+            self.can,
             network=self.network,
             assumed_hold_up_error=NINETY_PERCENT * hold_up,
             timing_error=NINETY_PERCENT * sizes.timing,
             assumed_dwell_error=NINETY_PERCENT * sizes.dwell,
             tested=self._tested,
-            trained_on=known.evidence if known and self.is_trained else None,
+            trained_on=known.runs if known and self.is_trained else None,
         )
 
     @cached_property
@@ -98,7 +109,7 @@ class AnyMethodModel(RetentionSource):
         """The unusual chemistries under which enough compounds have been run."""
         if self.posterior is None:
             return frozenset()
-        runs = self.posterior.evidence
+        runs = self.posterior.runs
         doubts = [unlike_training(one) for one in runs.methods]
         pairs = set(zip(runs.structures, (doubts[one] for one in runs.of_row), strict=True))
         counts = Counter(doubt for _, doubt in pairs)
@@ -106,11 +117,6 @@ class AnyMethodModel(RetentionSource):
 
     def usual_strengths(self) -> list[float]:
         return [0.1, 0.3, 0.5, 0.7, 0.9]
-
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
-        return self.estimate_under(
-            compounds, resources, [self.method], np.zeros(len(compounds), int)
-        )
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
@@ -157,24 +163,23 @@ class AnyMethodModel(RetentionSource):
         changes = blend.changes(estimates, laws, self.instrument)
         is_known = np.array([not doubt for doubt in estimates.doubts])
         assert self.posterior is not None
-        # The laws of a compound that was measured need no second blend.
+        # The laws of a compound that was measured need no learner.
         is_measured = is_same_compound(points, self._standards[0]) @ (
             np.abs(self.posterior.surprises) < FAR_OFF
         )
         return changes * (carried_between(trained, points) * ~is_measured)[:, None], is_known
 
-    def points_of(self, evidence: Evidence) -> Points:
-        return self.errors.points(self.network, evidence.hidden, evidence.methods, evidence.of_row)
+    def points_of(self, runs: MeasuredRuns) -> Points:
+        return self.errors.points(self.network, runs.inputs, runs.methods, runs.of_row)
 
-    def knowing(self, evidence: Evidence, points: Points) -> "AnyMethodModel":
+    def knowing(self, runs: MeasuredRuns, points: Points) -> "AnyMethodModel":
         """With these standards in the place of any that it had.
 
         Replicates count as their median, or one would vouch for the other.
         """
-        numbers = evidence.replicate_numbers()
-        firsts = np.unique(numbers, return_index=True)[1]
-        times = np.array([np.median(evidence.times[numbers == one]) for one in numbers[firsts]])
-        merged = replace(evidence.take(firsts), times=times)
+        sets = replicate_sets(runs, replicate_numbers(runs).tolist())
+        firsts = np.array([peaks[0] for peaks in sets])
+        merged = replace(runs.take(firsts), times=runs.merged(sets).times)
         return replace(self, posterior=explain(self.errors, merged, points.take(firsts)))
 
     def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
@@ -231,14 +236,14 @@ class AnyMethodModel(RetentionSource):
     def _standards(self) -> tuple[Points, Floats]:
         known = self.posterior
         assert known is not None
-        points = self.points_of(known.evidence)
+        points = self.points_of(known.runs)
         of_laws = self.errors.covariance(points, points)
-        covariance = time_covariance(self.errors, of_laws, known.gradients, known.evidence)
+        covariance = time_covariance(self.errors, of_laws, known.gradients, known.runs)
         return points, np.linalg.inv(np.linalg.cholesky(covariance + np.diag(known.slack)))
 
     @cached_property
     def _quantiles(self) -> ErrorQuantiles:
-        count = len(set(self.posterior.evidence.structures)) if self.posterior else 0
+        count = len(set(self.posterior.runs.structures)) if self.posterior else 0
         sizes = np.array([one.sizes for one in self.quantiles]).T
         between = [np.interp(np.log1p(count), np.log1p(STANDARDS), each) for each in sizes]
         return replace(self.quantiles[0], sizes=np.array(between))
@@ -249,6 +254,4 @@ class AnyMethodModel(RetentionSource):
         if self.posterior is None:
             return 1.0
         squares = np.minimum(self.posterior.surprises**2, _LARGEST_SQUARE)
-        return float(
-            np.sqrt((_PRIOR_STANDARDS + squares.sum()) / (_PRIOR_STANDARDS + len(squares)))
-        )
+        return pooled_scatter(squares.sum(), len(squares), 1.0, _PRIOR_STANDARDS)

@@ -8,9 +8,9 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.elution.laws import NeueKuss
 from qsrr.method.additives import estimated_ph
+from qsrr.method.column_names import column_key, find_column
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
-from qsrr.sources.any_method.columns import column_key, find_column
 from qsrr.sources.any_method.conditions import USUAL_PH, Conditions, conditions_of
 from qsrr.sources.any_method.equation import Solutes, neue_kuss, traits
 

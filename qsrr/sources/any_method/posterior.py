@@ -1,97 +1,52 @@
 """Measured standards, and the errors of the laws and the instrument that best explain them."""
 
-from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qsrr.arrays import Bools, Floats, Ints
-from qsrr.elution.gradient import elute_pairs
 from qsrr.elution.laws import NeueKuss
-from qsrr.elution.programs import Program, Programs
-from qsrr.method.description import Method
+from qsrr.learn.gaussian import Conditioned
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.errors import ErrorModel, Points
 from qsrr.sources.any_method.network import Laws
+from qsrr.tables.retention.measurements import tolerance_of
 
-_ROUNDS, _STEP, _SETTLED = 20, 1e-3, 2e-3
+FAR_OFF = 3.5
+"""A time that the others miss by this many of their standard deviations is an outlier."""
+_ROUNDS, _SETTLED = 20, 2e-3
 _LARGEST_MISS = 0.7  # in ln t; a longer step than this outruns the linear picture
-_ORDINARY_SQUARE, FAR_OFF, _MATTERS_AS_SHARE = 3.0, 3.5, 0.05
+_ORDINARY_SQUARE = 3.0
 _REPEATABILITY, _REPLICATES = 0.005, 0.04
-_LONGEST_MINUTES = 1e9
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """A row for each measured time. Programs are in φ; `of_row` points into them and `methods`."""
-
-    methods: list[Method]
-    programs: list[Program]
-    structures: list[str]
-    of_row: Ints
-    hidden: Floats
-    times: Floats
-    hold_up_times: Floats
-    dwell_times: Floats
-    assumes_hold_up: Bools
-    assumes_dwell: Bools
-
-    def __len__(self) -> int:
-        return len(self.times)
-
-    def take(self, rows: Ints) -> "Evidence":
-        arrays = {one.name: getattr(self, one.name)[rows] for one in fields(self)[3:]}
-        return replace(self, structures=[self.structures[row] for row in rows], **arrays)
-
-    def followed_by(self, other: "Evidence") -> "Evidence":
-        other = replace(other, of_row=other.of_row + len(self.methods))
-        arrays = (
-            np.concatenate([getattr(one, part.name) for one in (self, other)])
-            for part in fields(self)[3:]
-        )
-        lists = self.methods + other.methods, self.programs + other.programs
-        return Evidence(*lists, self.structures + other.structures, *arrays)
-
-    def replicate_numbers(self) -> Ints:
-        """One number for the rows of a compound and run whose times agree."""
-        runs = list(zip(self.methods, self.programs, strict=True))
-        same_run = {number: runs.index(runs[number]) for number in set(self.of_row.tolist())}
-        numbers = np.arange(len(self))
-        firsts: dict[tuple[str, int], int] = {}
-        times = np.column_stack([self.times, self.hold_up_times, self.dwell_times])
-        for row in np.argsort(self.times, kind="stable").tolist():
-            key = self.structures[row], same_run[self.of_row[row]]
-            if key in firsts and np.allclose(times[row], times[firsts[key]], rtol=_REPLICATES):
-                numbers[row] = firsts[key]
-            else:
-                firsts[key] = row
-        return np.unique(numbers, return_inverse=True)[1]
-
-    def instrument_times(self, instrument: Floats) -> tuple[Floats, Floats]:
-        """`instrument` has the logarithms of the factors on an assumed t0 and dwell time."""
-        return (
-            self.hold_up_times * np.exp(instrument[0] * self.assumes_hold_up),
-            self.dwell_times * np.exp(instrument[1] * self.assumes_dwell),
-        )
-
-    def ln_times(self, parameters: Floats, instrument: Floats) -> Floats:
-        programs = Programs.of([one.to_its_top() for one in self.programs]).take(self.of_row)
-        times = elute_pairs(NeueKuss(parameters), programs, *self.instrument_times(instrument)).time
-        return np.log(np.minimum(times, _LONGEST_MINUTES))
+def replicate_numbers(runs: MeasuredRuns) -> Ints:
+    """One number for the peaks of a compound and run whose times agree."""
+    every = list(zip(runs.methods, runs.programs, strict=True))
+    same_run = {number: every.index(every[number]) for number in set(runs.of_row.tolist())}
+    numbers = np.arange(len(runs))
+    firsts: dict[tuple[str, int], int] = {}
+    times = np.column_stack([runs.times, runs.hold_up_times, runs.dwell_times])
+    for row in np.argsort(runs.times, kind="stable").tolist():
+        key = runs.structures[row], same_run[runs.of_row[row]]
+        if key in firsts and np.allclose(times[row], times[firsts[key]], rtol=_REPLICATES):
+            numbers[row] = firsts[key]
+        else:
+            firsts[key] = row
+    return np.unique(numbers, return_inverse=True)[1]
 
 
-class Linear(NamedTuple):
-    """ln t near one state; `gradients` are by height, slope, ln t0 and ln dwell."""
+def ln_times_by(runs: MeasuredRuns, parameters: Floats, instrument: Floats) -> Floats:
+    return runs.with_top_held.ln_times(NeueKuss(parameters), instrument)
 
-    ln_times: Floats
-    gradients: Floats
 
-    @classmethod
-    def at(cls, evidence: Evidence, laws: Laws, changes: Floats, instrument: Floats) -> "Linear":
-        values = [
-            evidence.ln_times(laws.moved(changes + step[:2]), instrument + step[2:])
-            for step in _STEP * np.eye(5, 4, -1)
-        ]
-        return cls(values[0], (np.array(values[1:]) - values[0]).T / _STEP)
+def linearised(
+    runs: MeasuredRuns, laws: Laws, changes: Floats, instrument: Floats
+) -> tuple[Floats, Floats]:
+    """ln t, and its derivatives by the laws' height and slope, by ln t0 and by ln dwell time."""
+    return runs.with_top_held.ln_time_derivatives(
+        lambda step: NeueKuss(laws.moved(changes + step)), 2, instrument
+    )
 
 
 @dataclass(frozen=True)
@@ -99,10 +54,10 @@ class Posterior:
     """A point's likeliest error is its covariance with the times, times `weights`.
 
     `slack` is the variance added for a time that does not fit; `surprises` has each time's error,
-    predicted from the others, over the expected one.
+    predicted from the others, over the expected one. The programs of `runs` are in φ.
     """
 
-    evidence: Evidence
+    runs: MeasuredRuns = field(metadata={"stored_as": "evidence"})
     gradients: Floats
     weights: Floats
     slack: Floats
@@ -112,13 +67,13 @@ class Posterior:
     misfit: float = 0.0
     """How far in ln k the laws still miss the times, as when their curvature is wrong."""
 
-    def is_far_off(self, runs: Evidence, predicted: Floats) -> Bools:
+    def is_far_off(self, runs: MeasuredRuns, predicted: Floats) -> Bools:
         """For some of the measurements, or their replicates, each as the others predict it."""
-        numbers = self.evidence.followed_by(runs).replicate_numbers()
+        numbers = replicate_numbers(self.runs.followed_by(runs))
         surprises = np.zeros(numbers.max() + 1)
-        surprises[numbers[: len(self.evidence)]] = np.abs(self.surprises)
-        matters = np.abs(predicted - runs.times) > _MATTERS_AS_SHARE * np.median(runs.times)
-        return matters & (surprises[numbers[len(self.evidence) :]] > FAR_OFF)
+        surprises[numbers[: len(self.runs)]] = np.abs(self.surprises)
+        matters = np.abs(predicted - runs.times) > tolerance_of("rt_min", runs.times)
+        return matters & (surprises[numbers[len(self.runs) :]] > FAR_OFF)
 
 
 def instrument_variances(errors: ErrorModel) -> Floats:
@@ -126,44 +81,42 @@ def instrument_variances(errors: ErrorModel) -> Floats:
 
 
 def time_covariance(
-    errors: ErrorModel, of_laws: Floats, gradients: Floats, evidence: Evidence
+    errors: ErrorModel, of_laws: Floats, gradients: Floats, runs: MeasuredRuns
 ) -> Floats:
     """Of the ln t; `of_laws` is the points' covariance with themselves."""
     by_laws, by_instrument = gradients[:, :2], gradients[:, 2:]
     covariance = np.einsum("ipj,ip->ij", np.einsum("ipjq,jq->ipj", of_laws, by_laws), by_laws)
     covariance += by_instrument * instrument_variances(errors) @ by_instrument.T
-    noise = np.hypot(errors.sizes.timing * evidence.hold_up_times / evidence.times, _REPEATABILITY)
+    noise = np.hypot(errors.sizes.timing * runs.hold_up_times / runs.times, _REPEATABILITY)
     return covariance + np.diag(noise**2)
 
 
-def explain(errors: ErrorModel, evidence: Evidence, points: Points) -> Posterior:
+def explain(errors: ErrorModel, runs: MeasuredRuns, points: Points) -> Posterior:
     """Gauss–Newton on ln t. A time that the others make unlikely counts for less."""
-    of_laws, measured = errors.covariance(points, points), np.log(evidence.times)
-    changes, instrument, slack = np.zeros((len(evidence), 2)), np.zeros(2), np.zeros(len(evidence))
+    of_laws, measured = errors.covariance(points, points), np.log(runs.times)
+    changes, instrument, slack = np.zeros((len(runs), 2)), np.zeros(2), np.zeros(len(runs))
     for done in range(_ROUNDS):
-        ln_times, gradients = Linear.at(evidence, points.laws, changes, instrument)
+        ln_times, gradients = linearised(runs, points.laws, changes, instrument)
         explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[:, 2:] @ instrument
         targets = explained + (measured - ln_times)
-        covariance = time_covariance(errors, of_laws, gradients, evidence)
-        inverse = np.linalg.inv(covariance + np.diag(slack))
-        left_out = inverse @ targets / np.diag(inverse)
-        expected = np.maximum(1 / np.diag(inverse) - slack, 1e-12)
-        weights = inverse @ targets
+        covariance = time_covariance(errors, of_laws, gradients, runs)
+        known = Conditioned(covariance + np.diag(slack), targets)
+        (left_out, variances), weights = known.left_out(), known.weights
+        expected = np.maximum(variances - slack, 1e-12)
         new_changes = np.tensordot(of_laws, gradients[:, :2] * weights[:, None], 2)
         by_instrument = gradients[:, 2:] * instrument_variances(errors)
         new_instrument = by_instrument.T @ weights
         moves = (gradients[:, :2] * (new_changes - changes)).sum(axis=1)
-        unsure = instrument_variances(errors) - np.diag(by_instrument.T @ inverse @ by_instrument)
+        unsure = instrument_variances(errors) - np.diag(
+            by_instrument.T @ known.inverse @ by_instrument
+        )
         surprises = left_out / np.sqrt(expected)
         found = Posterior(
-            evidence, gradients, weights, slack, surprises, new_instrument, np.sqrt(unsure)
+            runs, gradients, weights, slack, surprises, new_instrument, np.sqrt(unsure)
         )
         wanted = np.maximum(left_out**2 / _ORDINARY_SQUARE - expected, 0)
-        if (
-            done
-            and max(np.abs(moves).max(), np.abs((wanted - slack) / (expected + slack)).max() / 25)
-            < _SETTLED
-        ):
+        drift = np.abs((wanted - slack) / (expected + slack)).max() / 25
+        if done and max(np.abs(moves).max(), drift) < _SETTLED:
             break
         # Shorter steps later on settle a peak that swings across a corner of the program.
         share = 0.8 / (1 + done / 10)
@@ -172,7 +125,7 @@ def explain(errors: ErrorModel, evidence: Evidence, points: Points) -> Posterior
         instrument = instrument + share * (new_instrument - instrument)
         slack = slack + share * (wanted - slack)
     # Only a compound with more runs than a height and a slope can take up shows the misfit.
-    _, owners, counts = np.unique(evidence.structures, return_inverse=True, return_counts=True)
+    _, owners, counts = np.unique(runs.structures, return_inverse=True, return_counts=True)
     misses = np.abs(measured - ln_times) / np.maximum(gradients[:, 0], 0.2)
     shown = misses[counts[owners] > 2]
     return replace(found, misfit=float(np.quantile(shown, 0.9) / 1.645) if len(shown) else 0.0)

@@ -1,4 +1,4 @@
-"""A method as the universal model runs it: with a usual instrument, where none is described."""
+"""A method as `rp` runs it: with a usual instrument, where none is described."""
 
 from dataclasses import dataclass, field, replace
 
@@ -8,12 +8,11 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.feedback import note, warn
+from qsrr.method.column_names import find_column
 from qsrr.method.description import Method
-from qsrr.method.factors import Factors, chemical_factors
-from qsrr.method.heeded_columns import with_strength_header
 from qsrr.method.mode import REVERSED_PHASE, a_column, mode_of_name
 from qsrr.method.setup import MODEL_OWN_RUNS, Setup
-from qsrr.sources.any_method.columns import find_column
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.conditions import (
     ION_PAIRING,
     PHASES,
@@ -23,11 +22,12 @@ from qsrr.sources.any_method.conditions import (
     ph_of,
 )
 from qsrr.sources.any_method.network import LawNetwork, is_same_chemistry, with_additives_of_b
-from qsrr.sources.any_method.posterior import Evidence
 
 _MODIFIERS = ("acetonitrile", "methanol", "2-propanol")
 _PH, _CELSIUS, _MOST_PROPANOL, _TRACE = (1.8, 10.6), (20.0, 60.0), 0.6, 0.05
-ON_THE_PRIOR = "the model was trained under another method, so this rests on the prior, rp"
+ON_THE_PRIOR = (
+    "the model was trained under another method, so the change to this one is predicted by rp"
+)
 _OTHER_PACE = 0.2  # in ln t
 DWELL_IN_T0 = 0.8  # between that of a usual HPLC and a usual UHPLC, with their columns
 
@@ -90,22 +90,13 @@ class AnyMethodSetup(Setup):
     timing_error: float = field(kw_only=True)
     assumed_dwell_error: float = field(kw_only=True)
     tested: frozenset[str] = field(kw_only=True)
-    trained_on: Evidence | None = field(kw_only=True)
-
-    knows_any_chemistry = True
+    trained_on: MeasuredRuns | None = field(kw_only=True)
 
     def completed(self, method: Method) -> Method:
         return with_usual_instrument(method, self.network)
 
     def usual_dwell_times(self, hold_up_times: Floats) -> Floats:
         return DWELL_IN_T0 * np.nan_to_num(hold_up_times)
-
-    def with_strength_column(self, header: str, source: str) -> Setup:
-        return with_strength_header(self, header, source)
-
-    @property
-    def followed(self) -> Factors:
-        return {factor.key: [] for factor in chemical_factors()}
 
     def remark_on(self, method: Method, program: Program) -> str:
         if (runs := self.trained_on) is None:

@@ -1,6 +1,7 @@
 """A model adapted to the user's column and method."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from qsrr.elution.laws import LN10
 from qsrr.elution.programs import Programs
 from qsrr.learn.correction import Correction
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.capabilities import Capabilities
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
@@ -102,6 +104,11 @@ class CalibratedModel(RetentionSource):
     retention_range: list[float]
     floor: float
     errors: ErrorQuantiles
+
+    @cached_property
+    def can(self) -> Capabilities:
+        direction, encoder = self.curve.direction if self.curve else -1, self.features.encoder
+        return Capabilities(quantity=self.quantity, direction=direction, encoder=encoder)
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         return self.estimate_from(BaseView.of(self.base, self.features, compounds, resources))

@@ -1,113 +1,73 @@
-"""Measured standards with their method, and how far a model's estimates are from them."""
+"""Standards for a correction: one method's times, isocratic runs, or one known program's times."""
 
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Floats, Ints
-from qsrr.describing.compounds import Compounds
-from qsrr.elution.gradient import elute_pairs, migration_moments
-from qsrr.elution.laws import LN10, Law
-from qsrr.elution.programs import Program, Programs
-from qsrr.sources.dataset import Dataset, group_by_compound
-from qsrr.sources.estimates import Estimates
-from qsrr.sources.run_settings import by_setting
-from qsrr.tables.retention.measurements import Measurements
-
-_PANELS = 8
-_LONGEST_MINUTES = 1e6
-
-
-class Errors(NamedTuple):
-    """Predicted − measured, with the scale that the model expected of each.
-
-    From laws, `values` are in log k: under a gradient, the amount by which the whole law is too
-    high for the measured time. `minutes` then holds the error of the time itself.
-    """
-
-    values: Floats
-    scales: Floats
-    minutes: Floats
+from qsrr.elution.programs import Program
+from qsrr.errors import QsrrError
+from qsrr.feedback import note, warn
+from qsrr.method.differences import unknowable
+from qsrr.method.programs import Gradients, looks_like_program, single_program
+from qsrr.runs.by_compound import by_compound, has_levels, one_value_each
+from qsrr.runs.dwell import usual_dwell_time, with_dwell_times
+from qsrr.runs.programs import on_axis
+from qsrr.runs.record import MeasuredRuns
+from qsrr.runs.replicates import by_instrument
+from qsrr.runs.table import RunTable
+from qsrr.sources.base import RetentionSource
 
 
-@dataclass(frozen=True)
-class Standards:
-    """Under a `program`, each value is a time, with its own hold-up and dwell time."""
-
-    data: Dataset
-    program: Program | None = None
-    hold_up_times: Floats = field(default_factory=lambda: np.zeros(0))
-    dwell_times: Floats = field(default_factory=lambda: np.zeros(0))
-
-    @classmethod
-    def under(
-        cls, program: Program, measured: Measurements, compounds: Compounds
-    ) -> tuple["Standards", pd.DataFrame]:
-        """Also lists the replicates. A compound has an entry for each t0 and dwell that it met."""
-        every, smiles = np.arange(len(compounds)), np.array(compounds.smiles)
-        parts, replicates, settings = [], [], []
-        for rows in by_setting(measured, every[measured.sound]) or [every[:0]]:
-            own = replace(measured)
-            own.refuse_where(~np.isin(every, rows), "another run")
-            part, repeated = group_by_compound(own, compounds, with_levels=False)
-            parts.append(part)
-            replicates.append(repeated)
-            for structure in part.compounds.smiles:
-                same = rows[smiles[rows] == structure]
-                times = measured.hold_up_times[same], measured.dwell_times[same]
-                settings.append(np.median(times, axis=1))
-        data = replace(
-            parts[0],
-            compounds=compounds.take(np.concatenate([part.compounds.rows for part in parts])),
-            owners=np.arange(len(settings)),
-            strengths=np.zeros(len(settings)),
-            values=np.concatenate([part.values for part in parts]),
-            hold_up_time=measured.usual_hold_up_time(),
+def standards_for(
+    base: RetentionSource, table: RunTable, gradient: Gradients | None
+) -> tuple[RunTable, MeasuredRuns, pd.DataFrame]:
+    """The table with the method that they were run under, their medians, and their replicates."""
+    varies, method = has_levels(table), table.method
+    if base.axis is None and varies:
+        raise QsrrError(f"{table.source} has several strengths, and this model is for one method")
+    is_other_mode = method.is_other_mode and base.method.likely_mode not in (
+        None,
+        method.likely_mode,
+    )
+    if base.axis is None or (is_other_mode and not varies):
+        if gradient or method.program:
+            note("The model cannot follow this method's eluent, so the result is for it alone.")
+        return one_value_each(table, with_levels=False)
+    setup = replace(base, method=replace(base.method, program=None, gradient=None)).under(method)
+    if not method.has_eluents:  # %B has to mean later what it means now
+        a, b = setup.method.a.solvents, setup.method.b.solvents
+        method = replace(method, a=replace(method.a, solvents=a), b=replace(method.b, solvents=b))
+    own = single_program(gradient, setup.scale) if gradient else None
+    if own is None and not table.strength and (found := setup.own_program()):
+        own = found[1]
+    typed = next(filter(looks_like_program, table.gradients), None)
+    is_described = own or table.parts[0].setup.is_described
+    if typed and is_described and (stated := single_program(typed, setup.scale)) != own:
+        if own and (own.times, own.strengths) != (stated.times, stated.strengths):
+            warn(
+                f"{table.source}: its own gradient, {typed}, is used, and not the other one given."
+            )
+        own, method = stated, method.with_program(None)
+    if (own or table.strength) and (doubt := unknowable(setup.method, base.method, base.axis)):
+        warn(
+            f"How retention changes with %B still comes from the base model, and {doubt}."
+            " Predictions for runs unlike those of the standards are less certain."
         )
-        return cls(data, program, *np.array(settings).T), pd.concat(replicates, ignore_index=True)
+    table = replace(table, method=method)
+    if own is None:
+        return one_value_each(on_axis(table, setup.scale), with_levels=table.strength is not None)
+    if varies or np.isfinite(table.log_k).any():
+        raise QsrrError(f"with a program, {table.source} must hold retention times under it")
+    return _under(own, table)
 
-    def take(self, compounds: Ints) -> "Standards":
-        if self.program is None:
-            return Standards(self.data.take(compounds))
-        kept = np.isin(self.data.owners, compounds)
-        times = self.hold_up_times[kept], self.dwell_times[kept]
-        return Standards(self.data.take(compounds), self.program, *times)
 
-    def row_of(self, value: int) -> int:
-        """The row in the user's file where this value's compound first stands."""
-        compounds = self.data.compounds
-        return int(compounds.table.rows[compounds.rows[self.data.owners[value]]])
-
-    def missing_ln_k(self, laws: Law, values: Ints) -> Floats:
-        """What must be added to the ln k of law i for it to give the value at `values[i]`."""
-        measured = self.data.values[values]
-        if self.program is None:
-            return LN10 * measured - laws.ln_k(self.data.strengths[values])
-        # Multiplying k by c divides ∫dt/k by c, so the factor that fits each time is exact.
-        programs, t0 = Programs.of([self.program] * len(laws)), self.hold_up_times[values]
-        dwell, until = self.dwell_times[values], programs.retention_volumes(measured) - t0
-        return np.log(migration_moments(laws, programs, until, dwell, _PANELS)[0] / t0)
-
-    def errors_of(self, estimates: Estimates) -> Errors:
-        data = self.data
-        errors = Errors(*np.full((3, len(data.values)), np.nan))
-        if (found := estimates.values) is not None:
-            errors.values[:] = found.interval(0.9).value[data.owners] - data.values
-            errors.scales[:] = found.scales[data.owners]
-        for group in estimates.groups:
-            position = np.full(len(data), -1)
-            position[group.rows] = np.arange(len(group.rows))
-            values = np.flatnonzero(position[data.owners] >= 0)
-            own = group.take(position[data.owners[values]])
-            missing = self.missing_ln_k(own.law, values)
-            moved = own.law.with_parameters(own.law.parameters + own.directions[0])
-            errors.values[values] = -missing / LN10
-            errors.scales[values] = np.abs(missing - self.missing_ln_k(moved, values)) / LN10
-            if self.program is not None:
-                programs = Programs.of([self.program] * len(values))
-                settings = self.hold_up_times[values], self.dwell_times[values]
-                times = elute_pairs(own.law, programs, *settings).time
-                errors.minutes[values] = np.minimum(times, _LONGEST_MINUTES) - data.values[values]
-        return errors
+def _under(program: Program, table: RunTable) -> tuple[RunTable, MeasuredRuns, pd.DataFrame]:
+    """A compound counts once for each hold-up and dwell time that it was run with."""
+    table = replace(table, programs=[program] * len(table.faults), faults=table.with_log_k().faults)
+    table, sets = with_dwell_times(table, table.in_gradient), np.zeros(len(table.faults), dtype=int)
+    for number, rows in enumerate(by_instrument(table, np.flatnonzero(table.sound))):
+        sets[rows] = number
+    runs = replace(table, chemistries=sets).runs()
+    table = table.remembering(None, usual_dwell_time(table))
+    return table, *by_compound(table, runs, False, sets[runs.rows])

@@ -12,8 +12,8 @@ from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError, RowError
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.description import Method
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.base import RetentionSource
-from qsrr.sources.dataset import Dataset
 from qsrr.sources.estimates import Estimates, LawGroup
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.theory.charges import (
@@ -88,16 +88,16 @@ class AprioriModel(RetentionSource):
         values += [one.q / modifier.q, one.g, one.b(constants), one.ln_kappa(constants)]
         return [round(float(value), 6) for value in (*values, one.ln_alpha(modifier, constants))]
 
-    def fitted_to(self, data: Dataset) -> tuple["AprioriModel", Floats]:
+    def fitted_to(self, data: MeasuredRuns) -> tuple["AprioriModel", Floats]:
         """Fit the capacity and, from four compounds on, the surface energy.
 
         ln k is nearly linear in ln(capacity) and E, so Gauss–Newton converges in a few steps.
         Also returns each measurement's log k when its compound, with any mirror image, is left out.
         """
-        mols = [Chem.MolFromSmiles(smiles) for smiles in data.compounds.smiles]
+        mols = [Chem.MolFromSmiles(smiles) for smiles in data.compounds.structures]
         charges = [charge_of(mol) for mol in mols]
         charges = [charges[owner] for owner in data.owners]
-        twins = twin_groups(data.compounds.smiles)
+        twins = twin_groups(data.compounds.structures)
         if len(set(twins)) < 2:
             raise QsrrError(
                 "fitting the constants needs at least two usable compounds, not mirror images"
@@ -112,7 +112,9 @@ class AprioriModel(RetentionSource):
             for _ in range(6):
                 now, energy = log_k(constants), constants.surface_energy
                 slope = log_k(replace(constants, surface_energy=energy + 1)) - now
-                free = len(data) >= _FEWEST_FOR_TWO_CONSTANTS and np.ptp(slope[rows]) > 1e-9
+                free = (
+                    len(data.compounds) >= _FEWEST_FOR_TWO_CONSTANTS and np.ptp(slope[rows]) > 1e-9
+                )
                 design = np.column_stack([np.ones(len(now)), slope * free])
                 step = np.linalg.lstsq(design[rows], (data.values - now)[rows])[0]
                 step *= min(1.0, 500 / max(abs(step[1]), 1e-9), 5 / max(abs(step[0]), 1e-9))

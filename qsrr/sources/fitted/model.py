@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
 from qsrr.method.differences import known_modifiers
 from qsrr.method.eluent import WATER
@@ -47,15 +48,18 @@ class FittedModel(RetentionSource):
     unseen: list[FittedCompound] = field(default_factory=list)
     """Those of the mixture that no run has given a time yet."""
 
-    @property
-    def needs_structures(self) -> bool:
-        return False
-
-    @property
-    def direction(self) -> int:
+    @cached_property
+    def can(self) -> Capabilities:
         groups = [one.group for one in self.compounds if one.group]
         rises = [np.nansum(np.sign(g.law.ln_k(g.high) - g.law.ln_k(g.low))) for g in groups]
-        return 1 if sum(rises) > 0 else -1
+        return Capabilities(
+            direction=1 if sum(rises) > 0 else -1,
+            needs_structures=False,
+            compounds=[(one.name, one.smiles) for one in self.compounds],
+            unseen=[(one.name, one.smiles) for one in self.unseen],
+            only_measured=True,
+            gradient_slopes=self.slopes,
+        )
 
     def usual_strengths(self) -> list[float]:
         return self.levels
@@ -91,7 +95,9 @@ class FittedModel(RetentionSource):
                 rows_of[match].append(index)
         return estimates, rows_of
 
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
+    def estimate_under(
+        self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints
+    ) -> Estimates:
         estimates, rows_of = self.matched(compounds)
         estimates.groups = [
             replace(group.take(np.zeros(len(rows), dtype=int)), rows=np.array(rows))
@@ -122,7 +128,9 @@ class WithFallback(RetentionSource):
     @classmethod
     def of(cls, first: RetentionSource, second: RetentionSource) -> "WithFallback":
         if first.axis is None or second.axis is None:
-            raise QsrrError("--fallback joins two models that give laws; one is for a fixed method")
+            raise QsrrError(
+                "--fallback joins two models that follow %B, and one of these is for a fixed method"
+            )
         if first.axis.unit != second.axis.unit:
             raise QsrrError(
                 f"the model's strength is in {describe_unit(first.axis.unit)} and the "
@@ -149,9 +157,9 @@ class WithFallback(RetentionSource):
             method = replace(method, t0_min=other.hold_up_time)
         return cls(first.axis, method, first, second)
 
-    @property
-    def needs_structures(self) -> bool:
-        return self.first.needs_structures
+    @cached_property
+    def can(self) -> Capabilities:
+        return replace(self.first.can, only_measured=False)
 
     def _for_fallback(self, method: Method) -> Method:
         """The first model's strength may be all that names the modifier."""
@@ -169,17 +177,8 @@ class WithFallback(RetentionSource):
         doubt = other.doubt_of(method.over(second.method)).replace("the model", "the fallback")
         return replace(setup, fallback_doubt=doubt, fallback=other)
 
-    @property
-    def direction(self) -> int:
-        return self.first.direction
-
     def usual_strengths(self) -> list[float]:
         return self.first.usual_strengths()
-
-    def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
-        return self.estimate_under(
-            compounds, resources, [self.method], np.zeros(len(compounds), int)
-        )
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints

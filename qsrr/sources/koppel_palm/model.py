@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from qsrr.describing.compounds import NO_STRUCTURE, Compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.capabilities import Capabilities
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates, Values
 from qsrr.tables.columns.headers import words
@@ -125,9 +127,13 @@ class EquationModel(RetentionSource):
     errors: ErrorQuantiles
     leverage_limit: float
 
-    @property
-    def needs_structures(self) -> bool:
-        return False
+    @cached_property
+    def can(self) -> Capabilities:
+        return Capabilities(
+            quantity=self.quantity,
+            is_log_of_quantity=self.is_log_of_quantity,
+            needs_structures=False,
+        )
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         found = TermValues.of(compounds, self.terms, self.sources)

@@ -1,6 +1,7 @@
 """`LearnedModel`: descriptors, a trained predictor, intervals and a domain."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from rdkit import Chem
@@ -14,6 +15,7 @@ from qsrr.learn.domain import Neighbourhood
 from qsrr.learn.intervals import Difficulty, ErrorQuantiles
 from qsrr.learn.predictors import Predictor
 from qsrr.learn.scaling import Scaler
+from qsrr.method.capabilities import Capabilities
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE, Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
@@ -78,6 +80,11 @@ class LearnedModel(RetentionSource):
     level_errors: Floats
     domain: Domain
     probes: Probes | None = None
+
+    @cached_property
+    def can(self) -> Capabilities:
+        direction, encoder = self.curve.direction if self.curve else -1, self.features.encoder
+        return Capabilities(quantity=self.quantity, direction=direction, encoder=encoder)
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         return self.estimate_from(self.features.compute(compounds, resources))

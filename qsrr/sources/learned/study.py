@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from qsrr.sources.dataset import Dataset
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.learned.training import Fit, Settings
 from qsrr.sources.learned.validation import summarise
 
@@ -43,7 +43,7 @@ class Validation:
 
 @dataclass(frozen=True)
 class Study(Validation):
-    data: Dataset
+    data: MeasuredRuns
     descriptors: str
     settings: Settings
     fit: Fit

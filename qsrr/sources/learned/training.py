@@ -21,8 +21,8 @@ from qsrr.learn.predictors import Prediction, Predictor
 from qsrr.learn.sampling import count_groups, first_rows, one_of_each
 from qsrr.learn.scaling import Scaler
 from qsrr.method.description import Method
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.curves import CURVES, MONOTONE, Curve
-from qsrr.sources.dataset import Dataset
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.model import PROBE_STRUCTURES, Domain, LearnedModel, Probes
 from qsrr.structures.mirror_images import twin_groups
@@ -72,16 +72,18 @@ class Fit:
         return self.model.estimate_from(matrix.only(self.columns))
 
 
-def fit_model(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:
+def fit_model(
+    data: MeasuredRuns, features: Features, matrix: FeatureMatrix, settings: Settings
+) -> Fit:
     # Small matrices gain nothing from threads, and on one the result is the same everywhere.
-    with threadpool_limits(1 if len(data) <= MOST_FOR_GAUSSIAN_PROCESS else None):
+    with threadpool_limits(1 if len(data.compounds) <= MOST_FOR_GAUSSIAN_PROCESS else None):
         return _fit(data, features, matrix, settings)
 
 
-def _fit(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:
+def _fit(data: MeasuredRuns, features: Features, matrix: FeatureMatrix, settings: Settings) -> Fit:
     if np.ptp(data.values) == 0:
         raise QsrrError("every compound has the same retention, so there is nothing to learn")
-    twins = twin_groups(data.compounds.smiles)
+    twins = twin_groups(data.compounds.structures)
     if count_groups(twins) < _FEWEST_UNLIKE_COMPOUNDS:
         raise QsrrError(
             f"too few compounds to train on: {count_groups(twins)}, with mirror images as one"
@@ -98,7 +100,7 @@ def _fit(data: Dataset, features: Features, matrix: FeatureMatrix, settings: Set
         candidates, scaled = candidates.take(kept), scaled[:, kept]
     learner = make_learner(
         settings.learner,
-        len(data),
+        len(data.compounds),
         candidates.families(),
         candidates.costs(),
         settings.seed,
@@ -144,7 +146,7 @@ def fit_scaler(features: Features, matrix: FeatureMatrix) -> tuple[Scaler, Ints]
     return scaler, usable
 
 
-def targets_of(data: Dataset, form: str) -> tuple[Curve | None, Floats]:
+def targets_of(data: MeasuredRuns, form: str) -> tuple[Curve | None, Floats]:
     """A row for each compound: its one value, or its log k at each of the curve's knots."""
     if data.axis is None:
         return None, data.values[np.argsort(data.owners), None]
@@ -171,7 +173,7 @@ class Parts:
 
 def assemble(
     parts: Parts,
-    data: Dataset,
+    data: MeasuredRuns,
     matrix: FeatureMatrix,
     scaled: Floats,
     left_out: Prediction,
@@ -183,7 +185,7 @@ def assemble(
     Also returns the columns that the model kept, and those predictions for each measurement.
     Compounds with one number in `twins` count once, and are not each other's neighbours.
     """
-    twins = np.arange(len(data)) if twins is None else twins
+    twins = np.arange(len(data.compounds)) if twins is None else twins
     firsts = first_rows(twins)
     used = parts.predictor.used_columns()
     features = parts.features.take(used)
@@ -208,25 +210,25 @@ def assemble(
         level_errors = _level_errors(curve.knots, data.strengths, scores)
         scores /= np.interp(data.strengths, curve.knots, level_errors)
     model = LearnedModel(
-        data.axis,
-        Method(t0_min=data.hold_up_time),
-        data.quantity,
-        features,
-        parts.scaler.take(used),
-        parts.predictor.renumbered(new_number),
-        curve,
-        limits,
-        float(data.values.max()),
-        space,
-        difficulty,
-        ErrorQuantiles.conformal(scores, len(firsts)),
-        level_errors,
-        _domain(matrix, distances, scales[firsts]),
+        axis=data.axis,
+        method=Method(),
+        quantity=data.quantity,
+        features=features,
+        scaler=parts.scaler.take(used),
+        predictor=parts.predictor.renumbered(new_number),
+        curve=curve,
+        limits=limits,
+        largest_measured=float(data.values.max()),
+        neighbourhood=space,
+        difficulty=difficulty,
+        errors=ErrorQuantiles.conformal(scores, len(firsts)),
+        level_errors=level_errors,
+        domain=_domain(matrix, distances, scales[firsts]),
     )
     return model, used, predicted
 
 
-def _law_limits(data: Dataset) -> list[float]:
+def _law_limits(data: MeasuredRuns) -> list[float]:
     """A law levels off only where the compound leaves at t0 or stands still."""
     return [
         min(float(np.quantile(data.values, 0.05)) - 0.5, _UNRETAINED),
@@ -234,7 +236,7 @@ def _law_limits(data: Dataset) -> list[float]:
     ]
 
 
-def _limits(data: Dataset, twins: Ints) -> list[float]:
+def _limits(data: MeasuredRuns, twins: Ints) -> list[float]:
     """A little beyond the measured range, except where compounds pile up at its end."""
     if data.axis is not None:
         return _law_limits(data)

@@ -13,7 +13,7 @@ from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError
 from qsrr.feedback import progress
 from qsrr.learn.metrics import error_metrics
-from qsrr.sources.dataset import Dataset
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.training import Fit, Settings, fit_model
 
@@ -21,7 +21,7 @@ LEVEL = 0.9
 _FEWEST_TO_TRAIN_ON = 5
 
 
-def held_out_table(estimates: Estimates, data: Dataset, training_mean: float) -> pd.DataFrame:
+def held_out_table(estimates: Estimates, data: MeasuredRuns, training_mean: float) -> pd.DataFrame:
     """A row for each measurement, with its prediction and 90 % interval."""
     if estimates.values is not None:
         interval = np.array(estimates.values.interval(LEVEL))[:, data.owners]
@@ -33,11 +33,11 @@ def held_out_table(estimates: Estimates, data: Dataset, training_mean: float) ->
     return frame.assign(low=interval[1], high=interval[2], in_domain=in_domain)
 
 
-def measurement_table(data: Dataset, predicted: Floats, training_mean: float) -> pd.DataFrame:
+def measurement_table(data: MeasuredRuns, predicted: Floats, training_mean: float) -> pd.DataFrame:
     frame = pd.DataFrame(
         {
-            "name": np.array(data.compounds.labels, dtype=object)[data.owners],
-            "smiles": np.array(data.compounds.smiles, dtype=object)[data.owners],
+            "name": data.names,
+            "smiles": data.structures,
             "strength": data.strengths,
             "measured": data.values,
             "predicted": predicted,
@@ -48,7 +48,7 @@ def measurement_table(data: Dataset, predicted: Floats, training_mean: float) ->
 
 
 def fold_jobs(
-    data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings, folds: Ints
+    data: MeasuredRuns, features: Features, matrix: FeatureMatrix, settings: Settings, folds: Ints
 ) -> list[Callable[[], pd.DataFrame]]:
     """Each gives one fold's held-out table."""
     if (fewest := len(folds) - np.unique(folds, return_counts=True)[1].max()) < _FEWEST_TO_TRAIN_ON:
@@ -60,7 +60,7 @@ def fold_jobs(
 
 
 def _held_out(
-    data: Dataset,
+    data: MeasuredRuns,
     features: Features,
     matrix: FeatureMatrix,
     settings: Settings,
@@ -69,12 +69,14 @@ def _held_out(
 ) -> pd.DataFrame:
     """Filters, scaling, selection, blending and intervals are all redone inside each fold."""
     train, test = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-    known = data.take(train)
+    known = data.of_compounds(train)
     estimates = fit_model(known, features, matrix.take(train), settings).estimate(matrix.take(test))
-    return held_out_table(estimates, data.take(test), float(known.values.mean())).assign(fold=fold)
+    return held_out_table(estimates, data.of_compounds(test), float(known.values.mean())).assign(
+        fold=fold
+    )
 
 
-def inner_table(fit: Fit, data: Dataset) -> pd.DataFrame:
+def inner_table(fit: Fit, data: MeasuredRuns) -> pd.DataFrame:
     return measurement_table(data, fit.inner_predictions, float(data.values.mean()))
 
 
@@ -89,13 +91,13 @@ def summarise(table: pd.DataFrame) -> dict[str, float]:
 
 
 def scrambled_q2(
-    data: Dataset, features: Features, matrix: FeatureMatrix, settings: Settings, repeats: int
+    data: MeasuredRuns, features: Features, matrix: FeatureMatrix, settings: Settings, repeats: int
 ) -> list[float]:
     """Out-of-fold Q² when compounds get one another's retention: what chance alone achieves."""
     rng = np.random.default_rng(settings.seed)
     scores = []
     for _ in progress(range(repeats), "y-scrambling", unit="repeats"):
-        shuffled = replace(matrix, values=matrix.values[rng.permutation(len(data))])
+        shuffled = replace(matrix, values=matrix.values[rng.permutation(len(data.compounds))])
         scores.append(
             summarise(inner_table(fit_model(data, features, shuffled, settings), data))["q2"]
         )

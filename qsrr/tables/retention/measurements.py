@@ -1,7 +1,9 @@
 """A table of measured retention, as numbers in the product's units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -24,7 +26,6 @@ from qsrr.tables.columns.numbers import read_numbers
 from qsrr.tables.columns.own_times import hold_up_times, own_time_column
 from qsrr.tables.columns.roles import (
     TableColumn,
-    cells_of,
     check_strength_unit,
     describe_columns,
     find_column,
@@ -47,10 +48,18 @@ _MOST_BELOW_HOLD_UP = 0.1
 _LARGEST_LOG_K = 8.0
 _LONG_RUN_MINUTES = 90.0
 _FEWEST_WITH_LEVELS = 0.2
-_CONFLICT_IN_LOG_K, _CONFLICT_IN_TIME, _CONFLICT_IN_INDEX = 0.1, 0.05, 0.02
+_CONFLICT_IN_LOG_K = 0.1
+_CONFLICT_AS_SHARE = {"rt_min": 0.05, INDEX: 0.02}
 
 
-@dataclass
+def tolerance_of(quantity: str, values: Floats) -> float:
+    """Replicates among these values are in conflict if they differ by more than this."""
+    if quantity == "logk":
+        return _CONFLICT_IN_LOG_K
+    return _CONFLICT_AS_SHARE[quantity] * float(np.nanmedian(values))
+
+
+@dataclass(frozen=True)
 class Measurements:
     """An entry for each row of `table`. Numbers that a row lacks are NaN."""
 
@@ -68,11 +77,12 @@ class Measurements:
     faults: list[str]
     used_columns: list[str]
     lacks_hold_up: Bools
-    method_dwell_times: Floats | None = None
-    at_usual_flow: Bools | bool = True
-    """The rows whose hold-up and dwell time a model saves."""
     chemistries: Ints | None = None
     """A number for each row's eluent and temperature, where these are modelled."""
+
+    @property
+    def source(self) -> str:
+        return self.table.source
 
     @property
     def sound(self) -> Bools:
@@ -89,19 +99,7 @@ class Measurements:
         return "logk" if np.isfinite(self.log_k).any() else "rt_min"
 
     @property
-    def values(self) -> Floats:
-        return {INDEX: self.indices, "logk": self.log_k, "rt_min": self.times}[self.quantity]
-
-    @property
-    def tolerance(self) -> float:
-        """Replicates that differ by more than this are in conflict."""
-        if self.quantity == "logk":
-            return _CONFLICT_IN_LOG_K
-        share = _CONFLICT_IN_INDEX if self.quantity == INDEX else _CONFLICT_IN_TIME
-        return share * float(np.nanmedian(self.values[self.sound]))
-
-    @property
-    def runs(self) -> list[str]:
+    def run_labels(self) -> list[str]:
         """What tells each row's run from the others: its gradient, or else its strength."""
         runs = [name or f"{x:g}" for name, x in zip(self.gradients, self.strengths, strict=True)]
         if self.chemistries is None:
@@ -110,35 +108,43 @@ class Measurements:
 
     def refuse_hidden_conditions(self, compounds: Sequence[str]) -> None:
         """Stop if some column explains why one compound has different values in one run."""
-        rows = np.flatnonzero(self.sound & np.isfinite(self.values)).tolist()
-        runs = self.runs
-        keys = [(compounds[row] or self.names[row], runs[row]) for row in rows]
+        values = {INDEX: self.indices, "logk": self.log_k, "rt_min": self.times}[self.quantity]
+        rows, runs = np.flatnonzero(self.sound & np.isfinite(values)).tolist(), self.run_labels
+        keys = [(compounds[row], runs[row]) for row in rows]
         # A flow that differs has been refused already, unless it is a part of each run.
         flows = [h for h in self.table.columns if (one := condition_of(h)) and one.kind == FLOW]
         if rows:
-            used = [*self.used_columns, *flows]
-            refuse_explained_conflicts(
-                self.table, rows, keys, self.values[rows], self.tolerance, used
+            tolerance, used = tolerance_of(self.quantity, values[rows]), self.used_columns + flows
+            refuse_explained_conflicts(self.table, rows, keys, values[rows], tolerance, used)
+
+    def refusing(self, reasons: Sequence[str]) -> Self:
+        """A row keeps the first reason that it is given."""
+        return replace(self, faults=[a or b for a, b in zip(self.faults, reasons, strict=True)])
+
+    def refusing_where(self, rows: Bools, reason: str) -> Self:
+        return self.refusing([reason if refused else "" for refused in rows])
+
+    def with_log_k(self) -> Self:
+        """Fill in k = (tR − t0)/t0 where the table gives only times."""
+        if np.isfinite(self.log_k).any() or not self.sound.any():
+            return self
+        t0 = self.hold_up_times
+        if self.quantity == INDEX:
+            raise QsrrError(f"{self.source} gives retention indices, and this needs times or k")
+        if not np.isfinite(t0).any():
+            raise QsrrError(
+                f"{self.source} gives times, and k needs the hold-up time: give --t0, in minutes"
             )
-
-    def take_times_from(self, hold_up_times: Floats, dwell_times: Floats) -> None:
-        """Those of each row's method, for where the row gives none of its own."""
-        self.hold_up_times = np.where(self.lacks_hold_up, hold_up_times, self.hold_up_times)
-        self.method_dwell_times = dwell_times
-
-    def refuse(self, reasons: list[str]) -> None:
-        self.faults = [old or new for old, new in zip(self.faults, reasons, strict=True)]
-
-    def refuse_where(self, rows: Bools, reason: str) -> None:
-        self.refuse([reason if refused else "" for refused in rows])
-
-    def usual_hold_up_time(self) -> float | None:
-        """The median t0: as given, or as it follows from a time beside a k."""
-        implied = self.times / (1 + 10**self.log_k)
-        known = np.where(np.isfinite(self.hold_up_times), self.hold_up_times, implied)[
-            self.sound & self.at_usual_flow
-        ]
-        return round(float(np.nanmedian(known)), 4) if np.isfinite(known).any() else None
+        known = self.refusing_where(np.isnan(t0), "t0 is missing, or not a positive number")
+        early = known.sound & (self.times <= t0)
+        if early.sum() > _MOST_BELOW_HOLD_UP * known.sound.sum():
+            first = int(np.flatnonzero(early)[0])
+            raise QsrrError(
+                f"{self.table.where(first)}: the time {self.times[first]:g} min is at or below t0 ="
+                f" {t0[first]:g} min, as are {early.sum() - 1} more; check t0 and the time's unit"
+            )
+        known = known.refusing_where(early, "the time is at or below t0")
+        return replace(known, log_k=np.log10(np.where(known.sound, self.times / t0 - 1, np.nan)))
 
 
 def read_measurements(
@@ -146,10 +152,12 @@ def read_measurements(
     hold_up_time: float | None = None,
     needs_structures: bool = True,
     follows_flow: bool = False,
+    method_files: tuple[str | None, list[str]] = (None, []),
 ) -> Measurements:
     """Find the columns, say which were chosen, and give each unusable row its reason.
 
     `follows_flow` says that the caller can tell each row's hold-up and dwell time from its flow.
+    `method_files` has that column's header, and each row's gradient unless its cells give a run.
     """
     table = as_long(table)
     structure = (require_column if needs_structures else find_column)(table, STRUCTURE)
@@ -164,34 +172,36 @@ def read_measurements(
         strength = None
     dwell, gradient = find_column(table, DWELL), find_column(table, GRADIENT)
     chosen = {"structure": structure, "retention": retention, "strength": strength, "t0": hold_up}
-    note(f"{table.source}: {describe_columns(chosen | {'dwell': dwell})}.")
+    chosen |= {"dwell": dwell, "methods": TableColumn(method_files[0]) if method_files[0] else None}
+    note(f"{table.source}: {describe_columns(chosen)}.")
+
+    def cells(column: TableColumn | None) -> list[str]:
+        return table.text(column.header) if column else [""] * len(table)
+
     blank = np.full(len(table), np.nan)
+    runs = zip(cells(gradient), cells(strength), method_files[1] or cells(None), strict=True)
     measured = Measurements(
         table=table,
-        structures=table.text(structure.header) if structure else [""] * len(table),
+        structures=cells(structure),
         names=names_of(table),
         strength=strength,
         strengths=blank,
-        gradients=cells_of(table, GRADIENT),
+        gradients=[own or ("" if level else of_file) for own, level, of_file in runs],
         log_k=blank,
         times=blank,
         indices=blank,
         hold_up_times=hold_up_times(table, hold_up, hold_up_time),
         dwell_times=dwell.minutes(table)[0] if dwell else blank,
-        lacks_hold_up=~np.array(
-            table.text(hold_up.header) if hold_up else [""] * len(table), dtype=bool
-        ),
+        lacks_hold_up=~np.array(cells(hold_up), dtype=bool),
         faults=list(table.faults),
-        used_columns=[one.header for one in (*chosen.values(), dwell, gradient) if one],
+        used_columns=[one.header for one in (*chosen.values(), gradient) if one],
     )
-    if strength is not None:
-        _read_strengths(measured, strength)
-    _read_retention(measured, retention)
+    measured = _with_retention(
+        _with_strengths(measured, strength) if strength else measured, retention
+    )
     has_own_times = hold_up is not None and (dwell is not None or gradient is None)
     _refuse_varied_conditions(measured, follows_flow or has_own_times)
-    if retention.is_time:
-        _check_units(measured, retention)
-    return measured
+    return _with_units_checked(measured, retention) if retention.is_time else measured
 
 
 def _acts_as_strength(
@@ -210,7 +220,11 @@ def _acts_as_strength(
 
 
 def _refuse_varied_conditions(measured: Measurements, has_own_times: bool) -> None:
-    table, rows, every_run = measured.table, np.flatnonzero(measured.sound).tolist(), measured.runs
+    table, rows, every_run = (
+        measured.table,
+        np.flatnonzero(measured.sound).tolist(),
+        measured.run_labels,
+    )
     runs = [every_run[row] for row in rows]
     refuse_sections(table)
     for header, kind, values in varied_conditions(table, rows, measured.used_columns):
@@ -228,11 +242,11 @@ def _refuse_varied_conditions(measured: Measurements, has_own_times: bool) -> No
         raise mixed_rows(table, header, rows)
 
 
-def _check_units(measured: Measurements, column: TableColumn) -> None:
+def _with_units_checked(measured: Measurements, column: TableColumn) -> Measurements:
     """Among the times of one run, those in another unit stand far from the others."""
-    table, runs = measured.table, np.array(measured.runs)
+    table, runs = measured.table, np.array(measured.run_labels)
     is_bare = np.isnan(own_units(table, column.header, column.units))
-    cells = table.text(column.header)
+    cells, faults = table.text(column.header), list(measured.faults)
     for run in dict.fromkeys(runs[measured.sound]):
         rows = np.flatnonzero(measured.sound & (runs == run))
         seconds, doubtful = (
@@ -241,77 +255,52 @@ def _check_units(measured: Measurements, column: TableColumn) -> None:
         if measured.strength is not None:  # isocratic times spread widely by nature
             seconds, doubtful = seconds[:0], seconds
         for row in seconds.tolist():
-            measured.faults[row] = (
+            faults[row] = (
                 f"{column.header} is {cells[row]}, far beyond the others, and looks like seconds;"
                 " write its unit in the cell"
             )
         if len(doubtful):
             listed = some_of([f"row {table.rows[row]} has {cells[row]}" for row in doubtful])
             warn(f"{table.source}: {listed}, far from the other times; check the unit.")
+    measured = replace(measured, faults=faults)
     times = measured.times[measured.sound]
     if "no unit" in column.remark and len(times) and np.quantile(times, 0.9) > _LONG_RUN_MINUTES:
         warn(
             f"{table.source}: '{column.header}' has no unit and reaches {times.max():g}. It is"
             " taken as minutes; give --retention-kind rt_s if it is seconds."
         )
+    return measured
 
 
-def _read_strengths(measured: Measurements, column: TableColumn) -> None:
+def _with_strengths(measured: Measurements, column: TableColumn) -> Measurements:
     values, faults = read_numbers(measured.table, column.header, column.kind)
     values[~measured.sound] = np.nan
     check_strength_unit(measured.table, column.header, column.kind, values)
-    measured.strengths = values
-    measured.refuse(
-        ["" if run else fault for run, fault in zip(measured.gradients, faults, strict=True)]
+    faults = ["" if run else fault for run, fault in zip(measured.gradients, faults, strict=True)]
+    measured = replace(measured, strengths=values).refusing(faults)
+    return measured.refusing_where(values < 0, f"{column.header} is negative")
+
+
+def _with_retention(measured: Measurements, column: TableColumn) -> Measurements:
+    table, header = measured.table, column.header
+    values, faults = (
+        column.minutes(table) if column.is_time else read_numbers(table, header, column.kind)
     )
-    measured.refuse_where(values < 0, f"{column.header} is negative")
-
-
-def _read_retention(measured: Measurements, column: TableColumn) -> None:
-    table = measured.table
+    measured = measured.refusing(faults)
+    if column.is_time or column.kind in ("k", INDEX):
+        measured = measured.refusing_where(values <= 0, f"{header} is not above zero")
     if column.is_time:
-        measured.times, faults = column.minutes(table)
-        measured.refuse(faults)
-        measured.refuse_where(measured.times <= 0, f"{column.header} is not above zero")
-        return
-    values, faults = read_numbers(table, column.header, column.kind)
-    measured.refuse(faults)
-    if column.kind in ("k", INDEX):
-        measured.refuse_where(values <= 0, f"{column.header} is not above zero")
+        return replace(measured, times=values)
     if column.kind == INDEX:
-        measured.indices = np.where(measured.sound, values, np.nan)
-        return
+        return replace(measured, indices=np.where(measured.sound, values, np.nan))
     if column.kind == "k":
         values = np.log10(np.where(values > 0, values, np.nan))
     log_k = values / np.log(10) if column.kind == "ln_k" else values
-    measured.refuse_where(np.abs(log_k) > _LARGEST_LOG_K, f"{column.header} is impossibly large")
-    measured.log_k = np.where(measured.sound, log_k, np.nan)
-    try:
-        time = find_column(table, RETENTION, only_times=True)
-    except QsrrError:  # the times would only have given t0, so doubt about them is no fault
-        time = None
-    if time is not None:
-        measured.times = time.minutes(table)[0]
-
-
-def derive_log_k(measured: Measurements) -> None:
-    """Fill in k = (tR − t0)/t0 where the table gives only times."""
-    if np.isfinite(measured.log_k).any() or not measured.sound.any():
-        return
-    source, t0 = measured.table.source, measured.hold_up_times
-    if measured.quantity == INDEX:
-        raise QsrrError(f"{source} gives retention indices, and this needs times or k")
-    if not np.isfinite(t0).any():
-        raise QsrrError(
-            f"{source} gives times, and k needs the hold-up time: give --t0, in minutes"
-        )
-    measured.refuse_where(np.isnan(t0), "t0 is missing, or not a positive number")
-    early = measured.sound & (measured.times <= t0)
-    if early.sum() > _MOST_BELOW_HOLD_UP * measured.sound.sum():
-        first = int(np.flatnonzero(early)[0])
-        raise QsrrError(
-            f"{measured.table.where(first)}: the time {measured.times[first]:g} min is at or below "
-            f"t0 = {t0[first]:g} min, as are {early.sum() - 1} more; check t0 and the time's unit"
-        )
-    measured.refuse_where(early, "the time is at or below t0")
-    measured.log_k = np.log10(np.where(measured.sound, measured.times / t0 - 1, np.nan))
+    measured = measured.refusing_where(
+        np.abs(log_k) > _LARGEST_LOG_K, f"{header} is impossibly large"
+    )
+    measured = replace(measured, log_k=np.where(measured.sound, log_k, np.nan))
+    with suppress(QsrrError):  # the times would only have given t0, so doubt about them is no fault
+        if time := find_column(table, RETENTION, only_times=True):
+            return replace(measured, times=time.minutes(table)[0])
+    return measured

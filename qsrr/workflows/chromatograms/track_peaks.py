@@ -10,9 +10,9 @@ import pandas as pd
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
-from qsrr.feedback import note, silence
+from qsrr.feedback import counted, note, silence
 from qsrr.method.description import Method
-from qsrr.sources.across_conditions.narrowing import Runs
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.across_conditions.prior import bundled_prior
 from qsrr.sources.across_conditions.tracking import NO_PEAK, Tracks, track
 from qsrr.tables.columns.headers import NAME, RETENTION, STRUCTURE
@@ -21,7 +21,7 @@ from qsrr.tables.instruments.reading import read_chromatogram
 from qsrr.tables.peaks.cells import AREA, RUN, Cells, header_like
 from qsrr.tables.table import Table, TableOptions
 from qsrr.workflows.chromatograms.peaks import find_peaks
-from qsrr.workflows.modelling.scouting_runs import ScoutingRuns, read_scouting
+from qsrr.workflows.modelling.scouting_runs import NOT_RETAINED, Scouting, read_scouting
 
 FILE = r"(data|raw|export)?file(name|path)?|path"
 _MOST_PEAKS = 100
@@ -42,9 +42,7 @@ def listed_files(table: Table) -> dict[str, Path]:
     """By their cells. Paths start from the table's folder."""
     header = header_like(table, FILE)
     cells = table.text(header) if header and lists_files(table) else []
-    return {
-        one: Path(table.source).parent / Path(one.replace("\\", "/")).expanduser() for one in cells
-    }
+    return {one: table.path_of(one) for one in cells}
 
 
 def lacks_names(table: Table) -> bool:
@@ -78,31 +76,27 @@ def peaks_of_files(table: Table, finding: PeakFinding) -> Table:
 
 def _read_peaks(
     table: Table, given: Method, gradients: str | Path | None, resources: Resources
-) -> tuple[ScoutingRuns, Ints]:
-    """Also gives the rows that can be tracked."""
+) -> Scouting:
     numbered = table.frame.assign(name=[f"peak {row}" for row in range(len(table))])
     with silence():  # the named table is read again, and then all is said
         scouting = read_scouting(
             replace(table, frame=numbered, sample=None), given, gradients, resources, True, True
         )
-    measured = scouting.measured
-    rows = np.flatnonzero(measured.sound)
-    if fronts := measured.faults.count("not retained"):
-        note(f"{table.source}: {fronts} peak(s) at the hold-up time are not tracked.")
-    for row in (
-        row for row, fault in enumerate(measured.faults) if fault not in ("", "not retained")
-    ):
-        raise QsrrError(f"{table.where(row)}: {measured.faults[row]}")
-    return scouting, rows
+    faults = scouting.table.faults
+    if fronts := faults.count(NOT_RETAINED):
+        note(f"{table.source}: left out as the solvent front: {counted(fronts, 'peak')} at t0.")
+    for row in (row for row, fault in enumerate(faults) if fault not in ("", NOT_RETAINED)):
+        raise QsrrError(f"{table.where(row)}: {faults[row]}")
+    return scouting
 
 
-def _as_runs(scouting: ScoutingRuns, rows: Ints, numbers: Ints) -> tuple[Runs, Floats]:
-    """Each of these rows as a compound of its own, and its area."""
-    table = scouting.measured.table
+def _as_runs(scouting: Scouting, numbers: Ints) -> tuple[MeasuredRuns, Floats]:
+    """Each peak as a compound of its own, and its area."""
+    table = scouting.table.table
     if np.bincount(numbers).max() > _MOST_PEAKS:
         raise QsrrError(f"{table.source}: a run has over {_MOST_PEAKS} peaks; raise --prominence")
-    areas = Cells(table).numbers(header_like(table, AREA))[rows]
-    runs = scouting.in_phi(list(rows[:, None]), np.arange(len(rows)), numbers)
+    areas = Cells(table).numbers(header_like(table, AREA))[scouting.runs.rows]
+    runs = scouting.for_prior(scouting.runs.with_times_of_k(), numbers)
     return runs, np.where(areas > 0, areas, np.nan)
 
 
@@ -113,27 +107,27 @@ def extend_matches(
 
     Each row is a retained peak, and `numbers` has its run.
     """
-    scouting, rows = _read_peaks(table, given, None, Resources())
-    if len(rows) < len(table):
+    scouting = _read_peaks(table, given, None, Resources())
+    if len(scouting.runs) < len(table):
         raise QsrrError("some peaks lie at the hold-up time; check that time, and the flow")
-    return track(bundled_prior(), *_as_runs(scouting, rows, numbers), known, settled)
+    return track(bundled_prior(), *_as_runs(scouting, numbers), known, settled)
 
 
 def name_peaks(
     table: Table, given: Method, gradients: str | Path | None, resources: Resources
 ) -> Table:
     """A row for each compound and run, with `name`, `doubtful` and `could_be_min` added."""
-    scouting, rows = _read_peaks(table, given, gradients, resources)
+    scouting = _read_peaks(table, given, gradients, resources)
     labels = [table.text(one) for pattern in (FILE, RUN) if (one := header_like(table, pattern))]
-    keys = pd.Series(list(zip(scouting.measured.runs, *labels, strict=True)))
-    numbers = pd.factorize(keys.iloc[rows])[0]
-    runs, areas = _as_runs(scouting, rows, numbers)
+    keys = pd.Series(list(zip(scouting.table.run_labels, *labels, strict=True)))
+    numbers = pd.factorize(keys.iloc[scouting.runs.rows])[0]
+    runs, areas = _as_runs(scouting, numbers)
     tracks = track(bundled_prior(), runs, areas)
     compounds, in_run = np.nonzero(tracks.peaks != NO_PEAK)
     peaks, rivals = tracks.peaks[compounds, in_run], tracks.rivals[compounds, in_run]
     is_alone = (np.bincount(compounds)[compounds] == 1) & (numbers.max() > 0)
     is_fused = np.bincount(peaks)[peaks] > 1
-    named = table.take(rows[peaks].tolist())
+    named = table.take(runs.rows[peaks].tolist())
     frame = named.frame.assign(
         doubtful=(rivals != NO_PEAK) | is_alone,
         could_be_min=np.where(
@@ -143,4 +137,12 @@ def name_peaks(
     )
     frame.insert(0, "name", [f"peak {number + 1}" for number in compounds])
     # Its rows are numbered as in matches.csv, which is what the user corrects.
-    return Table(frame, "matches.csv", list(range(2, len(frame) + 2)), named.faults, table.options)
+    numbered = list(range(2, len(frame) + 2))
+    return replace(
+        named,
+        frame=frame,
+        source="matches.csv",
+        rows=numbered,
+        sample=None,
+        folder=table.path_of(""),
+    )

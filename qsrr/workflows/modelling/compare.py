@@ -14,15 +14,16 @@ from qsrr.sources.learned.study import Study
 from qsrr.sources.learned.training import Settings
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
-from qsrr.workflows.modelling.preparation import prepare
-from qsrr.workflows.modelling.train import Training, run_studies
+from qsrr.workflows.modelling.preparation import Prepared, prepare
+from qsrr.workflows.modelling.train import run_studies
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Both have the best first."""
+    """`studies` and `ranking` have the best first."""
 
-    trainings: list[Training]
+    studies: list[Study]
+    prepared: Prepared
     ranking: pd.DataFrame
 
 
@@ -36,10 +37,10 @@ def compare_on(
     resources: Resources,
 ) -> Comparison:
     prepared, seed = prepare(table, specs, given, resources), learners[0].seed
-    folds = assign_folds(prepared.data.compounds.smiles, cv, split, seed)
+    folds = assign_folds(prepared.data.compounds.structures, cv, split, seed)
     studies = run_studies(prepared, list(product(specs, learners)), folds, resources)
     studies.sort(key=lambda study: study.scores["cv"]["rmsep"])
-    return Comparison([Training(study, prepared) for study in studies], _ranking(studies, seed))
+    return Comparison(studies, prepared, _ranking(studies, seed))
 
 
 def _ranking(studies: list[Study], seed: int) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Fit retention laws to scouting runs."""
+"""Fit a retention model for each compound to its own scouting runs alone."""
 
 from dataclasses import dataclass
 
@@ -10,73 +10,77 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import progress
 from qsrr.learn.errors import left_out_sizes
 from qsrr.method.strength import with_solvent
-from qsrr.sources.fitted.checks import (
-    left_out_runs,
-    list_replicates,
-    with_contradictions,
-    with_shared_scatter,
-)
-from qsrr.sources.fitted.fitting import (
-    CompoundFit,
-    fit_compound,
-    runs_of,
-)
+from qsrr.runs.record import NO_PROGRAM
+from qsrr.runs.replicates import list_replicates, replicate_sets
+from qsrr.sources.fitted.checks import left_out_runs, with_contradictions, with_shared_scatter
+from qsrr.sources.fitted.fitting import CompoundFit, fit_compound
 from qsrr.sources.fitted.model import FittedModel, ramp_slopes
-from qsrr.units import Axis
-from qsrr.workflows.modelling.scouting_runs import ScoutingRuns
+from qsrr.workflows.modelling.scouting_runs import Scouting
 
 
-@dataclass(frozen=True)
-class Scouting:
+@dataclass(frozen=True, kw_only=True)
+class Fitted:
     """`left_out` has the runs that were predicted from the others, and `errors` their sizes."""
 
     source: FittedModel
-    axis: Axis
-    fits: list[CompoundFit]
+    scouting: Scouting
     left_out: pd.DataFrame
     errors: dict[str, float]
-    refused: pd.DataFrame
     replicates: pd.DataFrame
 
-    @property
-    def with_law(self) -> int:
-        return sum(one.chosen is not None for one in self.fits)
+
+@dataclass(frozen=True, kw_only=True)
+class FittedAlone(Fitted):
+    fits: list[CompoundFit]
 
 
 def chosen_law(law: str | None) -> str | None:
     if law not in (None, "auto", *LAWS):
-        raise QsrrError(f"'{law}' is no law; choose from {', '.join(LAWS)}")
+        raise QsrrError(f"'{law}' is no retention model; choose from {', '.join(LAWS)}")
     return None if law == "auto" else law
 
 
-def fit_laws(runs: ScoutingRuns, law: str | None) -> Scouting:
-    measured, programs, axis = runs.measured, runs.programs, runs.axis
-    fits = [
-        fit_compound(name, smiles, *runs_of(measured, rows, programs), law, axis)
-        for (name, smiles), rows in progress(runs.grouped.items(), "Fitting", unit="compounds")
-    ]
-    replicates = list_replicates([(one.compound.name, one.rows) for one in fits], measured)
+def fit_laws(scouting: Scouting, law: str | None) -> FittedAlone:
+    """Replicates become their median, so that leaving one out leaves out a whole condition."""
+    table, runs, axis, compounds = scouting.table, scouting.runs, scouting.axis, scouting.compounds
+    named = sorted(set(zip(table.gradients, table.programs, strict=True)), key=lambda one: one[0])
+    first_name = {program: cell for cell, program in reversed(named) if program}
+    names = [first_name.get(table.programs[row] or NO_PROGRAM, "") for row in runs.rows]
+    keys = list(zip(runs.owners, names, np.nan_to_num(runs.strengths), strict=True))
+    sets = replicate_sets(runs, keys, in_gradient=True)
+    merged, fits = runs.merged(sets), []
+
+    def run_name(row: int) -> str:
+        gradient = table.gradients[row]
+        return f"'{gradient}'" if gradient else f"at {axis.name} {table.strengths[row]:g}"
+
+    for number in progress(range(len(compounds)), "Fitting", unit="compounds"):
+        own = np.flatnonzero(merged.owners == number)
+        labels = [
+            f"{run_name(merged.rows[run])} (row {table.row_numbers(runs.rows[sets[run]])})"
+            for run in own
+        ]
+        name, smiles = compounds.names[number], compounds.smiles[number]
+        fits.append(fit_compound(name, smiles, merged.take(own), labels, law, axis))
+    replicates = list_replicates(table, runs, sets)
     if all(one.chosen is None for one in fits):
         first = fits[0].compound
-        raise QsrrError(
-            f"{measured.table.source}: no compound has a law; {first.name}: {first.fault}"
-        )
-    fits = with_contradictions(fits, measured, law, axis)
-    left_out = left_out_runs(fits, measured, law, axis)
+        raise QsrrError(f"{table.source}: no compound can be fitted; {first.name}: {first.fault}")
+    fits = with_contradictions(fits, law, axis)
+    left_out = left_out_runs(fits, law, axis)
     fits = with_shared_scatter(fits, left_out)
-    levels = np.unique(np.concatenate([one.runs.strengths for one in fits])).tolist()
-    source = FittedModel(
-        with_solvent(axis, runs.saved),
-        runs.saved,
+    model = FittedModel(
+        with_solvent(axis, table.method),
+        table.method,
         [one.compound for one in fits],
-        levels or [axis.low, axis.high],
-        ramp_slopes(programs.values()),
+        scouting.levels,
+        ramp_slopes(scouting.gradients),
     )
-    return Scouting(source, axis, fits, left_out, _errors(left_out), runs.refused, replicates)
-
-
-def _errors(left_out: pd.DataFrame) -> dict[str, float]:
-    log_k, minutes, narrowing = (
-        left_out[column].to_numpy(float) for column in ("error_logk", "error_min", "narrowing")
+    return FittedAlone(
+        source=model,
+        scouting=scouting,
+        left_out=left_out,
+        errors=left_out_sizes(left_out),
+        replicates=replicates,
+        fits=fits,
     )
-    return left_out_sizes(log_k, minutes, narrowing)

@@ -13,40 +13,38 @@ from qsrr.method.description import USUAL_PLATES
 from qsrr.sources.fitted.model import FittedModel
 from qsrr.tables.peaks.cells import Cells
 from qsrr.tables.peaks.widths import find_width
-from qsrr.workflows.modelling.scouting_runs import ScoutingRuns
+from qsrr.workflows.modelling.scouting_runs import Scouting
 
-_MOST_PEAKS, _LEAST_K = 200, 1.0
+_MOST_PEAKS = 200
+_LEAST_K = 1.0
 
 
 def with_measured_plates(
-    model: FittedModel, runs: ScoutingRuns, width_kind: str | None, resources: Resources
+    model: FittedModel, scouting: Scouting, width_kind: str | None, resources: Resources
 ) -> FittedModel:
     """The median over the retained peaks, each against the width that its law gives."""
-    measured, cells = runs.measured, Cells(runs.measured.table)
+    cells = Cells(scouting.table.table)
     try:
-        width = find_width(measured.table, width_kind)
+        width = find_width(cells.table, width_kind)
         sigmas = cells.sigmas(width, *cells.times()) if width else None
     except QsrrError as error:
         warn(f"The peaks' widths are not used: {error}.")
         return model
     if sigmas is None:
         return model
-    is_retained = measured.times > (1 + _LEAST_K) * measured.hold_up_times
-    rows = np.flatnonzero(measured.sound & is_retained & (sigmas > 0))
-    rows, ratios = rows[:: len(rows) // _MOST_PEAKS + 1], []
-    if len(rows) == 0:
+    peaks = scouting.runs
+    is_retained = peaks.times > (1 + _LEAST_K) * peaks.hold_up_times
+    usable = np.flatnonzero(is_retained & (sigmas[peaks.rows] > 0))
+    peaks, ratios = peaks.take(usable[:: len(usable) // _MOST_PEAKS + 1]), []
+    if len(peaks) == 0:
         return model
-    estimates = model.estimate_under(
-        runs.compounds.take(rows), resources, runs.methods.methods, runs.methods.of_row[rows]
-    )
-    for group in estimates.groups:
-        for place, row in enumerate(rows[group.rows]):
-            program = runs.program_of(row)
-            system = System(
-                measured.hold_up_times[row], np.nan_to_num(measured.dwell_times[row]), USUAL_PLATES
-            )
-            own = peaks_of(group.law.take(np.array([place])), Programs.of([program]), system)
-            ratios.append(own.sigmas[0, 0] / sigmas[row])
+    compounds = scouting.table.compounds.take(peaks.rows)
+    for group in model.estimate_under(compounds, resources, peaks.methods, peaks.of_row).groups:
+        for place, peak in enumerate(group.rows):
+            times = peaks.hold_up_times[peak], np.nan_to_num(peaks.dwell_times[peak])
+            law, program = group.law.take(np.array([place])), peaks.programs[peaks.of_row[peak]]
+            own = peaks_of(law, Programs.of([program]), System(*times, USUAL_PLATES))
+            ratios.append(own.sigmas[0, 0] / sigmas[peaks.rows[peak]])
     plates, column = (
         float(f"{USUAL_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}"),
         model.method.column,

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Ints
-from qsrr.describing.compounds import Compounds
 from qsrr.describing.features import FeatureMatrix, Features
 from qsrr.describing.pool import Resources
 from qsrr.encoder.weights import Encoder
@@ -14,9 +13,12 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
-from qsrr.method.strength import Scale, put_on_axis, with_solvent
-from qsrr.runs.reading import as_measured, read_runs
-from qsrr.sources.dataset import Dataset, describe_rows, group_by_compound, has_levels, refused_rows
+from qsrr.method.strength import Scale, with_solvent
+from qsrr.runs.by_compound import describe_rows, has_levels, one_value_each
+from qsrr.runs.programs import on_axis
+from qsrr.runs.reading import read_runs
+from qsrr.runs.record import MeasuredRuns
+from qsrr.runs.table import RunTable
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.table import Table
 
@@ -27,12 +29,12 @@ FEWEST_COMPOUNDS = 10
 class Prepared:
     """A table's usable compounds, with a matrix for each descriptor set that was asked for."""
 
-    data: Dataset
+    table: RunTable
+    data: MeasuredRuns
     features: dict[str, Features]
     matrices: dict[str, FeatureMatrix]
     replicates: pd.DataFrame
     refused: pd.DataFrame
-    method: Method
 
 
 def prepare(
@@ -45,33 +47,28 @@ def prepare(
 ) -> Prepared:
     """`trained` is the training set, when this table is to test it."""
     features = {spec: Features.parse(spec, encoder) for spec in specs}
-    measured, method = read_runs(table, given)
-    like = trained.data if trained else None
-    if trained and (
-        doubt := unknowable(method.over(trained.method), trained.method, trained.data.axis)
-    ):
-        warn(f"{table.source} is from another method than the training table: {doubt}.")
-    with_levels = has_levels(measured)
-    if like is not None:
+    runs, like = read_runs(table, given, resources), trained.data if trained else None
+    method, with_levels = runs.method, has_levels(runs)
+    if trained and like:
+        earlier = trained.table.method
+        if doubt := unknowable(method.over(earlier), earlier, like.axis):
+            warn(f"{table.source} is from another method than the training table: {doubt}.")
         if with_levels and like.axis is None:
             raise QsrrError(f"{table.source} has several strengths, and the training table one")
-        if like.hold_up_time:
-            measured.hold_up_times = np.nan_to_num(measured.hold_up_times, nan=like.hold_up_time)
+        if like.axis and runs.strength is None:
+            raise QsrrError(f"{table.source} lacks the training table's {like.axis.name} column")
+        if t0 := trained.table.usual_hold_up_time():
+            runs = replace(runs, hold_up_times=np.nan_to_num(runs.hold_up_times, nan=t0))
         with_levels = like.axis is not None
-        if like.axis and measured.strength is None:
-            raise QsrrError(
-                f"{table.source} has no {like.axis.name} column, as the training table has"
-            )
-        if like.axis:
-            put_on_axis(measured, Scale(like.axis, method, method))
-    compounds, matrices = describe_rows(measured, list(features.values()), resources)
+        runs = on_axis(runs, Scale(like.axis, method, method)) if like.axis else runs
+    runs, matrices = describe_rows(runs, list(features.values()), resources)
     as_k = like is not None and like.quantity == "logk"
-    data, replicates = group_by_compound(measured, compounds, with_levels, as_k)
+    runs, data, replicates = one_value_each(runs, with_levels, as_k)
     data = replace(data, axis=data.axis and with_solvent(data.axis, method))
-    refused, method = refused_rows(measured), as_measured(method, data.hold_up_time, None)
-    if like is None and len(data) < FEWEST_COMPOUNDS:
+    refused, runs = runs.refused(), runs.remembering(runs.usual_hold_up_time(), None)
+    if (count := len(data.compounds)) < FEWEST_COMPOUNDS and like is None:
         raise QsrrError(
-            f"{table.source} has too few usable compounds: {len(data)}, and training needs "
+            f"{table.source} has too few usable compounds: {count}, and training needs "
             f"{FEWEST_COMPOUNDS}. `qsrr calibrate` adapts a bundled model with as few as 5; with a"
             " reversed-phase --method, one is enough"
         )
@@ -79,34 +76,27 @@ def prepare(
         raise QsrrError(
             f"{table.source} gives {data.quantity}, and the training table {like.quantity}"
         )
-    if like is None and data.axis and len(data.values) < 1.2 * len(data):
-        warn("Few compounds have two eluent levels, so the slopes of the laws are poorly known.")
+    if like is None and data.axis and len(data) < 1.2 * count:
+        warn("Few compounds were run at two compositions, so the effect of %B is poorly known.")
     taken = (matrix.take(data.compounds.rows) for matrix in matrices)
-    return Prepared(
-        data, features, dict(zip(features, taken, strict=True)), replicates, refused, method
-    )
+    described = dict(zip(features, taken, strict=True))
+    return Prepared(runs, data, features, described, replicates, refused)
 
 
-def new_compounds(test: Prepared, training: Dataset) -> Prepared:
-    new = unseen_rows(test.data.compounds, training.compounds.smiles)
-    matrices = {spec: matrix.take(new) for spec, matrix in test.matrices.items()}
-    return replace(test, data=test.data.take(new), matrices=matrices)
-
-
-def unseen_rows(test: Compounds, training: list[str]) -> Ints:
-    twins = twin_groups([*training, *test.smiles])
+def unseen_rows(test: MeasuredRuns, training: list[str]) -> Ints:
+    twins = twin_groups([*training, *test.structures])
     seen = np.isin(twins[len(training) :], twins[: len(training)])
     if seen.all():
         raise QsrrError(
             "every compound of the test file is also in the training table, "
             "itself or as its mirror image"
         )
-    same = np.isin(test.smiles, training)
+    same = np.isin(test.structures, training)
     for left_out, reason in (
         (same, "also training compounds"),
         (seen & ~same, "training compounds mirrored, or drawn with more or less stereochemistry"),
     ):
         if left_out.any():
-            names = list(dict.fromkeys(test.take(np.flatnonzero(left_out)).labels))
+            names = list(dict.fromkeys(test.take(np.flatnonzero(left_out)).names))
             warn(f"Left out of the test, as they are {reason}: {some_of(names)}.")
     return np.flatnonzero(~seen)

@@ -1,7 +1,7 @@
 """Train a model on a table of measured compounds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -15,9 +15,11 @@ from qsrr.feedback import note, progress, warn
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
 from qsrr.learn.selected import selected_subsets
 from qsrr.method.description import Method
+from qsrr.runs.record import MeasuredRuns
+from qsrr.runs.table import RunTable
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.learned.splits import assign_folds
-from qsrr.sources.learned.study import Study
+from qsrr.sources.learned.study import Study, Validation
 from qsrr.sources.learned.training import Fit, Settings, fit_model, with_probes
 from qsrr.sources.learned.validation import (
     fold_jobs,
@@ -26,17 +28,46 @@ from qsrr.sources.learned.validation import (
     scrambled_q2,
 )
 from qsrr.tables.table import Table
-from qsrr.workflows.modelling.preparation import Prepared, new_compounds, prepare
+from qsrr.workflows.modelling.preparation import Prepared, prepare, unseen_rows
 
 
 @dataclass(frozen=True)
-class Training:
-    study: Study
-    prepared: Prepared
+class Design:
+    """How a training is made and validated."""
 
-    def source(self, resources: Resources) -> RetentionSource:
-        """The model, ready to be saved."""
-        return with_probes(replace(self.study.fit.model, method=self.prepared.method), resources)
+    descriptors: str
+    settings: Settings
+    cv: int
+    split: str
+    scramble: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Training:
+    source: RetentionSource
+    table: RunTable
+    runs: MeasuredRuns
+    validation: Validation
+    study: Study | None
+    """That of the learner on descriptors, which a training from `rp` may do without."""
+    refused: pd.DataFrame
+    replicates: pd.DataFrame
+    learned: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """From `rp`: the hold-up and dwell time and the retentivity, as assumed and as found."""
+    errors_of_parts: dict[str, float] = field(default_factory=dict)
+    learner_share: float = 1.0
+
+    @classmethod
+    def of(cls, study: Study, prepared: Prepared, resources: Resources) -> "Training":
+        return cls(
+            source=with_probes(replace(study.fit.model, method=prepared.table.method), resources),
+            table=prepared.table,
+            runs=study.data,
+            validation=study,
+            study=study,
+            refused=prepared.refused,
+            replicates=prepared.replicates,
+        )
 
 
 def run_studies(
@@ -45,14 +76,12 @@ def run_studies(
     """One for each descriptor set and learner. All their fits and folds run side by side."""
     data, each = prepared.data, []
     for spec, settings in pairs:
-        note(
-            f"Training {settings.learner} on {spec}: {len(data)} compounds, {len(data.values)}"
-            " values."
-        )
+        sizes = f"{len(data.compounds)} compounds, {len(data)} values"
+        note(f"Training {settings.learner} on {spec}: {sizes}.")
         given = data, prepared.features[spec], prepared.matrices[spec], settings
         jobs: list[Callable[[], Any]] = [partial(fit_model, *given)]
         each.append(jobs + ([] if folds is None else [*fold_jobs(*given, folds)]))
-    results = iter(run_fits(list(chain(*each)), len(data), resources))
+    results = iter(run_fits(list(chain(*each)), len(data.compounds), resources))
     studies = []
     for (spec, settings), jobs in zip(pairs, each, strict=True):
         fit, *held_out = islice(results, len(jobs))
@@ -79,26 +108,21 @@ def run_fits(jobs: list[Callable[[], Any]], compounds: int, resources: Resources
 
 
 def train_on(
-    table: Table,
-    test: Table | None,
-    given: Method,
-    descriptors: str,
-    settings: Settings,
-    cv: int,
-    split: str,
-    scramble: int,
-    resources: Resources,
+    table: Table, test: Table | None, given: Method, design: Design, resources: Resources
 ) -> Training:
-    prepared, held_out = prepare(table, [descriptors], given, resources), None
+    spec, settings, folds = design.descriptors, design.settings, None
+    prepared = prepare(table, [spec], given, resources)
+    data, structures = prepared.data, prepared.data.compounds.structures
     if test is not None:
-        tested = prepare(test, [descriptors], given, resources, prepared)
-        held_out = new_compounds(tested, prepared.data)
-    folds = assign_folds(prepared.data.compounds.smiles, cv, split, settings.seed) if cv else None
-    (study,) = run_studies(prepared, [(descriptors, settings)], folds, resources)
-    data, tables = prepared.data, dict(study.tables)
-    if held_out is not None:
-        estimates = study.fit.estimate(held_out.matrices[descriptors])
-        tables["test"] = held_out_table(estimates, held_out.data, float(data.values.mean()))
-    features, matrix = prepared.features[descriptors], prepared.matrices[descriptors]
-    scrambled = scrambled_q2(data, features, matrix, settings, scramble)
-    return Training(replace(study, tables=tables, scrambled=scrambled), prepared)
+        tested = prepare(test, [spec], given, resources, prepared)
+        new = unseen_rows(tested.data.compounds, structures)
+    if design.cv:
+        folds = assign_folds(structures, design.cv, design.split, settings.seed)
+    (study,) = run_studies(prepared, [(spec, settings)], folds, resources)
+    tables, mean = dict(study.tables), float(data.values.mean())
+    if test is not None:
+        estimates = study.fit.estimate(tested.matrices[spec].take(new))
+        tables["test"] = held_out_table(estimates, tested.data.of_compounds(new), mean)
+    features, matrix = prepared.features[spec], prepared.matrices[spec]
+    scrambled = scrambled_q2(data, features, matrix, settings, design.scramble)
+    return Training.of(replace(study, tables=tables, scrambled=scrambled), prepared, resources)

@@ -20,7 +20,7 @@ def chemical_errors(sample: Sample) -> dict[str, dict[str, float]]:
         f"{factor.name} {word} {factor.ordinary_error:g} {factor.unit}".strip(): {
             key: factor.clipped(value + sign * factor.ordinary_error)
         }
-        for key, factor in numeric_factors(sample.setup.followed).items()
+        for key, factor in numeric_factors(sample.setup.can.factors).items()
         for value in factor.values_in(sample.setup.method)
         for sign, word in _SIGNS
     }

@@ -37,7 +37,7 @@ class ResolutionMap:
 def map_pairs(wanted: Sequence[str], sample: Sample, varied: Factors) -> list[tuple[str, str]]:
     """By default every pair of the gradient time and what was varied."""
     stated = factors_of([sample.setup.method]) | varied
-    known = [*numeric_factors(stated.keys() & sample.setup.followed.keys()), *OF_PROGRAM]
+    known = [*numeric_factors(stated.keys() & sample.setup.can.factors.keys()), *OF_PROGRAM]
     pairs = [tuple(map(key_of, one.split(","))) for one in wanted]
     for text, pair in zip(wanted, pairs, strict=True):
         if len(set(pair)) != 2 or len(pair) != 2 or set(pair) - set(known):

@@ -65,7 +65,9 @@ def _warn_of_what_cannot_be_followed(methods: list[Method], sample: Sample) -> N
     """Or every candidate would get the times of the model's own conditions."""
     setup = sample.setup
     own, flows = factors_of([setup.stated]), {one.flow_ml_min for one in methods} - {None}
-    unknown = [factor_of(key) for key in factors_of(methods) if key not in (*setup.followed, *own)]
+    unknown = [
+        factor_of(key) for key in factors_of(methods) if key not in (*setup.can.factors, *own)
+    ]
     lacks_t0 = any(
         one.flow_ml_min and one.t0_min == setup.stated.t0_min and not one.column.tube_ml
         for one in methods

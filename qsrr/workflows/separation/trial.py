@@ -82,7 +82,7 @@ def _with_ramp(method: Method, values: dict[str, float]) -> Method:
 def map_around(sample: Sample, pair: tuple[str, str], goal: Goal) -> ResolutionMap:
     """The map around the ramp of the sample's method, with a start or end in %B."""
     own, stated = sample.setup.own_program(), settings_of(sample.setup.method)
-    followed = sample.setup.followed
+    followed = sample.setup.can.factors
     varied = {  # over what was measured, or else over what is usual
         key: factor.span(followed[key] if len(followed[key]) > 1 else list(factor.usual))
         for key, factor in numeric_factors(followed).items()
@@ -114,7 +114,7 @@ def own_method(model: RetentionSource) -> Method:
     setup, axis = model.under(Method()), model.axis
     if axis is None:
         raise QsrrError("this model is for one fixed method, and cannot follow another")
-    ends = [axis.low, axis.high][:: -model.direction]
+    ends = [axis.low, axis.high][:: -model.can.direction]
     own = setup.own_program() or ("", Program.from_points([0, _FIRST_RUN_MINUTES], ends))
     if (method := setup.scale.method_with(own[1])) is None:
         raise QsrrError(f"this model's {axis.name} cannot be written as %B; describe its eluents")

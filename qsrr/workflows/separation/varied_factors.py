@@ -24,7 +24,7 @@ def factors_to_vary(setup: Setup, vary: Mapping[str, Any] | None) -> Factors:
     """Each factor's span. By default those that the runs varied, unless the method fixes them."""
     if vary is not None:
         return {key_of(name): _span(setup, key_of(name), given) for name, given in vary.items()}
-    varied = {key: values for key, values in setup.followed.items() if len(values) > 1}
+    varied = {key: values for key, values in setup.can.factors.items() if len(values) > 1}
     if fixed := [key for key in varied if key in factors_of([setup.given])]:
         names = " and ".join(factor_of(key).name for key in fixed)
         note(f"The method fixes the {names}; give --vary to search over other values.")
@@ -34,7 +34,7 @@ def factors_to_vary(setup: Setup, vary: Mapping[str, Any] | None) -> Factors:
 def _span(setup: Setup, key: str, given: Any) -> list[Any]:
     if key not in (known := [factor.key for factor in chemical_factors()]):
         raise QsrrError(f"--vary takes {', '.join(known)}; not '{key}'")
-    if key not in setup.followed:
+    if key not in setup.can.factors:
         raise QsrrError(
             f"this model cannot follow {key}, as it does not predict its effect on retention; rp"
             " does, and so does a fit of reversed-phase runs that state it"

@@ -5,16 +5,15 @@ from dataclasses import dataclass, fields, replace
 
 import pandas as pd
 
-from qsrr.describing.compounds import read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.learn.errors import error_sizes
 from qsrr.method.description import Method
 from qsrr.method.eluent import Eluent
-from qsrr.method.strength import put_on_axis
+from qsrr.runs.by_compound import one_value_each
+from qsrr.runs.programs import on_axis
 from qsrr.runs.reading import read_runs
 from qsrr.sources.charges.model import AprioriModel
-from qsrr.sources.dataset import group_by_compound, refused_rows
 from qsrr.tables.read import Source, read_table
 from qsrr.tables.table import Table, TableOptions
 from qsrr.theory.charges import Constants, modifier_name
@@ -62,30 +61,24 @@ def set_up_theory(
     model = AprioriModel.of(modifier_name(modifier), constants, own)
     if source is None:
         return Theory(model, None)
-    measured, shared = read_runs(read_table(source, options), model.method)
-    if shared.modifiers not in ([], [model.modifier]):
+    table = read_runs(read_table(source, options), model.method, resources)
+    if table.method.modifiers not in ([], [model.modifier]):
         raise QsrrError(
-            f"{measured.table.source} was measured in {' and '.join(shared.modifiers)}, and the"
+            f"{table.source} was measured in {' and '.join(table.method.modifiers)}, and the"
             f" model is for {model.modifier}; give --modifier"
         )
-    if measured.strength is None:
-        raise QsrrError(
-            f"{measured.table.source} needs a phi column: the modifier's fraction in each run"
-        )
-    put_on_axis(measured, model.under(Method()).scale)
-    compounds = read_compounds(measured.table, resources)
+    if table.strength is None:
+        raise QsrrError(f"{table.source} needs a phi column: the modifier's fraction in each run")
+    table, compounds = on_axis(table, model.under(Method()).scale), table.compounds
     estimates = model.estimate(compounds, resources)
-    measured.refuse(estimates.faults)
-    outside = {
-        name for name, doubt in zip(compounds.labels, estimates.doubts, strict=True) if doubt
-    }
-    data = group_by_compound(measured, compounds, with_levels=True)[0]
+    outside = {name for name, why in zip(compounds.labels, estimates.doubts, strict=True) if why}
+    table, data, _ = one_value_each(table.refusing(estimates.faults), with_levels=True)
     model, left_out = model.fitted_to(data)
     fit = TheoryFit(
-        measured.table,
+        table.table,
         pd.DataFrame({"measured": data.values, "predicted": left_out}),
         error_sizes("loo", left_out - data.values),
         sorted(outside),
-        refused_rows(measured),
+        table.refused(),
     )
     return Theory(model, fit)

@@ -9,126 +9,82 @@ from matplotlib.axes import Axes
 from qsrr.arrays import Floats
 from qsrr.elution.catalogue import LAWS
 from qsrr.elution.laws import LN10, Law
-from qsrr.feedback import some_of
-from qsrr.method.factors import chemical_factors
+from qsrr.feedback import counted, some_of
+from qsrr.method.factors import factor_of
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
+from qsrr.report.fit import outlier_warnings, report_fit
 from qsrr.report.page import Page, Report
-from qsrr.report.remarks import Remark, caution, worded_mae
+from qsrr.report.remarks import Remark, caution
 from qsrr.sources.across_conditions.conditions import conditions_in
 from qsrr.sources.across_conditions.prior import PH
-from qsrr.workflows.modelling.fit_across import Scouted
+from qsrr.workflows.modelling.fit_across import FittedAcross
 
-_NAMES = {factor.key: factor.name for factor in chemical_factors()}
-_MOST_SAID, _MOST_CURVES, _MOST_RUN_LABELS = 5, 40, 30
+_MOST_CURVES = 40
+_MOST_RUN_LABELS = 30
 
 
-def report_scouted(result: Scouted, source: str) -> Report:
-    residuals, remarks = result.residuals, list(_remarks(result, source))
-    left_out = residuals.dropna(subset="error_logk")
-    left_out = left_out.assign(
-        error_min=(left_out["left_out_min"] - left_out["measured_min"]).round(4)
-    )
-    tables = {
-        "laws": _law_table(result),
-        "residuals": residuals.drop(columns=["measured_logk", "error_logk"]),
-        "left_out": left_out[["name", "run", "error_logk", "error_min"]],
-        "refused": result.runs.refused,
-        "replicates": result.replicates,
-    }
+def report_fit_across(result: FittedAcross) -> Report:
+    residuals = result.residuals.drop(columns=["measured_logk", "error_logk"])
+    tables = {"laws": _law_table(result), "residuals": residuals}
 
-    def draw() -> Page:
-        page = Page(f"Retention laws: {source}")
-        page.say(remarks)
-        page.figure(
-            "residuals",
-            _residual_chart(residuals),
-            "Each time as fitted, and as the compound's other runs predict it. Crosses count less.",
+    def add_figures(page: Page) -> None:
+        said = (
+            "Each time as fitted, and as the compound's other runs predict it. Crosses count less."
         )
-        page.figure(
-            "laws",
-            _law_chart(result),
-            "Each law under the usual conditions, which the table's parameters are for.",
-        )
+        page.figure("residuals", _residual_chart(residuals), said)
+        said = "Each model under the usual conditions, which the table's parameters are for."
+        page.figure("laws", _law_chart(result), said)
         if len(result.source.measured.get("ph", ())) > 1:
-            page.figure(
-                "ph",
-                _ph_chart(result),
-                "Retention against pH, at φ = 0.3. Grey lines mark the runs' pH.",
-            )
+            said = "Retention against pH, at φ = 0.3. Grey lines mark the runs' pH."
+            page.figure("ph", _ph_chart(result), said)
         page.table(tables["laws"].filter(regex="^(?!q2_)"))
         page.heading("Residuals")
-        page.table(tables["residuals"].sort_values("counts_less", ascending=False, kind="stable"))
-        if len(result.replicates):
-            page.heading("Replicates")
-            page.table(result.replicates)
-        page.refused(tables["refused"])
-        return page
+        page.table(residuals.sort_values("counts_less", ascending=False, kind="stable"))
 
-    return Report(remarks, tables, draw)
-
-
-def _remarks(result: Scouted, source: str) -> Iterator[Remark]:
-    model, count = result.source, len(result.source.compounds)
-    origin = (
-        f"rp for {result.with_structure} with a structure, and " if result.with_structure else ""
+    return report_fit(
+        result, [*_remarks(result, tables["laws"])], tables, add_figures, "what is usual for drugs"
     )
-    origin = "rp" if result.with_structure == count else f"{origin}compounds in general"
+
+
+def _remarks(result: FittedAcross, laws: pd.DataFrame) -> Iterator[Remark]:
+    model, count, source = result.source, len(result.source.compounds), result.scouting.table.source
+    by_rp = f", and what rp predicts from {counted(result.with_structure, 'structure')}"
     yield Remark(
-        f"The runs are taken as reversed-phase, with a prior from {origin}; --law fits a law to"
-        " the runs alone."
+        "The runs are taken as reversed-phase. So the fit starts from a prior: how small molecules"
+        f" usually behave{by_rp * bool(result.with_structure)}. --law fits the runs alone."
     )
-    if fixed := [_NAMES[name] for name, values in model.measured.items() if len(values) == 1]:
+    if fixed := [factor_of(key).name for key, values in model.measured.items() if len(values) == 1]:
         yield Remark(
-            f"The runs never vary these: {', '.join(fixed)}. A change there is predicted from"
-            " the prior."
+            f"The runs never vary these: {', '.join(fixed)}. The effect of a change there is what"
+            " is usual, and not measured."
         )
     if "modifier" not in model.measured:
-        yield Remark(
-            "No modifier is named, so the laws have the curvature that is usual in acetonitrile."
-        )
+        yield Remark("No modifier is named, so log k curves with %B as is usual in acetonitrile.")
     if result.bad_runs:
         yield caution(
             f"{source}: the run {some_of([repr(one) for one in result.bad_runs])} does not fit the"
-            " others as a whole, and counts"
-            " less. Check its program, eluent and dwell time."
+            " others as a whole, and counts less. Check its program, eluent and dwell time."
         )
-    doubts = [f"{one.name}: {one.doubt}." for one in model.compounds if one.doubt]
-    contradicted = sum("contradict" in one for one in doubts)
-    if contradicted > max(2, count / 2):
+    if (contradicted := sum("contradict" in one.doubt for one in model.compounds)) > max(
+        2, count / 2
+    ):
         yield caution(
             f"{source}: the runs contradict each other for {contradicted} of {count} compounds."
-            " Check"
-            " that each run has its own program and conditions, and the times' unit. For peptides"
-            " and other large molecules, give --law lss."
-        )
-    elif doubts:
-        more = " The table of laws has the rest." if len(doubts) > _MOST_SAID else ""
-        yield caution(
-            f"{source}: {len(doubts)} compound(s) have a run that does not fit; check it."
-            f" {' '.join(doubts[:_MOST_SAID])}{more}"
-        )
-    if result.errors:
-        yield Remark(
-            "Left out in turn, the runs are predicted with an MAE of"
-            f" {worded_mae(result.errors, 'loo', 'log k')}."
-            f" With all runs fitted, expect {worded_mae(result.errors, 'expected', 'log k')}"
-            " between the measured runs."
+            " Check that each run has its own program and conditions, and the times' unit. For"
+            " peptides and other large molecules, give --law lss."
         )
     else:
-        yield Remark(
-            "No compound has a run to spare, so the error of these laws is not known, and their"
-            " intervals are the prior's."
-        )
+        yield from outlier_warnings(laws, source)
 
 
-def _usual_laws(result: Scouted) -> Law:
+def _usual_laws(result: FittedAcross) -> Law:
     model = result.source
     usual = model.in_own_buffers(conditions_in(model.method))[None]
     each = [model.shapes_of(number, usual)[0] for number in range(len(model.compounds))]
     return model.group_of(np.arange(len(each)), each).law
 
 
-def _law_table(result: Scouted) -> pd.DataFrame:
+def _law_table(result: FittedAcross) -> pd.DataFrame:
     laws, by_name = _usual_laws(result), result.residuals.groupby("name")
     rows = []
     for one, parameters in zip(result.source.compounds, laws.parameters, strict=True):
@@ -184,7 +140,7 @@ def _residual_chart(residuals: pd.DataFrame) -> Axes:
     return axes
 
 
-def _curves(result: Scouted, label: str, x: Floats, log_k: Floats) -> Axes:
+def _curves(result: FittedAcross, label: str, x: Floats, log_k: Floats) -> Axes:
     axes = new_axes(label, "log k", 8, 4.8)
     for number, (one, own) in enumerate(zip(result.source.compounds, log_k, strict=False)):
         axes.plot(
@@ -204,8 +160,8 @@ def _curves(result: Scouted, label: str, x: Floats, log_k: Floats) -> Axes:
     return axes
 
 
-def _law_chart(result: Scouted) -> Axes:
-    axis = result.runs.axis
+def _law_chart(result: FittedAcross) -> Axes:
+    axis = result.scouting.axis
     x = (
         np.linspace(axis.low, axis.high, 100)
         if axis.high > axis.low
@@ -216,7 +172,7 @@ def _law_chart(result: Scouted) -> Axes:
     )
 
 
-def _ph_chart(result: Scouted) -> Axes:
+def _ph_chart(result: FittedAcross) -> Axes:
     model, measured = result.source, result.source.measured["ph"]
     conditions = np.tile(conditions_in(model.method), (60, 1))
     conditions[:, PH] = np.linspace(min(measured), max(measured), 60)

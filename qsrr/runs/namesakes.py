@@ -1,7 +1,6 @@
 """Tell two peaks that share a name from the replicates of one."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
 from statistics import median_low
 from typing import NamedTuple
 
@@ -10,8 +9,9 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of, warn
+from qsrr.runs.replicates import by_instrument
+from qsrr.runs.table import RunTable
 from qsrr.tables.peaks.cells import Cells
-from qsrr.tables.retention.measurements import Measurements
 
 
 class _Limit(NamedTuple):
@@ -45,9 +45,7 @@ class _Repeats(NamedTuple):
         return bool(np.bincount(np.cumsum(np.r_[False, is_gap])).max() <= len(ordered) / 2)
 
 
-def refuse_namesakes(
-    measured: Measurements, rows_of: Mapping[str, Ints], by_instrument: Callable[[Ints], list[Ints]]
-) -> None:
+def refuse_namesakes(measured: RunTable) -> None:
     """Stop if a name stands for several peaks, whose median would be the time of none.
 
     They lie far apart in one run, or apart in several. Closer ones get a warning, if the gap is in
@@ -55,7 +53,7 @@ def refuse_namesakes(
     """
     certain: dict[str, Ints] = {}
     doubts = []
-    for name, sets in _repeats(measured, rows_of, by_instrument).items():
+    for name, sets in _repeats(measured).items():
         far = [one for one in sets if one.are_peaks(_FAR_APART, beyond_drift=False)]
         apart = [one for one in sets if one.are_peaks(_APART)]
         unlike = [one for one in sets if one.has_unlike_areas and one.are_peaks(_DISTINCT)]
@@ -81,19 +79,17 @@ def refuse_namesakes(
         )
 
 
-def _repeats(
-    measured: Measurements, rows_of: Mapping[str, Ints], by_instrument: Callable[[Ints], list[Ints]]
-) -> dict[str, list[_Repeats]]:
+def _repeats(measured: RunTable) -> dict[str, list[_Repeats]]:
     table = measured.table
     pooled = [table.text(h) for name in table.options.pool or () if (h := table.find(name))]
-    runs, in_gradient = np.array(measured.runs), np.array(measured.gradients, dtype=bool)
+    runs, in_gradient = np.array(measured.run_labels), measured.in_gradient
     times = np.where(in_gradient, measured.times, 1 + 10**measured.log_k)
     areas = Cells(table).sizes(r"(peak)?area.*")
     by_run: dict[str, list[tuple[str, Ints]]] = defaultdict(list)
-    for name, rows in rows_of.items():
+    for name, rows in measured.rows_of_compounds().items():
         for run in dict.fromkeys(runs[rows]):
             own = rows[runs[rows] == run]
-            sets = by_instrument(own) if len(own) > 1 and in_gradient[own[0]] else [own]
+            sets = by_instrument(measured, own) if len(own) > 1 and in_gradient[own[0]] else [own]
             by_run[run] += [(name, one) for one in sets]
     found: dict[str, list[_Repeats]] = defaultdict(list)
     for named in by_run.values():
@@ -117,11 +113,11 @@ def _of_others(ratios: list[float], place: int) -> float:
     return median_low(ratios[:place] + ratios[place + 1 :] or [1.0])
 
 
-def _where(measured: Measurements, rows: Ints) -> str:
+def _where(measured: RunTable, rows: Ints) -> str:
     return f"{measured.table.source}, rows {some_of([measured.table.rows[row] for row in rows])}"
 
 
-def _values(measured: Measurements, rows: Ints) -> str:
+def _values(measured: RunTable, rows: Ints) -> str:
     has_times = np.isfinite(measured.times[rows]).all()
     values = [f"{value:.4g}" for value in (measured.times if has_times else measured.log_k)[rows]]
     return f"{some_of(values)} min" if has_times else f"log k = {some_of(values)}"

@@ -1,0 +1,137 @@
+"""Calibrate `rp` with standards, or choose the standards to measure."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from qsrr.arrays import Floats, Ints
+from qsrr.describing.compounds import Compounds
+from qsrr.describing.pool import Resources
+from qsrr.elution.programs import Program
+from qsrr.errors import QsrrError
+from qsrr.learn.correction import most_informative
+from qsrr.learn.errors import error_sizes
+from qsrr.method.description import Method
+from qsrr.method.programs import Gradients, single_program
+from qsrr.method.setup import Setup
+from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.any_method.errors import Points
+from qsrr.sources.any_method.instrument import learned_of, with_learned_method
+from qsrr.sources.any_method.model import AnyMethodModel
+from qsrr.sources.any_method.network import is_same_chemistry
+from qsrr.sources.any_method.posterior import linearised, time_covariance
+from qsrr.sources.any_method.standards import read_standards
+from qsrr.sources.calibration import Calibration, check_size, each_fold
+from qsrr.structures.mirror_images import twin_groups
+from qsrr.tables.table import Table
+
+_MOST_VALUES = 2000
+_FEW, _FOLDS_OF_MANY = 40, 5
+_USUAL_RUN = Program.parse("0:0.05,20:0.95")
+
+
+def calibrate(
+    base: AnyMethodModel,
+    given_table: Table,
+    given: Method,
+    gradient: Gradients | None,
+    resources: Resources,
+) -> Calibration:
+    """Standards that `base` was calibrated with stay in."""
+    table, new, *_ = read_standards(base, given_table, given, gradient, resources)
+    every = base.posterior.runs.followed_by(new) if base.posterior else new
+    check_size(len(every), _MOST_VALUES)
+    refused, points = table.refused(), base.points_of(every)
+    own = np.arange(len(every) - len(new), len(every))
+    model = with_learned_method(base.knowing(every, points), table.method)
+    assert model.posterior is not None
+    times = {
+        "measured": new.times,
+        "predicted": _left_out(base, every, points, own),
+        "uncalibrated": times_by(replace(base, posterior=None), new, points.take(own)),
+    }
+    log_k = {key: np.log10(np.maximum(one - 1, 1e-9)) for key, one in times.items()}
+    values = log_k if new.quantity == "logk" else times
+    about = {"row": np.array(table.table.rows)[new.rows], "name": new.names}
+    far_off = model.posterior.is_far_off(new, times["predicted"])
+    return Calibration(
+        source=model,
+        table=table,
+        runs=new,
+        predictions=pd.DataFrame({**about, **values, "far_off": far_off, "smiles": new.structures}),
+        errors=error_sizes("loo", values["predicted"] - values["measured"])
+        | error_sizes("uncalibrated", values["uncalibrated"] - values["measured"]),
+        quantity=new.quantity,
+        refused=refused,
+        learned=learned_of(model, new),
+    )
+
+
+def times_by(model: AnyMethodModel, runs: MeasuredRuns, points: Points) -> Floats:
+    laws = model.group_of(points, np.arange(len(runs))).law
+    return np.exp(runs.with_top_held.ln_times(laws, model.instrument))
+
+
+def _left_out(base: AnyMethodModel, runs: MeasuredRuns, points: Points, own: Ints) -> Floats:
+    base, times = replace(base, posterior=None), np.empty(len(own))
+    folds = twin_groups(runs.structures) % (_FEW if len(runs) <= 3 * _FEW else _FOLDS_OF_MANY)
+    for fold in each_fold(folds[own]):
+        out, rest = own[folds[own] == fold], np.flatnonzero(folds != fold)
+        model = base.knowing(runs.take(rest), points.take(rest)) if len(rest) else base
+        times[folds[own] == fold] = times_by(model, runs.take(out), points.take(out))
+    return times
+
+
+def choose(
+    model: AnyMethodModel,
+    candidates: Compounds,
+    count: int,
+    setup: Setup,
+    gradient: Gradients | None,
+    resources: Resources,
+) -> tuple[list[int], list[str]]:
+    matrix = model.features.compute(candidates, resources)
+    sound = np.flatnonzero([not fault for fault in matrix.faults])
+    measured = _measured_under(model, setup.method)
+    twins = twin_groups([*measured, *(candidates.smiles[row] for row in sound)])
+    firsts = np.unique(twins, return_index=True)[1] - len(measured)
+    rows = np.sort(sound[firsts[firsts >= 0]])
+    if not 1 <= count <= len(rows):
+        raise QsrrError(f"cannot choose {count} standards from {len(rows)} usable new compounds")
+    method, ones = setup.method, np.ones(len(rows))
+    own = single_program(gradient, setup.scale) if gradient else None
+    own = own or (setup.own_program() or ("", _USUAL_RUN))[1]
+    t0, stated = method.hold_up_time or own.times[-1] / 20 or 1.0, setup.stated
+    setup.tell(has_gradients=True)
+    runs = MeasuredRuns(
+        methods=[method],
+        programs=[own],
+        inputs=matrix.values[rows],
+        times=np.inf * ones,
+        hold_up_times=t0 * ones,
+        dwell_times=(t0 if method.dwell_time is None else method.dwell_time) * ones,
+        assumes_hold_up=np.full(len(rows), stated.t0_min is None),
+        assumes_dwell=np.full(len(rows), stated.dwell_time is None),
+    )
+    points = model.points_of(runs)
+    ln_times, gradients = linearised(runs, points.laws, np.zeros((len(rows), 2)), np.zeros(2))
+    common = model.errors.covariance(points, points, with_own=False)
+    covariance = time_covariance(model.errors, common, gradients, runs)
+    runs = replace(runs, times=np.exp(ln_times))
+    whole = time_covariance(model.errors, model.errors.covariance(points, points), gradients, runs)
+    known = model.explained_times(points, gradients)
+    covariance, whole = covariance - known @ known.T, whole - known @ known.T
+    # A compound that may not elute at all is no standard.
+    is_late = runs.times > (own.to_its_top().times[-1] or np.inf) + t0
+    noise = np.sqrt(np.diag(whole) - np.diag(covariance)) * np.where(is_late, 100, 1)
+    chosen = most_informative(covariance / np.outer(noise, noise), count)
+    return rows[chosen].tolist(), matrix.faults
+
+
+def _measured_under(model: AnyMethodModel, method: Method) -> list[str]:
+    if model.posterior is None:
+        return []
+    runs = model.posterior.runs
+    is_alike = [is_same_chemistry(one, method) for one in runs.methods]
+    return [one for one, run in zip(runs.structures, runs.of_row, strict=True) if is_alike[run]]
