@@ -6,13 +6,12 @@ from collections.abc import Iterator
 
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
+from qsrr.method.factors import PH, factors_of, numeric_factors
 from qsrr.method.mode import a_column
 from qsrr.method.strength import solvent_in
 from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.units import Axis
 
-_SAME_PH = 0.35
-_SAME_CELSIUS = 3.0
 _SAME_SHARE = 0.05
 
 
@@ -42,17 +41,14 @@ def _in_chemistry(method: Method, saved: Method, axis: Axis | None) -> Iterator[
         yield a_column(saved.column.phase), method.column.phase
     elif saved.likely_mode and method.likely_mode not in (None, saved.likely_mode):
         yield saved.mode_in_words, method.mode_in_words
-    if saved.ph is not None and (method.ph is None or abs(method.ph - saved.ph) > _SAME_PH):
-        is_relevant = axis is None or axis.ceiling < math.inf  # or else the strength sets the pH
-        if is_relevant:
-            yield f"pH {saved.ph:g}", "an unknown pH" if method.ph is None else f"pH {method.ph:g}"
-    celsius = saved.temperature_c, method.temperature_c
-    if (
-        celsius[0] is not None
-        and celsius[1] is not None
-        and abs(celsius[0] - celsius[1]) > _SAME_CELSIUS
-    ):
-        yield f"{celsius[0]:g} °C", f"{celsius[1]:g} °C"
+    for factor in numeric_factors(factors_of([saved])).values():
+        known, value = factor.value_in(saved), factor.value_in(method)
+        if factor is PH and axis and axis.ceiling == math.inf:  # the concentration sets the pH
+            continue
+        if factor is PH and value is None:
+            yield factor.worded(known), "an unknown pH"
+        elif value is not None and abs(value - known) > factor.domain_tolerance:
+            yield factor.worded(known), factor.worded(value)
 
 
 def _blend_differs(method: Method, saved: Method) -> bool:
