@@ -34,15 +34,16 @@ _ANSWERED = """async () => {
 expect.set_options(timeout=60_000)
 
 
-def chromium():
-    names = (os.environ.get("QSRR_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+def chromium(*preferred):
+    names = [os.environ.get("QSRR_CHROMIUM", ""), *preferred]
+    names += ["chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
-def served(folder):
+def served(folder, python=sys.executable):
     """Yields the address. The terminal must show nothing else until the app is stopped."""
-    command = [sys.executable, "-m", "qsrr", "app", str(folder), "--port", "0", "--no-browser"]
+    command = [python, "-m", "qsrr", "app", str(folder), "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             first = process.stderr.readline()
@@ -56,9 +57,9 @@ def served(folder):
 
 
 @contextmanager
-def launched():
+def launched(program=None):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium(), args=_QUIET)
+        yield playwright.chromium.launch(executable_path=program or chromium(), args=_QUIET)
 
 
 class Window:
@@ -129,6 +130,7 @@ class Window:
         expect(self[f"{id}-source"]).to_have_value(re.compile(Path(path).name))
 
     def download(self, label, answer=None):
+        self.settle()
         with self.page.expect_download() as started:
             self.press(label)
             if answer:

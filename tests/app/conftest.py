@@ -1,19 +1,29 @@
 import os
 import shlex
+import shutil
 
 import browsing
 import pytest
+import warm_python
 from playwright.sync_api import expect
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if browsing.chromium() is None:
+    # The headless shell draws the same pages, without the cost of a browser's own windows.
+    if (program := browsing.chromium("chromium-headless-shell")) is None:
         if os.environ.get("QSRR_NEEDS_BROWSER"):
             pytest.fail("the browser tests must run here, and Chromium is not installed")
         pytest.skip("the browser tests need Chromium on the path, or in QSRR_CHROMIUM")
-    with browsing.launched() as browser:
+    with browsing.launched(program) as browser:
         yield browser
+
+
+@pytest.fixture(scope="session")
+def python(private_cache):
+    """For the app and its jobs. Those of `test_safety` and `test_history` start from nothing."""
+    with warm_python.started() as python:
+        yield python
 
 
 @pytest.fixture
@@ -22,8 +32,9 @@ def project(tmp_path):
 
 
 @pytest.fixture
-def app(browser, project):
-    with browsing.served(project) as address:
+def app(browser, project, python, empty_store):
+    shutil.copytree(empty_store, project / "mlruns")
+    with browsing.served(project, python.executable) as address:
         window = browsing.Window(browser, address, project)
         yield window
         expect(window.page.locator(".shiny-output-error, .gone")).to_have_count(0)

@@ -16,7 +16,7 @@ def is_drawn_on_hover(app, plot):
     return app.page.wait_for_function("() => document.querySelector('.tip img').naturalWidth > 0")
 
 
-def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
+def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat, python):
     synthetic.fixed_method().to_excel("measured.xlsx", index=False)
     app.add_file("measured.xlsx")
     app.press("Train on them")
@@ -24,9 +24,10 @@ def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat):
     app["model"].select_option("mlr")
     app["cv"].select_option("3")
     app.find("input[value=rdkit]").check()
-    app.press("Train")
-    expect(app.find(".running progress")).to_be_visible()
-    app.page.reload()
+    with python.holding():
+        app.press("Train")
+        expect(app.find(".running progress")).to_be_visible()
+        app.page.reload()
     expect(app["model"]).to_have_value("mlr")
     expect(app.tile("Model")).to_have_text("measured-model")
     expect(app.find(".warning")).to_have_count(0)
@@ -121,12 +122,13 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
     assert found == {"by-a-command", "standards-calibrated"}
 
 
-def test_the_examples_of_comparing_and_the_theory(app, repeat):
+def test_the_examples_of_comparing_and_the_theory(app, repeat, python):
     app.open("compare")
     app.find("input[value=pretrained]").uncheck()
     app["conditions-under"].select_option("The method on the Method page")
-    app.press("Compare")
-    app.press("Cancel")
+    with python.holding():
+        app.press("Compare")
+        app.press("Cancel")
     expect(app["job-status"]).to_have_text("Cancelled. Nothing has changed.")
     expect(app["conditions-under"]).to_have_value("qsrr-app/method.toml")
     assert not list(app.folder.glob("data/*"))
@@ -148,6 +150,7 @@ def test_the_examples_of_comparing_and_the_theory(app, repeat):
 
     app.open("charges")
     expect(app.tile("Rows")).to_have_text("8")
+    expect(app.cell("result-table", 0, 0)).to_be_visible()
     pd.testing.assert_frame_equal(pd.read_csv(app.download("CSV")), repeat().table)
 
     app.open("eluent")

@@ -19,7 +19,7 @@ salt\tCc1ccccc1N.Cl\t400\tf2
 """
 
 
-def test_from_pasted_cells_to_ranked_predictions(app, repeat):
+def test_from_pasted_cells_to_ranked_predictions(app, repeat, python):
     expect(app.find(".gallery figure")).to_have_count(8)
     app["table-pasted"].fill(PASTED)
     app.press("Use this text")
@@ -64,8 +64,9 @@ def test_from_pasted_cells_to_ranked_predictions(app, repeat):
     expect(app.find(".warning").first).to_contain_text("The inputs have changed")
     for label in ("CSV", "Skyline"):
         app.is_refused(label, "run it again first")
-    app.press("Predict")
-    app.is_refused("Excel", "A new result is on its way")
+    with python.holding():
+        app.press("Predict")
+        app.is_refused("Excel", "A new result is on its way")
     app.open("develop")
     expect(app["trace"]).to_contain_text(MARKUP[:16])
     expect(app.tip("trace", 0, 1).locator("strong")).to_have_text(MARKUP)
