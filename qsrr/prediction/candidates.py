@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Floats
-from qsrr.feedback import note, warn
+from qsrr.feedback import counted, note, warn
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.prediction.plan import Plan
 from qsrr.sources.estimates import Interval
@@ -112,9 +112,8 @@ class Ranking:
         others = [adopted.get(key, key) for key in every["time_key"].tolist()]
         observed = named.groupby("key")["observed"]
         if count := int((observed.max() > _SAME_PEAK * observed.min()).sum()):
-            warn(
-                f"In {count} feature(s) the observed times differ; their rows compete all the same."
-            )
+            some = counted(count, "feature")
+            warn(f"In {some} the observed times differ; their rows compete all the same.")
         return every["key"].where(every["has_feature"], pd.Series(others, dtype="uint64"))
 
     def _check_unit(self, ratios: "pd.Series[float]") -> None:

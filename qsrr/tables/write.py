@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, cast
 import pandas as pd
 
 from qsrr.errors import QsrrError
-from qsrr.feedback import note
+from qsrr.feedback import counted, note
 from qsrr.files import atomic_file
 from qsrr.tables.columns.numbers import parse_number
 from qsrr.tables.formats.formula_guard import is_formula
@@ -84,7 +84,8 @@ def formulas_guarded(frames: Iterable[pd.DataFrame], path: Path | None) -> Itera
         yield frame.assign(**{name: frame[name].map(guard) for name in text}).rename(columns=guard)
     if count and path:
         note(
-            f"{path}: put ' before {count} cell(s) that a spreadsheet would run as a formula. "
+            f"{path}: put ' before {counted(count, 'cell')} that a spreadsheet would run as a"
+            " formula. "
             "xlsx and Parquet keep them exactly as typed."
         )
 

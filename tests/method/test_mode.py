@@ -166,7 +166,7 @@ def test_standards_do_not_lift_the_flag():
     assert not source.under(method(**ion_pairing)).doubt
     runs = source.posterior.runs
     other = replace(runs, methods=[replace(one, mode=OTHER) for one in runs.methods])
-    source = replace(source, posterior=replace(source.posterior, evidence=other))
+    source = replace(source, posterior=replace(source.posterior, runs=other))
     assert "another mode" in source.under(other.methods[0]).doubt
 
 

@@ -218,7 +218,7 @@ def test_row_by_row_the_cell_with_stereochemistry_is_taken(caplog):
     maleic, fumaric = key(r"OC(=O)/C=C\C(=O)O"), key("OC(=O)/C=C/C(=O)O")
     assert times(TABLES / "isomeric_column_sparse.tsv") == TIMES | {maleic: 1.5, fumaric: 2}
     compounds = read_compounds(read_table(TABLES / "pubchem_connectivity_inchi.csv"), Resources(1))
-    assert list(map(key, compounds.structures)) == [fumaric, maleic]
+    assert list(map(key, compounds.smiles)) == [fumaric, maleic]
     assert not caplog.text
 
 

@@ -53,7 +53,7 @@ def test_other_methods_follow_the_physics_and_are_marked(model):
     assert other["pred_rt_min"].tolist() == pytest.approx(
         (2 * own["pred_rt_min"]).tolist(), abs=2e-3
     )
-    assert other["warning"].str.contains("rests on the prior").all()
+    assert other["warning"].str.contains("is predicted by rp").all()
     for same in (own, model.predict(UNSEEN, method=METHOD)):
         assert not same["warning"].str.contains("prior").any()
     assert "prior" in model.predict(UNSEEN[:1].assign(modifier="methanol"))["warning"][0]
@@ -85,7 +85,7 @@ def test_the_command_validates_reports_and_saves(run):
         assert tested[own].tolist() == pytest.approx(
             again[f"pred_rt_min{other}"].tolist(), abs=2e-3
         )
-    assert "The learner counts for" in Path("m/report.html").read_text(encoding="utf-8")
+    assert "descriptors counts for" in Path("m/report.html").read_text(encoding="utf-8")
 
 
 def test_validation_cannot_see_a_held_out_time():
