@@ -85,7 +85,6 @@ def test_the_chromatogram_follows_sliders_drags_the_map_and_the_optimum(app, rep
 
     app.press("Optimise", "tab")
     app.type("best-longest", "15")
-    app.type("best-goal", "0,5")  # one ramp reaches it, which ends the search early
     app.press("Optimise")
     app.press("Show the best method")
     table = pd.read_csv(app.download("Instrument table"))
