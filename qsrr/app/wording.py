@@ -109,9 +109,7 @@ _HEADERS = {
 }
 _UNITS = {"ml_min": "mL/min", "min": "min", "s": "s", "mm": "mM", "c": "°C", "percent": "%"}
 _BOUNDS = {"_lo": "from", "_hi": "to"}
-_SINGULAR_VERBS = {"are": "is", "have": "has", "carry": "carries", "repeat": "repeats"}
-_SINGULAR_VERBS |= {"were": "was", "differ": "differs", "lie": "lies", "do": "does"}
-_COUNTED = "row|run|peak|compound|ion|feature|cell|candidate|descriptor|measurement|standard|time"
+_SINGULAR = {" are": " is", " have": " has", " were": " was", " carry": " carries"}
 
 _FLAG = re.compile(r"(?<![\w'/-])(--[a-z][a-z0-9-]*|-o\b)")
 _KEY = re.compile(rf"(?<![\w/.=-])({'|'.join(_KEYS)})(?![\w/=-]|\.\w)")
@@ -174,12 +172,10 @@ def _in_words(flag: str) -> str:
 
 
 def _with_plurals(text: str) -> str:
-    def singular(found: re.Match[str]) -> str:
-        verb = found[3] and f" {_SINGULAR_VERBS.get(found[3], found[3])}"
-        return f"1 {found[1]}{found[2]}{verb or ''}"
-
-    one = rf"(?<![\d.,])1 ((?:predicted |measured )?)({_COUNTED})(?:s|\(s\))(?!\w)(?: (\w+))?"
-    return re.sub(r"(?<=[a-z])\(s\)", "s", re.sub(one, singular, text))
+    """Results that an earlier release has stored say "1 rows carry" and "2 feature(s)"."""
+    one = r"(?<![\d.,])(1 (?:row|run|compound|candidate|\w+(?=\()))(?:s|\(s\))(?!\w)((?: \w+)?)"
+    text = re.sub(one, lambda found: found[1] + _SINGULAR.get(found[2], found[2]), text)
+    return re.sub(r"(?<=[a-z])\(s\)", "s", text)
 
 
 def header(key: str) -> str:

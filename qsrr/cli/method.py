@@ -1,9 +1,18 @@
-"""Write a template of a method file, check and draw one, or transfer it."""
+"""Write a template of a method file, check a method, or transfer it to another column.
+
+Without FILE you get a template to edit. With FILE, qsrr says what it understood, and draws the
+program. With --transfer it scales the flow and the program, so that the separation stays the same:
+
+  qsrr method -o hplc.toml
+  qsrr method hplc.toml
+  qsrr method hplc.toml --transfer --column 50x2.1 --particle 1.7 -o uhplc.toml
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from qsrr.cli import options as shared
+from qsrr.cli.options import add, number
 from qsrr.cli.outputs import is_method_file
 from qsrr.cli.printing import print_json, print_text, show_result
 from qsrr.errors import QsrrError
@@ -12,29 +21,19 @@ _CHANGES = ("column", "particle", "flow", "dwell_volume")
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "method", metavar="FILE", nargs="?", help="a method file (default: print a template)"
-    )
-    parser.add_argument(
-        "--out",
-        type=shared.place,
-        metavar="DIR",
-        help="for the report (default qsrr-method, or qsrr-transfer)",
-    )
+    add(parser, "method FILE", "the method file to check or to transfer", nargs="?")
+    text = "the folder for the report (default: qsrr-method, or qsrr-transfer for a transfer)"
+    add(parser, "--out DIR", text, shared.place)
     shared.add_output(parser, gives_method=True)
-    group = parser.add_argument_group("transfer")
-    group.add_argument(
-        "--transfer", action="store_true", help="move the method, keeping its separation"
-    )
-    group.add_argument(
-        "--column", type=shared.dimensions, metavar="LxD", help="the new size in mm, such as 50x2.1"
-    )
-    for flag, unit, text in (
-        ("--particle", "UM", "the new particle size"),
-        ("--flow", "ML_MIN", "the new flow (default: the same reduced velocity)"),
-        ("--dwell-volume", "ML", "the new instrument's (default: the same)"),
-    ):
-        group.add_argument(flag, type=shared.number, metavar=unit, help=text)
+    group = parser.add_argument_group("transferring the method")
+    add(group, "--transfer", "move the method to another size of column, or another instrument")
+    text = "the new column's length and diameter in mm, such as 50x2.1"
+    add(group, "--column LxD", text, shared.dimensions)
+    add(group, "--particle UM", "the new column's particle size in µm", number)
+    text = "the new flow in mL/min (default: the flow that keeps the reduced velocity)"
+    add(group, "--flow ML_MIN", text, number)
+    text = "the new instrument's dwell volume in mL (default: the same as before)"
+    add(group, "--dwell-volume ML", text, number)
 
 
 def run(options: Namespace) -> None:

@@ -27,12 +27,14 @@ _FACTORS = (
 
 
 def _factor(text: str) -> dict[str, Any]:
+    from qsrr.method.factors import FACTORS, NumericFactor, key_of
+
     name, _, values = text.partition("=")
     if text.casefold() == "none":
         return {}
     if not values:
         raise ArgumentTypeError(f"'{text}' is not like ph=2.5:7 or modifier=acetonitrile,methanol")
-    if name.strip().casefold() == "modifier":
+    if any(one.key == key_of(name) and not isinstance(one, NumericFactor) for one in FACTORS):
         return {name: values.split(",")}
     return {name: [shared.number(one) for one in values.split(":")]}
 

@@ -22,7 +22,7 @@ def test_the_help_fits_80_columns_and_has_no_private_term(name, monkeypatch):
     assert re.findall(PRIVATE_TERMS, " ".join(text.split())) == []
 
 
-@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"method"}))
+@pytest.mark.parametrize("name", sorted(COMMANDS))
 def test_a_command_has_examples_that_it_accepts(name):
     examples = re.findall(rf"^  qsrr ({name}\b.*)", COMMANDS[name].description, re.M)
     assert examples

@@ -15,16 +15,7 @@ from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.parts.downloads import offer_file
 from qsrr.app.parts.events import on, on_edit, on_typing, part
 from qsrr.app.parts.fields import Remembered, choice, entry, keep_filled, live_form, text, upload
-from qsrr.app.parts.layout import (
-    actions,
-    button,
-    card,
-    command_box,
-    frame,
-    hint,
-    row,
-    tiles,
-)
+from qsrr.app.parts.layout import actions, button, card, command_box, frame, hint, row, tiles
 from qsrr.app.parts.messages import error_box, remarks_ui
 from qsrr.app.parts.plots import figure, plot
 from qsrr.app.parts.program import program_editor
@@ -96,14 +87,9 @@ def _on_rp(method: Method) -> str:
 
 
 def _bottle(name: str) -> Tag:
+    example = "90 % water + 10 % methanol"
     return tags.div(
-        entry(
-            f"{name}_solvents",
-            f"Eluent {name.upper()}",
-            "",
-            "90 % water + 10 % methanol",
-            _SOLVENTS,
-        ),
+        entry(f"{name}_solvents", f"Eluent {name.upper()}", "", example, _SOLVENTS),
         entry(f"{name}_additives", f"Additives in {name.upper()}", "", "none", _ADDITIVES),
         entry(f"{name}_ph", f"pH of {name.upper()}", "", "estimated", step=0.1),
         class_="fields bottle",
@@ -119,8 +105,7 @@ def page(kept: Remembered) -> Tag:
         ]
         for one in (OF_RUN, OF_COLUMN)
     )
-    form = live_form(
-        "form",
+    fields = [
         entry("name", "Column", "", "Type to search; any name will do", _known_columns()),
         row(*sizes[:3]),
         choice("mode", "Mode", _MODES),
@@ -129,9 +114,7 @@ def page(kept: Remembered) -> Tag:
         tags.details(
             tags.summary("Measured hold-up time, plates and more"), row(*run[3:]), row(*sizes[3:])
         ),
-        program_editor(),
-        typing=True,
-    )
+    ]
     files = tags.div(
         tags.div(ui.output_ui("listed"), button("load", "Load"), class_="joined"),
         upload("file", "Load from a file"),
@@ -140,21 +123,17 @@ def page(kept: Remembered) -> Tag:
         ),
         class_="fields",
     )
+    onward = actions(
+        button("see", "See the chromatogram", primary=True),
+        button("download", "Download the method file"),
+    )
+    drawn = plot("program", "The program", "12.5rem", edits="form")
     return frame(
         "Method",
         "Give what you know. What is left empty is assumed, and that is said.",
-        card(None, form),
+        card(None, live_form("form", *fields, program_editor(), typing=True)),
         ui.output_ui("fault"),
-        card(
-            None,
-            ui.output_ui("expected"),
-            plot("program", "The program", "12.5rem", edits="form"),
-            ui.output_ui("said"),
-            actions(
-                button("see", "See the chromatogram", primary=True),
-                button("download", "Download the method file"),
-            ),
-        ),
+        card(None, ui.output_ui("expected"), drawn, ui.output_ui("said"), onward),
         card(None, files),
         command_box(["method", project.METHOD]),
         wide=True,
