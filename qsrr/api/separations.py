@@ -1,5 +1,6 @@
 """`simulate` and `optimize`."""
 
+import math
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -188,7 +189,7 @@ def optimize(
     metrics = {
         "critical_resolution": best.critical.resolution,
         "last_peak_min": best.last_peak_min,
-        "chance": best.critical.chance,
+        "chance": math.nan if best.critical.chance is None else best.critical.chance,
         "worst_case_resolution": float(best.robustness["critical_resolution"].min()),
     }
     run_id = None
@@ -207,7 +208,7 @@ def optimize(
         run_id = record_with(run, report, files, experiment)
     summary: dict[str, Any] = {
         "program": str(best.program),
-        **metrics,
+        **{name: None if math.isnan(value) else value for name, value in metrics.items()},
         "critical_pair": best.critical.names,
         "conditions": described(best.sample, best.program),
         "next_run": {

@@ -43,8 +43,9 @@ def report_optimum(best: Optimum) -> Report:
         page.heading("Peaks")
         page.table(best.peaks.drop(columns=["standard_smiles", "changes"]))
         _add_alternatives(page, best)
-        page.heading("Robustness")
-        page.table(best.robustness)
+        if best.critical.chance is not None:
+            page.heading("Robustness")
+            page.table(best.robustness)
         return page
 
     tables = {"program": points, "peaks": best.peaks, "robustness": best.robustness}
@@ -142,9 +143,11 @@ def _worded(sample: Sample, program: Program) -> str:
 def _on_next_run(best: Optimum) -> Remark:
     if best.reason == SEPARATES:
         return Remark("Run this next. If it falls short, add its times to your runs and fit again.")
+    run = _worded(*best.next_run.candidate[1:])
+    if best.next_run.chance is None:
+        return Remark(f"Make a scouting run, such as {run}, and give its times to `qsrr fit`.")
     return Remark(
-        "No run is likely to separate them yet. The most informative is"
-        f" {_worded(*best.next_run.candidate[1:])}:"
+        f"No run is likely to separate them yet. The most informative is {run}:"
         " run that next, add its times to your runs and fit again."
     )
 

@@ -15,6 +15,11 @@ from qsrr.report.remarks import Remark, caution
 from qsrr.report.separation import chromatogram
 from qsrr.workflows.separation.simulate import Simulation
 
+NO_CHANCE = (
+    "The model predicts reversed phase only, so it cannot tell whether this method separates the"
+    " mixture, or is robust."
+)
+
 
 def report_simulation(result: Simulation) -> Report:
     sample, critical = result.sample, result.critical
@@ -39,13 +44,17 @@ def report_simulation(result: Simulation) -> Report:
     return Report(remarks, {"peaks": result.peaks, **instrument_table(result.method)}, draw)
 
 
-def worded_chance(chance: float) -> str:
+def worded_chance(chance: float | None) -> str:
+    if chance is None:
+        return "not known"
     if chance < 0.01:
         return "under 1 %"
     return "over 99 %" if chance > 0.99 else f"about {100 * chance:.0f} %"
 
 
-def describe_chance(chance: float, goal: str, is_measured: bool) -> str:
+def describe_chance(chance: float | None, goal: str, is_measured: bool) -> str:
+    if chance is None:
+        return NO_CHANCE
     advice = " Treat this as a first run; `qsrr fit` on its times makes the prediction firmer."
     return (
         f"Given the uncertainty of the {'fitted' if is_measured else 'predicted'} retention, the"

@@ -23,7 +23,7 @@ from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.method.description import Method
 from qsrr.method.factors import MODIFIER
-from qsrr.report.simulation import worded_chance
+from qsrr.report.simulation import NO_CHANCE, worded_chance
 from qsrr.workflows.separation.next_run import SEPARATES
 from qsrr.workflows.separation.searching import Goal
 
@@ -147,15 +147,16 @@ def optimum_server(input: Inputs, output: Outputs, session: Session, state: Stat
         )
         if not is_next and summary["next_run"]["method"]:
             tables.append(_instrument("The next run", _method_in(found, True)))
+        worst = summary["worst_case_resolution"]
         shown = {
             "Last peak": f"{summary['last_peak_min']:.2f} min",
             "Critical Rs": f"{summary['critical_resolution']:.2f}",
-            "Under small errors": f"{summary['worst_case_resolution']:.2f}",
+            "Under small errors": "not known" if worst is None else f"{worst:.2f}",
             "Chance of the goal": worded_chance(summary["chance"]),
         }
         return TagList(
             tiles(shown),
-            hint(advice),
+            hint(NO_CHANCE if summary["chance"] is None else advice),
             actions(
                 button("show", "Show the best method", primary=True),
                 button("keep", "Keep the best method"),

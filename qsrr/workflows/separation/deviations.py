@@ -63,6 +63,11 @@ def pump_errors(sample: Sample) -> list[Deviation]:
     return found
 
 
+def is_beyond_rp(sample: Sample) -> bool:
+    """Under another mode rp's times mean nothing, so no run is called likely or robust."""
+    return sample.setup.can.any_method and sample.setup.method.is_other_mode
+
+
 def robustness_of(sample: Sample, program: Program) -> pd.DataFrame:
     rows = []
     for one in deviations_of(sample, 0, np.random.default_rng(0)):
@@ -70,5 +75,6 @@ def robustness_of(sample: Sample, program: Program) -> pd.DataFrame:
             one.applied(Programs.of([program]), sample.axis.ceiling), one.system
         )
         separation = one.mixture.separation(peaks, one.system)
-        rows.append((one.name, separation.resolutions.min(), separation.last_time.max()))
+        critical = np.nan if is_beyond_rp(sample) else separation.resolutions.min()
+        rows.append((one.name, critical, separation.last_time.max()))
     return pd.DataFrame(rows, columns=["case", "critical_resolution", "last_peak_min"]).round(3)

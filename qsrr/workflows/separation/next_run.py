@@ -10,6 +10,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.elution.robust import critical_resolutions
 from qsrr.feedback import progress
 from qsrr.prediction.samples import Sample
+from qsrr.workflows.separation.deviations import is_beyond_rp
 
 WORTH_TRYING = 0.1
 SEPARATES, INFORMS = "most likely to separate", "most informative"
@@ -29,7 +30,7 @@ class Prospect:
     """`information` is what the run would add, in bits for each compound, given the peak widths."""
 
     candidate: Candidate
-    chance: float
+    chance: float | None
     resolution: float
     likely_resolution: float
     last_peak_min: float
@@ -52,7 +53,7 @@ def prospects_of(
         bits = np.log2(1 + (spreads / peaks.sigmas[0, 0]) ** 2) / 2
         bits *= peaks.times[0, 0] <= max_time
         planned = critical_resolutions(peaks.times, peaks.sigmas, system).item()
-        chance = float((critical >= goal).mean())
+        chance = None if is_beyond_rp(one.sample) else float((critical >= goal).mean())
         likely = float(np.minimum(critical, 2 * goal).mean())
         found.append(
             Prospect(one, chance, planned, likely, float(peaks.times.max()), float(bits.mean()))
@@ -61,14 +62,17 @@ def prospects_of(
 
 
 def best_first(prospects: Sequence[Prospect], goal: float) -> list[Prospect]:
-    """Among runs with no chance, the best is the one which comes nearest."""
-    return sorted(
-        prospects, key=lambda one: -(one.chance + _OF_RESOLUTION * one.likely_resolution / goal)
-    )
+    """Among runs with no chance, the best is that which comes nearest. Unknown ones go last."""
+
+    def merit(one: Prospect) -> float:
+        chance = -1 if one.chance is None else one.chance
+        return chance + _OF_RESOLUTION * one.likely_resolution / goal
+
+    return sorted(prospects, key=merit, reverse=True)
 
 
 def next_run(ranked: Sequence[Prospect]) -> tuple[Prospect, str]:
     """The run, and why."""
-    if ranked[0].chance >= WORTH_TRYING:
+    if (ranked[0].chance or 0) >= WORTH_TRYING:
         return ranked[0], SEPARATES
-    return max(ranked, key=lambda one: one.information), INFORMS
+    return max(ranked, key=lambda one: (one.chance is not None, one.information)), INFORMS

@@ -119,7 +119,7 @@ def find_optimum(
         trade_off = weigh_time(found.problem, search)
         (optimum,) = judge([Candidate("optimum", sample, program)], draws=_DRAWS)
         options = [_as_simulated(optimum, goal)]
-        if options[0].chance < WORTH_TRYING:
+        if (options[0].chance or 0) < WORTH_TRYING:
             options += judge(_scouting_runs(samples, limits), draws=_DRAWS_TO_INFORM)
     peaks, (following, reason) = sample.peak_table(program), next_run(options)
     method, keeps_wash = _method_of(sample, program)
@@ -152,12 +152,12 @@ def find_optimum(
 
 def _as_simulated(prospect: Prospect, goal: Goal) -> Prospect:
     """With the chance that `simulate` gives its method file; or none, if it takes too long."""
-    if prospect.last_peak_min > goal.max_time:
+    if prospect.chance is not None and prospect.last_peak_min > goal.max_time:
         return replace(prospect, chance=0.0)
     return replace(prospect, chance=_chance_with_wash(*prospect.candidate[1:], goal))
 
 
-def _chance_with_wash(sample: Sample, program: Program, goal: Goal) -> float:
+def _chance_with_wash(sample: Sample, program: Program, goal: Goal) -> float | None:
     """A peak that comes later than predicted may meet the wash."""
     method, keeps_wash = _method_of(sample, program)
     run = sample.setup.scale.on_axis(method.program) if method and keeps_wash else program

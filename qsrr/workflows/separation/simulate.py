@@ -13,6 +13,7 @@ from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import Gradients, Strengths, read_strengths, single_program
 from qsrr.prediction.samples import Sample
+from qsrr.workflows.separation.deviations import is_beyond_rp
 
 _SCENARIOS_TO_JUDGE_BY = 1000
 _LONGEST_RUN_MINUTES = 10_000
@@ -20,12 +21,12 @@ _LONGEST_RUN_MINUTES = 10_000
 
 @dataclass(frozen=True)
 class CriticalPair:
-    """`chance` is that of every pair reaching the resolution `goal`."""
+    """`chance` is that of every pair reaching the resolution `goal`, where it can be known."""
 
     names: list[str]
     resolution: float
     goal: float
-    chance: float
+    chance: float | None
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,14 @@ def chosen_program(sample: Sample, gradient: Gradients | None, at: Strengths | N
     return own[1]
 
 
-def chance_of_separating(sample: Sample, program: Program, goal: float) -> float:
+def chance_of_separating(sample: Sample, program: Program, goal: float) -> float | None:
     """The share of plausible retention models in which all peaks elute and reach Rs `goal`.
 
     The models are always drawn alike, so a run always gets the same chance, and no search has
     seen them.
     """
+    if is_beyond_rp(sample):
+        return None
     system = sample.system
     mixture = sample.scenarios(_SCENARIOS_TO_JUDGE_BY, np.random.default_rng([0, 1]))
     separation = mixture.separation(mixture.peaks(Programs.of([program]), system), system)
@@ -71,7 +74,7 @@ def chance_of_separating(sample: Sample, program: Program, goal: float) -> float
     return float(holds.mean())
 
 
-def critical_pair(peaks: pd.DataFrame, goal: float, chance: float) -> CriticalPair:
+def critical_pair(peaks: pd.DataFrame, goal: float, chance: float | None) -> CriticalPair:
     second = int(np.nanargmin(peaks["resolution"]))
     names = peaks["name"].iloc[[second - 1, second]].tolist()
     return CriticalPair(names, float(peaks["resolution"].iloc[second]), goal, chance)
