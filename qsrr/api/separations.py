@@ -30,6 +30,7 @@ from qsrr.report.page import Report
 from qsrr.report.simulation import report_simulation
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
+from qsrr.workflows.review import named_method_files
 from qsrr.workflows.separation.method_lists import Listed
 from qsrr.workflows.separation.optimize import find_optimum
 from qsrr.workflows.separation.searching import Goal
@@ -68,7 +69,8 @@ def simulate(
     the flags of ``qsrr simulate``; `column` is (length, diameter) in mm. The result's table has a
     row for each peak.
     """
-    folder = report_folder(out, ("peaks.csv", METHOD, INSTRUMENT), data, method, gradient)
+    named = named_method_files(out and data, table_options).values()
+    folder = report_folder(out, ("peaks.csv", METHOD, INSTRUMENT), data, method, gradient, *named)
     model = as_model(model, fallback)
     given = choose_method(
         method,
@@ -156,7 +158,8 @@ def optimize(
         for path in (matching_files(one) if isinstance(one, str | Path) else [one])
     ]
     started = time.time()
-    folder = report_folder(out, (*_TABLES, _NEXT, METHOD, INSTRUMENT), data, method, listed)
+    named = named_method_files(out and data, table_options).values()
+    folder = report_folder(out, (*_TABLES, _NEXT, METHOD, INSTRUMENT), data, method, listed, *named)
     model = as_model(model, fallback)
     given = choose_method(
         method,

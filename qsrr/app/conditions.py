@@ -5,7 +5,7 @@ from qsrr.app.commands import flags
 from qsrr.app.outcomes import attempt
 from qsrr.app.parts.fields import number
 from qsrr.app.state import State
-from qsrr.app.tables import change_choices, chosen_table
+from qsrr.app.tables import RUNS, change_choices, chosen_table
 from qsrr.files import unused_path
 from qsrr.method.description import Method
 from qsrr.method.file import TEMPLATE
@@ -17,10 +17,18 @@ def is_example_method(state: State) -> bool:
     return attempt(state.method).value == Method.read(TEMPLATE)
 
 
+def own_method_files(state: State, slot: str) -> list[str]:
+    """Those that the table's rows name, and that exist."""
+    files = map(project.as_argument, chosen_table(state, slot).method_files.values())
+    return list(filter(state.stamp, files))
+
+
 def method_file_of(state: State, slot: str) -> str:
     """Or `UNKNOWN`. Unless the user says, their own table is from their own method."""
     table = chosen_table(state, slot)
     usual = UNKNOWN if table.is_example or is_example_method(state) else project.METHOD
+    if slot == RUNS and usual == UNKNOWN:  # a series has one method, from which its runs differ
+        usual = next(iter(own_method_files(state, slot)), UNKNOWN)
     return table.choices.get("under", usual)
 
 
@@ -32,10 +40,12 @@ def method_of_table(state: State, slot: str) -> Method | None:
 
 
 def measured_under(state: State, slot: str) -> tuple[list[str], list[str]]:
-    """The flags that say it, and the files that they name."""
+    """The flags that say it, and the files that they or the rows name."""
+    table = chosen_table(state, slot)
+    files = list(map(str, table.method_files.values()))
     if method_of_table(state, slot):
-        return flags(method=method_file_of(state, slot)), [method_file_of(state, slot)]
-    return flags(t0=number(chosen_table(state, slot).choices.get("t0", ""), "Hold-up time")), []
+        return flags(method=method_file_of(state, slot)), [method_file_of(state, slot), *files]
+    return flags(t0=number(table.choices.get("t0", ""), "Hold-up time")), files
 
 
 def keep_method(state: State, slot: str, method: Method) -> None:

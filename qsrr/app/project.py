@@ -20,6 +20,8 @@ OWN, DATA = Path("qsrr-app"), Path("data")
 """The app's working files, which it replaces; and what the user brought in."""
 METHOD, TRIAL = (f"{OWN}/{name}.toml" for name in ("method", "trial"))
 SERIES_ENDING = ".series.json"
+WITH_METHODS = "-with-methods"
+"""Ends the folder of a table that names method files, so that it finds no other table's."""
 MOST_UPLOAD_MB, MOST_PASTE_MB = 200, 5
 
 _TABLE = re.compile(rf"{TABLE_ENDING}(\.gz)?$", re.I)
@@ -46,7 +48,8 @@ def _entries(*folders: Path) -> list[Path]:
 
 
 def table_files() -> list[str]:
-    return [as_argument(one) for one in _entries(DATA, Path()) if _TABLE.search(one.name)]
+    places = _entries(DATA, *sorted(DATA.glob(f"*{WITH_METHODS}")), Path())
+    return [as_argument(one) for one in places if _TABLE.search(one.name)]
 
 
 def instrument_files() -> list[str]:
@@ -108,12 +111,13 @@ def ending_of(name: str) -> str:
     return known[0] if known else ".txt"
 
 
-def keep_upload(name: str, content: Path) -> str:
+def keep_upload(name: str, content: Path, names_methods: bool = False) -> str:
     stem, ending = plain_stem(name), ending_of(name)
-    same = DATA / f"{stem}{ending}"
+    folder = unused_path(DATA, stem, WITH_METHODS) if names_methods else DATA
+    same = folder / f"{stem}{ending}"
     if same.is_file() and filecmp.cmp(same, content, shallow=False):
         return as_argument(same)
-    target = unused_path(DATA, stem, ending)
+    target = unused_path(folder, stem, ending)
     with atomic_file(target) as scratch:
         shutil.copyfile(content, scratch)
     return as_argument(target)
@@ -122,7 +126,8 @@ def keep_upload(name: str, content: Path) -> str:
 def keep_pasted(text: str) -> str:
     if not text.strip():
         raise QsrrError("paste some SMILES or cells into the box first")
-    target = unused_path(DATA, "pasted", ".txt")
+    folder = unused_path(DATA, "pasted", WITH_METHODS) if ".toml" in text.lower() else DATA
+    target = unused_path(folder, "pasted", ".txt")
     write_text(target, text)
     return as_argument(target)
 

@@ -1,7 +1,7 @@
 """The table that each kind of work takes, and what the user has said about reading it."""
 
 from dataclasses import dataclass, fields
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,14 @@ import pandas as pd
 from qsrr.app import project
 from qsrr.app.commands import flags
 from qsrr.app.state import State
+from qsrr.errors import QsrrError
 from qsrr.files import unused_path
 from qsrr.locations import EXAMPLE_PREFIX
 from qsrr.tables.read import read_table
 from qsrr.tables.spectra.editing import is_library, write_edited_library
 from qsrr.tables.table import Table, TableOptions
 from qsrr.tables.write import write_table
+from qsrr.workflows.review import named_method_files
 
 COMPOUNDS, MEASURED, STANDARDS, RUNS, SOLUTES = "compounds", "measured", "standards", "runs", "gc"
 _ONE_LEVEL = {"where": "koh_mm=26", "retention_column": "rt_min", "strength_column": "none"}
@@ -68,6 +70,32 @@ class ChosenTable:
 
     def read(self) -> Table:
         return read_table(self.source, self.options)
+
+    @property
+    def method_files(self) -> dict[str, Path]:
+        """By its cell, where each method file that the rows name is looked for."""
+        files = _method_files(self.source, self.stamp, self.options)
+        if self.has_own_folder and (outside := [one for one in files if ".." in files[one].parts]):
+            raise QsrrError(
+                f"an uploaded table cannot reach '{outside[0]}'. Write only the file's name in the"
+                " table, and add the table again with its method files"
+            )
+        return files
+
+    @property
+    def has_own_folder(self) -> bool:
+        return Path(self.source).parent.match(f"{project.DATA}/*{project.WITH_METHODS}")
+
+    def holds(self, path: Path) -> bool:
+        return self.has_own_folder and path.is_relative_to(Path(self.source).parent)
+
+    def method_stamps(self, state: State) -> tuple[str, ...]:
+        return tuple(state.stamp(str(one)) for one in self.method_files.values())
+
+
+@lru_cache(maxsize=8)
+def _method_files(source: str, stamp: str, options: TableOptions) -> dict[str, Path]:
+    return named_method_files(source, options)
 
 
 def example_for(slot: str) -> str:

@@ -37,6 +37,10 @@ def check_outputs(options: Namespace) -> None:
     inputs["files"] = [
         path for pattern in inputs["files"] or () for path in matching_files(pattern)
     ]
+    if is_method_file(output) and inputs["input"]:
+        from qsrr.workflows.review import named_method_files
+
+        inputs["named"] = [*named_method_files(inputs["input"], table_options(options)).values()]
     if options.keeps_rows and is_same_file(inputs.pop("input"), output):
         _refuse_loss(options, output)
     refuse_overwriting(output, inputs.values(), "-o")

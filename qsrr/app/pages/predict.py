@@ -89,15 +89,10 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
         typed = strengths().replace(",", ".").replace(";", ",").strip()
         at = typed if has_laws and not method else ""
         level = input.level() if input.level() != "0.9" else None
+        own = flags(method=method, at=at, level=level)
         return Command(
-            [
-                "predict",
-                name,
-                table.source,
-                *flags(method=method, at=at, level=level),
-                *table.flags,
-            ],
-            [name, table.source, *method],
+            ["predict", name, table.source, *own, *table.flags],
+            [name, table.source, *method, *map(str, table.method_files.values())],
             ["-o", f"{project.OWN}/predictions.parquet"],
         )
 

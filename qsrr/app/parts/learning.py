@@ -10,7 +10,7 @@ from qsrr.app.conditions import measured_under, pin_method
 from qsrr.app.parts.events import on
 from qsrr.app.parts.fields import Remembered, select, text
 from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import card, frame, row
+from qsrr.app.parts.layout import card, frame
 from qsrr.app.parts.pickers import (
     conditions_picker,
     conditions_server,
@@ -41,11 +41,9 @@ _FOLDS = {"5": "5", "3": "3", "10": "10"}
 _SPLITS = {"random": "At random", "scaffold": "By scaffold", "cluster": "By cluster"}
 
 
-def validation_fields(kept: Remembered) -> Tag:
-    return row(
-        select(kept, "cv", "Cross-validation folds", _FOLDS),
-        select(kept, "split", "Split", _SPLITS),
-    )
+def validation_fields(kept: Remembered) -> list[Tag]:
+    folds = select(kept, "cv", "Cross-validation folds", _FOLDS)
+    return [folds, select(kept, "split", "Split", _SPLITS)]
 
 
 def name_field(kept: Remembered, source: str = "table") -> Tag:

@@ -1,18 +1,25 @@
 """Choose a table or a model, and say what a table's runs were measured under."""
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
 from qsrr.app import project
-from qsrr.app.conditions import UNKNOWN, is_example_method, method_file_of, method_of_table
+from qsrr.app.conditions import (
+    UNKNOWN,
+    is_example_method,
+    method_file_of,
+    method_of_table,
+    own_method_files,
+)
 from qsrr.app.outcomes import attempt
 from qsrr.app.parts.events import on_edit, on_typing, part
 from qsrr.app.parts.fields import choice, entry, live_form, upload
 from qsrr.app.parts.layout import button, hint
 from qsrr.app.parts.messages import sentence
+from qsrr.app.parts.method_files import add_files, method_files_server, method_files_ui
 from qsrr.app.settings import FIELD
 from qsrr.app.state import State
 from qsrr.app.tables import (
@@ -51,13 +58,16 @@ def table_picker(is_pasting_open: bool = False) -> TagList:
     )
     return TagList(
         ui.output_ui("listed"),
-        upload("file", f"Add a file, of up to {project.MOST_UPLOAD_MB} MB"),
+        upload("file", f"Add a file, of up to {project.MOST_UPLOAD_MB} MB", multiple=True),
+        method_files_ui("methods"),
         pasting,
     )
 
 
 @module.server
 def table_server(input: Inputs, output: Outputs, session: Session, state: State, slot: str) -> None:
+    method_files_server("methods", state, slot)
+
     @part
     def listed() -> Tag:
         files = {name: name.removeprefix("data/") for name in listed_tables(state, slot)}
@@ -71,8 +81,7 @@ def table_server(input: Inputs, output: Outputs, session: Session, state: State,
 
     @on_edit(state, "the choice of a table", input.file)
     def _upload() -> None:
-        file = input.file()[0]
-        choose_table(state, slot, project.keep_upload(file["name"], Path(file["datapath"])))
+        add_files(state, slot, input.file(), partial(choose_table, state, slot))
 
     @on_edit(state, "the choice of a table", input.paste)
     def _paste() -> None:
@@ -138,7 +147,9 @@ def conditions_server(
     @part
     def listed() -> Tag:
         source, t0 = method_file_of(state, slot), chosen_table(state, slot).choices.get("t0", "")
-        saved = {name: name.removeprefix("data/") for name in state.watch(project.method_files)}
+        own = attempt(lambda: own_method_files(state, slot)).value or []
+        own += [source] if source not in _UNDER and state.stamp(source) else []
+        saved = {x: x.removeprefix("data/") for x in [*state.watch(project.method_files), *own]}
         return live_form(
             "chosen",
             choice("under", "Measured under", _UNDER | saved, source),

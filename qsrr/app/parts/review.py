@@ -7,7 +7,7 @@ import pandas as pd
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, reactive, render, req, ui
 
-from qsrr.app.outcomes import Outcome, in_background, new_value
+from qsrr.app.outcomes import Outcome, attempt, in_background, new_value
 from qsrr.app.parts.cells import cells_server, cells_ui
 from qsrr.app.parts.column_choices import choices_form
 from qsrr.app.parts.events import on, on_typing, part
@@ -49,6 +49,7 @@ def review_server(
 
     def prepare() -> Callable[[], Review | None]:
         table = read().value
+        attempt(lambda: chosen_table(state, slot).method_stamps(state))  # it follows these too
         return lambda: None if table is None else review_table(table, Resources(), needs_structures)
 
     checked = in_background(prepare)

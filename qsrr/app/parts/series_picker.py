@@ -1,5 +1,6 @@
 """Choose, start or name a series, and bring instruments' files or a table of runs into it."""
 
+from functools import partial
 from pathlib import Path
 
 from htmltools import Tag, TagList, tags
@@ -12,6 +13,7 @@ from qsrr.app.parts.events import on_edit, on_typing, part
 from qsrr.app.parts.fields import choice, entry, live_form, upload
 from qsrr.app.parts.layout import button
 from qsrr.app.parts.messages import working
+from qsrr.app.parts.method_files import add_files, method_files_server, method_files_ui
 from qsrr.app.series.record import MINUTES, Run, Series
 from qsrr.app.series.store import (
     edited_series,
@@ -46,11 +48,11 @@ _IS_TABLE = "holds several runs. To take them all, Undo and give it to “Open a
 
 @module.ui
 def series_picker() -> TagList:
+    label = "A table like the sheet on this page, or with a row for each retention time"
     table = tags.details(
         tags.summary("Open a table of runs"),
-        upload(
-            "file", "A table like the sheet on this page, or with a row for each retention time"
-        ),
+        upload("file", label, multiple=True),
+        method_files_ui("methods"),
         ui.output_ui("columns"),
     )
     return TagList(
@@ -91,6 +93,7 @@ def _add_files(series: Series, files: list[str], method: Method) -> None:
 @module.server
 def series_picker_server(input: Inputs, output: Outputs, session: Session, state: State) -> None:
     tries = new_value(0)  # a name that is refused is drawn over
+    method_files_server("methods", state, RUNS)
 
     def name_of(source: str) -> str:
         state.stamp(source)
@@ -145,8 +148,7 @@ def series_picker_server(input: Inputs, output: Outputs, session: Session, state
 
     @on_edit(state, "the choice of a series", input.file)
     def _upload_table() -> None:
-        file = input.file()[0]
-        open_table(state, project.keep_upload(file["name"], Path(file["datapath"])))
+        add_files(state, RUNS, input.file(), partial(open_table, state))
 
     @part
     def columns() -> Tag | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from qsrr.app import project
 from qsrr.app.series.record import (
     AS_THE_METHOD,
+    CONDITIONS,
     MINUTES,
     PROGRAM,
     Compound,
@@ -19,7 +21,9 @@ from qsrr.app.series.record import (
 )
 from qsrr.app.series.traces import read_peaks
 from qsrr.errors import QsrrError
+from qsrr.method.description import Method
 from qsrr.method.factors import Factor, factor_named
+from qsrr.method.method_files import method_file_column
 from qsrr.method.rows import method_columns
 from qsrr.tables.columns import conditions
 from qsrr.tables.columns.header_checks import with_role
@@ -38,20 +42,30 @@ from qsrr.tables.columns.roles import TableColumn, find_column, names_of, requir
 from qsrr.tables.peaks.cells import AREA, RUN, Cells, header_like
 from qsrr.tables.table import Table
 from qsrr.workflows.chromatograms.track_peaks import FILE, lacks_names, lists_files
+from qsrr.workflows.separation.run_sheets import cells_of_files
 
 _OF_MATCHES = ("doubtful", "could_be_min", "remark")
 _OF_TRACES = ("width_min", "height", "area")
 _MOST_RUNS = 200
 
 
-def series_of(table: Table, channel: str = "", least_percent: str = "") -> Series:
-    """`table` is in long form. The other two are for its files, unless it says otherwise."""
+def series_of(
+    table: Table, channel: str = "", least_percent: str = "", *, method: Method | None = None
+) -> Series:
+    """`table` is in long form, and was measured under `method`. The rest are for its traces."""
     for row, fault in enumerate(table.faults):
         if fault not in ("", "a summary row"):
             raise QsrrError(f"{table.where(row)}: {fault}")
     table = table.take([row for row, fault in enumerate(table.faults) if not fault])
     series = Series(project.plain_stem(table.source), origin=Path(table.source).name)
+    of_files = cells_of_files(table, method or Method())
+    if header := method_file_column(table):
+        table = replace(table, frame=table.frame.drop(columns=header), sample=None)
     of_runs, used = _conditions(table, series)
+    for own, file in zip(of_runs, of_files, strict=True):  # a row's own cells beat its file
+        file = file | {PROGRAM: ""} if file and own.get(series.strength) else file
+        own |= {key: x for key, x in file.items() if own.get(key, "") in ("", AS_THE_METHOD)}
+        series.further += [one for one in file if one not in (*CONDITIONS, *series.further)]
     if lists_files(table):
         series.further += [one for one in table.columns if one not in used]
         for row, cells in enumerate(of_runs):

@@ -7,7 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from qsrr.app import project
-from qsrr.app.conditions import is_example_method, method_file_of, method_of_table, pin_method
+from qsrr.app.conditions import (
+    UNKNOWN,
+    is_example_method,
+    method_file_of,
+    method_of_table,
+    pin_method,
+)
 from qsrr.app.outcomes import Outcome, attempt, report
 from qsrr.app.parts.fields import positive_number
 from qsrr.app.series.blocks import condition_named, heads_names
@@ -46,13 +52,14 @@ def fitted_file(source: str) -> str:
 
 @lru_cache(maxsize=8)
 def _opened(
-    source: str, stamp: str, options: TableOptions, *finding: str
+    source: str, stamps: tuple[str, ...], options: TableOptions, under: str, *finding: str
 ) -> Outcome[tuple[Series, TableOptions]]:
     def read() -> tuple[Series, TableOptions]:
         if is_series(source):
             return Series.read(source), options
         table = as_long(read_table(source, options))
-        return series_of(table, *finding), table.options
+        method = None if under == UNKNOWN else Method.read(under)
+        return series_of(table, *finding, method=method), table.options
 
     return attempt(read)
 
@@ -60,7 +67,9 @@ def _opened(
 def _series_and_options(state: State, table: ChosenTable) -> tuple[Series, TableOptions]:
     # The first release had these two as fields of the page, for all files alike.
     finding = [state.field(f"runs-{name}") or "" for name in ("channel", "least")]
-    opened = _opened(table.source, table.stamp, table.options, *finding)
+    under = method_file_of(state, RUNS) if table.method_files else UNKNOWN
+    stamps = (table.stamp, state.stamp(under), *table.method_stamps(state))
+    opened = _opened(table.source, stamps, table.options, under, *finding)
     if opened.value is None:
         raise QsrrError(opened.error)
     return opened.value
