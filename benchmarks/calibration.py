@@ -7,6 +7,7 @@ import pandas as pd
 from common import arguments, geometric_mean, in_parallel, show
 
 import qsrr
+from qsrr.runs.given import Given
 from qsrr.sources.calibrated.fitting import choose
 from qsrr.sources.learned.training import Settings, fit_model
 from qsrr.tables.read import read_table
@@ -18,7 +19,7 @@ FROM_NOTHING = "rdkit+morgan"
 
 def one_set(path: Path) -> list[dict[str, object]]:
     resources, base = qsrr.Resources(workers=1), qsrr.load("rp-c18")
-    prepared = prepare(read_table(path), [FROM_NOTHING], qsrr.Method(), resources)
+    prepared = prepare(Given(read_table(path), qsrr.Method(), resources), [FROM_NOTHING])
     data, matrix = prepared.data, prepared.matrices[FROM_NOTHING]
     compounds = prepared.table.compounds.take(data.rows)
     table = pd.DataFrame({"smiles": compounds.smiles, "rt_min": data.values})

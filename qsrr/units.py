@@ -50,7 +50,7 @@ class Axis:
         if len(x) == 0:
             return
         if x.min() < 0:
-            raise QsrrError(f"{what} has a negative strength, {x.min():g}")
+            raise QsrrError(f"{what} has a negative composition, {x.min():g}")
         if x.max() > self.ceiling:
             raise QsrrError(f"{what} has {x.max():g}, but {expected}")
         if unit:

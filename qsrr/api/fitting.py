@@ -17,6 +17,7 @@ from qsrr.report.calibration import report_calibration
 from qsrr.report.fit import report_fit_alone
 from qsrr.report.fit_across import report_fit_across
 from qsrr.report.peaks import with_matches
+from qsrr.runs.given import Given
 from qsrr.sources.adapting import adapt
 from qsrr.sources.fitted.fitting import REVERSED_PHASE
 from qsrr.tables.instruments.reading import is_export, is_folder, read_chromatogram
@@ -64,20 +65,15 @@ def fit(
     peaks, the peaks are first matched from run to run. The equations are in
     ``model.info["laws"]``, and the error on runs that were left out in ``model.info["metrics"]``.
     """
-    folder, resources = (
-        model_destination(out, _FIT_TABLES, data, gradients),
-        resources or Resources(),
-    )
-    given, own_law = choose_method(method, t0=t0, dwell=dwell), chosen_law(law)
-    table = origin = _read_runs(data, table_options, channel, has_method=method is not None)
-    has_files = lists_files(table)
-    if has_files:
-        table = peaks_of_files(
-            table, PeakFinding(None if channel is None else str(channel), prominence, width_kind)
-        )
-    if is_tracked := has_files or lacks_names(table):
-        table = name_peaks(table, given, gradients, resources)
-    runs = read_scouting(table, given, gradients, resources, has_prior=own_law is None)
+    folder = model_destination(out, _FIT_TABLES, data, gradients)
+    stated, own_law = choose_method(method, t0=t0, dwell=dwell), chosen_law(law)
+    finding = PeakFinding(None if channel is None else str(channel), prominence, width_kind)
+    origin = _read_runs(data, table_options, finding.channel, has_method=method is not None)
+    table = peaks_of_files(origin, finding) if lists_files(origin) else origin
+    given = Given(table, stated, resources := resources or Resources(), gradients)
+    if is_tracked := table is not origin or lacks_names(table):
+        table = name_peaks(given)
+    runs = read_scouting(given._replace(table=table).settled(), has_prior=own_law is None)
     result: Fitted
     if runs.takes_prior:
         result = fit_across(runs, bundled_rp() if any(runs.compounds.smiles) else None, resources)
@@ -102,7 +98,7 @@ def fit(
 
 
 def _read_runs(
-    data: Source, options: TableOptions | None, channel: str | int | None, has_method: bool
+    data: Source, options: TableOptions | None, channel: str | None, has_method: bool
 ) -> Table:
     if (
         isinstance(data, str | Path)
@@ -110,7 +106,7 @@ def _read_runs(
         and is_export(data, options or TableOptions())
     ):
         if has_method:  # a report that names its peaks is then a table of one run
-            table = read_chromatogram(data, options, None if channel is None else str(channel))
+            table = read_chromatogram(data, options, channel)
             if "name" in table.columns:
                 return table
         raise QsrrError(
@@ -141,9 +137,9 @@ def calibrate(
     folder = model_destination(
         out, ("standards", "refused", "replicates", "learned"), standards, gradient
     )
-    given = choose_method(method, t0=t0, dwell=dwell, has_own_program=bool(gradient))
+    stated = choose_method(method, t0=t0, dwell=dwell, has_own_program=bool(gradient))
     base, table = as_model(model).source, read_table(standards, table_options)
-    result = adapt(base, table, given, gradient, resources or Resources())
+    result = adapt(base, Given(table, stated, resources or Resources(), gradient).settled())
     tell((report := report_calibration(result)).remarks)
     params = {
         "base": None if isinstance(model, Model) else str(model),

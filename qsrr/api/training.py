@@ -21,14 +21,13 @@ from qsrr.method.choice import MethodSource, choose_method
 from qsrr.model import Model
 from qsrr.report.comparison import report_comparison
 from qsrr.report.training import report_training
-from qsrr.runs.mode import with_mode_of
+from qsrr.runs.given import Given
 from qsrr.sources.any_method.standards import suits_training, varies_method
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Settings
 from qsrr.tables.origin import data_origin
 from qsrr.tables.picking import for_second_table
 from qsrr.tables.read import Source, read_table
-from qsrr.tables.retention.wide import as_long
 from qsrr.tables.table import TableOptions
 from qsrr.tracking.runs import Run
 from qsrr.tracking.store import DEFAULT_EXPERIMENT
@@ -74,29 +73,28 @@ def train(
     Under a reversed-phase `method`, or with runs of several, it starts from the bundled `rp`,
     unless `from_scratch`.
     """
-    started, resources = time.time(), resources or Resources()
-    folder = model_destination(out, _TABLES, data, test)
+    started, folder = time.time(), model_destination(out, _TABLES, data, test)
     descriptors = descriptors or (
         READABLE_DESCRIPTORS if model in ("ga-ann", "mlr") else DEFAULT_DESCRIPTORS
     )
     design = Design(
         descriptors, Settings(model, curve, subset_size, members, seed), cv, split, scramble
     )
-    given, table = choose_method(method, t0=t0), as_long(read_table(data, table_options))
-    given = with_mode_of(table, given)
+    stated = choose_method(method, t0=t0)
+    given = Given(read_table(data, table_options), stated, resources or Resources()).settled()
     tested = None if test is None else read_table(test, for_second_table(table_options))
     run = Run(f"{model} on {descriptors}", "train", {"cv": cv, "split": split}, started=started)
     is_plain = from_scratch or scramble > 0 or curve != MONOTONE
-    is_plain = is_plain or (method is None and not varies_method(table))
-    if not is_plain and suits_training(rp := bundled_rp(), table, given):
-        training = train_from(rp, table, tested, given, design, resources)
+    is_plain = is_plain or (method is None and not varies_method(given.table))
+    if not is_plain and suits_training(rp := bundled_rp(), given):
+        training = train_from(rp, given, tested, design)
     else:
         if not is_plain:
             note(
                 "Training starts from nothing. To start from rp, it needs reversed-phase runs with"
                 " their program or %B, and the hold-up time or the column's size and flow."
             )
-        training = train_on(table, tested, given, design, resources)
+        training = train_on(given, tested, design)
     return _publish(training, design, run, folder, experiment)
 
 
@@ -129,9 +127,8 @@ def compare(
     table = read_table(data, table_options)
     params = {**data_origin(table), "cv": cv, "split": split, "seed": seed}
     parent = Run(f"compare {Path(table.source).name}", "compare", params)
-    comparison = compare_on(
-        table, choose_method(method, t0=t0), specs, settings, cv, split, resources
-    )
+    given = Given(table, choose_method(method, t0=t0), resources).settled()
+    comparison = compare_on(given, specs, settings, cv, split)
     report = report_comparison(comparison, table.source)
     ranking, parent_id = report.tables["ranking"], None
     if folder is not None:

@@ -30,15 +30,16 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from qsrr.api.fitting import calibrate
     from qsrr.api.loading import load
+    from qsrr.runs.given import Given
+    from qsrr.tables.read import read_table
     from qsrr.workflows.modelling.choose_standards import suggest_standards
 
     if options.choose is None:
         folder = model_folder(options, options.standards)
         show_metrics(call(calibrate, options, out=folder), options)
         return
-    reading = shared.table_options(options), shared.resources(options)
-    given, model = shared.method(options), load(options.model)
-    chosen = suggest_standards(
-        model, options.standards, options.choose, *reading, given, options.gradient
-    )
+    method, base = shared.method(options), load(options.model).source
+    table = read_table(options.standards, shared.table_options(options))
+    given = Given(table, method, shared.resources(options), options.gradient)
+    chosen = suggest_standards(base, given, options.choose)
     show(chosen.standards, {"standards": chosen.standards, "refused": chosen.refused}, options)

@@ -63,10 +63,7 @@ def elute_pairs(
 
 def check_domain(law: Law, strengths: Floats) -> None:
     if law.needs_positive_x and (strengths <= 0).any():
-        raise QsrrError(
-            f"a strength of 0 is outside the '{law.name}' law's domain, as it takes the "
-            "logarithm; start above 0"
-        )
+        raise QsrrError(f"{law.name} takes the logarithm of the composition; start above 0")
 
 
 def _elute_in_blocks(

@@ -44,9 +44,11 @@ class Program:
     ) -> "Program":
         points = np.array([times, strengths, np.ones(len(times)) if shapes is None else shapes])
         if not np.isfinite(points).all():
-            raise QsrrError(f"{what} has a time or strength that is not a number")
+            raise QsrrError(f"{what} has a time or composition that is not a number")
         if (points[:2] < 0).any() or (points[2] <= 0).any():
-            raise QsrrError(f"{what} has a negative time or strength, or a shape of zero or less")
+            raise QsrrError(
+                f"{what} has a negative time or composition, or a shape of zero or less"
+            )
         for earlier, later in zip(points[0], points[0, 1:], strict=False):
             if later < earlier:
                 raise QsrrError(f"{what} goes backward in time, from {earlier:g} to {later:g} min")
@@ -75,7 +77,7 @@ class Program:
                 points.append((float(time), float(strength), float(shape or 1)))
             except ValueError:
                 raise QsrrError(
-                    f"{what} has '{point.strip()}' where time:strength belongs; "
+                    f"{what} has '{point.strip()}' where minutes:%B belongs; "
                     "write it like 0:5,10:5,35:98, with decimal points"
                 ) from None
         times, strengths, shapes = zip(*points, strict=True)

@@ -13,9 +13,13 @@ from qsrr.elution.peaks import System, resolutions
 from qsrr.elution.programs import Program, Programs
 
 ROBUST = "robust"
-_SOFTNESS, _OF_MARGIN, _ENOUGH_MARGIN, _OF_TIME = 0.15, 0.2, 2.0, 0.04
+_SOFTNESS = 0.15
+_OF_MARGIN = 0.2
+_ENOUGH_MARGIN = 2.0
+_OF_TIME = 0.04
 _SHORTEST_IN_T0, _FIRST_PEAK_IN_T0 = 1.0, 2.0
-_DOES_THE_JOB, _WORTH_A_SEGMENT = 0.8, 0.15
+_DOES_THE_JOB = 0.8
+_WORTH_A_SEGMENT = 0.15
 
 
 class Deviation(NamedTuple):

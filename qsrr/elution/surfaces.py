@@ -61,14 +61,14 @@ class Surface:
         spare, total = len(response) - len(terms), len(response) * response.var()
         variance = residuals @ residuals / spare if spare else np.nan
         return cls(
-            centre,
-            half_range,
-            float(np.linalg.norm(coded, axis=1).max()),
-            terms,
-            solver @ response,
-            np.sqrt(variance * (solver**2).sum(axis=1)),
-            float(1 - residuals @ residuals / total),
-            float(1 - left_out @ left_out / total) if spare else np.nan,
+            centre=centre,
+            half_range=half_range,
+            radius=float(np.linalg.norm(coded, axis=1).max()),
+            terms=terms,
+            coefficients=solver @ response,
+            standard_errors=np.sqrt(variance * (solver**2).sum(axis=1)),
+            r2=float(1 - residuals @ residuals / total),
+            q2=float(1 - left_out @ left_out / total) if spare else np.nan,
         )
 
     def predict(self, settings: Floats) -> Floats:

@@ -15,6 +15,8 @@ class Capabilities:
     """True if it was fitted to the logarithm of that."""
     direction: int = -1
     """−1 where retention falls with the eluent strength, and +1 where it rises."""
+    usual_strengths: Sequence[float] = ()
+    """Where it predicts when the user names no method."""
     needs_structures: bool = True
     encoder: Encoder | None = field(default=None, repr=False)
     any_method: bool = False

@@ -74,7 +74,7 @@ class Setup:
     @property
     def scale(self) -> Scale:
         if self.axis is None:
-            raise QsrrError("this model is for one fixed method, and has no eluent strength")
+            raise QsrrError("this model is for one fixed method, and cannot follow %B")
         return Scale(self.axis, self.stated, self.saved, self.can.direction)
 
     @property

@@ -46,18 +46,9 @@ class Cases:
     def remarks(self, setup: Setup) -> list[str]:
         methods = self.methods.methods if self.methods else [setup.method]
         numbers = self.methods.of_row[self.rows] if self.methods else np.zeros_like(self.rows)
-        runs = [own or x for own, x in zip(self.programs, self.strengths.tolist(), strict=True)]
-
-        @cache
-        def remark(number: int, run: Program | float) -> str:
-            if isinstance(run, Program):
-                return setup.remark_on(methods[number], run)
-            return (
-                setup.remark_on(methods[number], Program.from_points([0], [run]))
-                if 0 <= run <= 1
-                else ""
-            )
-
+        held = cache(lambda x: Program.from_points([0], [x]) if 0 <= x <= 1 else None)
+        runs = [own or held(x) for own, x in zip(self.programs, self.strengths, strict=True)]
+        remark = cache(lambda number, run: setup.remark_on(methods[number], run) if run else "")
         return list(map(remark, numbers.tolist(), runs))
 
 
@@ -128,52 +119,41 @@ class Plan:
         strengths = [*isocratic, *[np.nan] * len(self.programs)]
         names = [""] * len(isocratic) + list(self.programs)
         rows = np.repeat(np.arange(count), len(names))
-        programs = [*[None] * len(isocratic), *self.programs.values()] * count
-        return self._cases(
-            rows, np.tile(strengths, count), names * count, programs, [""] * len(rows)
+        method, size = self.setup.method, len(rows)
+        return Cases(
+            rows,
+            np.tile(strengths, count),
+            names * count,
+            [*[None] * len(isocratic), *self.programs.values()] * count,
+            faults=[""] * size,
+            hold_up_times=np.full(size, method.hold_up_time or np.nan),
+            dwell_times=np.full(size, method.dwell_time or 0.0),
+            doubts=[self.setup.doubt] * size,
         )
-
-    def _cases(
-        self,
-        rows: Ints,
-        strengths: Floats,
-        names: list[str],
-        programs: list[Program | None],
-        faults: list[str],
-    ) -> Cases:
-        method = self.setup.method
-        t0, dwell = (
-            np.full(len(rows), t) for t in (method.hold_up_time or np.nan, method.dwell_time or 0.0)
-        )
-        doubts = [self.setup.doubt] * len(rows)
-        return Cases(rows, strengths, names, programs, faults, t0, dwell, doubts=doubts)
 
     def _own_cases(self, table: Table, axis: Axis) -> Cases:
+        """Its times and doubts are for the caller to fill in."""
+        strength, gradient, blank = (
+            self.columns[STRENGTH],
+            self.columns[GRADIENT],
+            [""] * len(table),
+        )
         strengths, faults = np.full(len(table), np.nan), ["gradient is empty"] * len(table)
-        if strength := self.columns[STRENGTH]:
+        if strength:
             typed, faults = read_numbers(table, strength.header, strength.kind)
             strengths = self.to_strength(typed)
             is_impossible = (typed < 0) | (typed > ceiling_of(strength.kind or axis.unit))
             for row in np.flatnonzero(is_impossible | (strengths < 0)).tolist():
                 faults[row] = f"{strength.header} is {typed[row]:g}, which is impossible"
-        gradient = self.columns[GRADIENT]
-        names = table.text(gradient.header) if gradient else [""] * len(table)
+        names, levels = (table.text(one.header) if one else blank for one in (gradient, strength))
         if self.setup.given.program and len(self.programs) == 1:
-            typed_strengths = table.text(strength.header) if strength else [""] * len(table)
-            names = [
-                name or next(iter(self.programs)) * (not cell)
-                for name, cell in zip(names, typed_strengths, strict=True)
-            ]
+            usual = next(iter(self.programs))
+            names = [name or usual * (not cell) for name, cell in zip(names, levels, strict=True)]
         read_typed = partial(typed_program, scale=self.setup.scale)
-        found = {
-            name: program_named(name, self.programs, read_typed) for name in set(names) if name
-        }
+        found = {name: program_named(name, self.programs, read_typed) for name in {*names} - {""}}
         programs: list[Program | None] = [None] * len(table)
-        for row, name in enumerate(names):
-            if name:
-                result = found[name]
-                strengths[row] = np.nan
-                programs[row], faults[row] = (
-                    (None, result) if isinstance(result, str) else (result, "")
-                )
-        return self._cases(np.arange(len(table)), strengths, names, programs, faults)
+        for row, own in ((row, found[name]) for row, name in enumerate(names) if name):
+            strengths[row] = np.nan
+            programs[row], faults[row] = (None, own) if isinstance(own, str) else (own, "")
+        rows = np.arange(len(table))
+        return Cases(rows, strengths, names, programs, faults, strengths, strengths, doubts=blank)

@@ -72,7 +72,7 @@ def make_plan(request: Request, table: Table) -> Plan:
     if model.axis is None and (at is not None or gradient):
         raise QsrrError(
             "this model is for one fixed method, so --at and --gradient do not apply; "
-            "a model trained on several eluent strengths takes them"
+            "a model trained at several isocratic compositions takes them"
         )
     if model.axis is not None:
         plan = _with_runs(plan, model, table, at, gradient)
@@ -115,8 +115,10 @@ def _with_runs(
     line = _settle_own_columns(scale, table, columns, strengths, programs)
     if not (strengths or programs or columns[STRENGTH] or columns[GRADIENT]):
         programs = dict([own] if (own := setup.own_program()) else [])
-        strengths = [] if programs else model.usual_strengths()
-        note(f"No --at or --gradient: predicting at {own[0] if own else 'the usual strengths'}.")
+        strengths = [] if programs else list(model.can.usual_strengths)
+        note(
+            f"No --at or --gradient: predicting at {own[0] if own else 'the usual compositions'}."
+        )
         plan = replace(plan, runs_own_program=bool(setup.method.program))
     return replace(plan, strengths=strengths, programs=programs, to_strength=line)
 

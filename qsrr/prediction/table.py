@@ -26,8 +26,8 @@ from qsrr.tables.table import Table
 
 OK = "ok"
 DECIMALS = 4
-NOT_ELUTED = "not eluted by the program's end; its last strength is taken as held"
-_TOP_HELD = "not eluted by the program's end; its top strength is taken as held"
+NOT_ELUTED = "not eluted by the program's end; this is its time if the final composition is held"
+_TOP_HELD = "not eluted by the program's end; this is its time if the highest %B is held"
 _LONGEST_MINUTES = 1e6
 _LARGEST_LN_K = 50.0
 _WELL_RETAINED_K = 3.0
@@ -183,14 +183,14 @@ def _isocratic(results: _Results, rows: Ints, group: LawGroup, cases: Cases, pla
     strengths = cases.strengths[rows]
     ln_k = group.interval(lambda law: law.ln_k(strengths), plan.level)
     results.put("logk", rows, Interval(*(np.clip(ln_k, -_LARGEST_LN_K, _LARGEST_LN_K) / LN10)))
-    results.refuse(rows[~np.isfinite(ln_k.value)], "the law gives no positive k at this strength")
-    _flag_range(results, rows, group, strengths, "the strength is")
+    results.refuse(rows[~np.isfinite(ln_k.value)], "the model gives no positive k here")
+    _flag_range(results, rows, group, strengths, "the composition is")
 
 
 def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan: Plan) -> None:
     each: list[Program] = [p for row in rows if (p := cases.programs[row]) is not None]
     allowed = np.array([min(p.strengths) > 0 or not group.law.needs_positive_x for p in each])
-    results.refuse(rows[~allowed], "the law takes a logarithm, and the program reaches 0")
+    results.refuse(rows[~allowed], "the model takes a logarithm, and the program reaches 0")
     results.refuse(rows[np.isnan(cases.hold_up_times[rows])], "t0 is missing")
     results.refuse(rows[~(cases.dwell_times[rows] >= 0)], "the dwell time is not a number")
     kept = np.flatnonzero([not results.faults[row] for row in rows])
@@ -222,7 +222,7 @@ def _gradient(results: _Results, rows: Ints, group: LawGroup, cases: Cases, plan
     value, low, high = of_law.widened(np.array(changes)) if changes else of_law
     earliest = own.retention_times(t0 * (1 - error))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
-    results.refuse(rows[np.isnan(value)], "the law gives no positive k under this program")
+    results.refuse(rows[np.isnan(value)], "the model gives no positive k under this program")
     results.refuse(rows[value >= _LONGEST_MINUTES], "never elutes under this program")
     results.warn(rows[elution.after_program], NOT_ELUTED if tops is None else _TOP_HELD)
     if plan.setup.given.program or plan.runs_own_program:
@@ -297,4 +297,4 @@ def _flag_range(results: _Results, rows: Ints, group: LawGroup, x: Floats, subje
         results.warn(beyond, "k is far above any that was measured, and may be larger still")
     with np.errstate(invalid="ignore"):
         turned = (ln_k(x + slack) - ln_k(x)) * (ln_k(group.high) - ln_k(group.low)) < -1e-12
-    results.warn(rows[outside & turned], "the law has turned round there")
+    results.warn(rows[outside & turned], "the fitted curve has turned round there")

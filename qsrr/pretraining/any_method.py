@@ -28,9 +28,13 @@ from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.units import FRACTION, Axis
 
 PRIORS = Priors(series=30.0)
-_STEPS, _ROWS_AT_ONCE, _RATE, _HIDDEN_PACE = 1200, 6000, 4e-3, 8.0
+_STEPS = 1200
+_ROWS_AT_ONCE = 6000
+_RATE = 4e-3
+_HIDDEN_PACE = 8.0
 _HIDDEN_NUMBERS, _PROFILES, _DISAGREEMENTS = 12, 24, 16
-_FEWEST_WITH_ELEMENT, _IN_DOMAIN = 10, 0.99
+_FEWEST_WITH_ELEMENT = 10
+_IN_DOMAIN = 0.99
 
 
 class Encoded:
@@ -171,12 +175,12 @@ def without_error_sizes(encoded: Encoded, runs: Libraries, network: LawNetwork) 
         float(np.quantile(lengths, _IN_DOMAIN) / np.median(lengths)),
     )
     return AnyMethodModel(
-        Axis("phi", FRACTION, 0.0, 1.0, ANY_ORGANIC),
-        Method(a=RP_C18.a, b=RP_C18.b),
-        encoded.features,
-        network,
-        ErrorModel(centre, scale, to_profile, apart / np.median(lengths), ErrorSizes()),
-        [ErrorQuantiles.student(4)] * len(STANDARDS),
-        neighbourhood,
-        domain,
+        axis=Axis("phi", FRACTION, 0.0, 1.0, ANY_ORGANIC),
+        method=Method(a=RP_C18.a, b=RP_C18.b),
+        features=encoded.features,
+        network=network,
+        errors=ErrorModel(centre, scale, to_profile, apart / np.median(lengths), ErrorSizes()),
+        quantiles=[ErrorQuantiles.student(4)] * len(STANDARDS),
+        neighbourhood=neighbourhood,
+        domain=domain,
     )

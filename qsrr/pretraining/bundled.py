@@ -22,6 +22,7 @@ from qsrr.pretraining.any_method import build_rp
 from qsrr.pretraining.corpus import SMRT, Corpus
 from qsrr.pretraining.joint import Material
 from qsrr.pretraining.systems import RP_C18
+from qsrr.runs.given import Given
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE
 from qsrr.sources.learned.training import Parts, assemble, fit_scaler, targets_of, with_probes
@@ -49,7 +50,7 @@ def rebuild_rp_c18(data: Path, seed: int) -> None:
     """Networks on the encoder's features; a Gaussian process or trees would store the compounds."""
     table = pd.read_csv(data / "rp_isocratic/logk.csv").query("set == 'train'")
     encoder = bundled_encoder("encoder-1")
-    prepared = prepare(read_table(table), [PRETRAINED], Method(), Resources(), encoder=encoder)
+    prepared = prepare(Given(read_table(table), Method(), Resources()), [PRETRAINED], None, encoder)
     features, matrix = prepared.features[PRETRAINED], prepared.matrices[PRETRAINED]
     scaler, usable = fit_scaler(features, matrix)
     scaled = scaler.transform(matrix.values[:, usable])
@@ -87,7 +88,9 @@ def rebuild_smrt(corpus: Corpus) -> None:
     """The encoder's own SMRT outputs, with intervals from the compounds held out of it."""
     encoder = bundled_encoder("encoder-1")
     held_out = corpus.held_out[corpus.held_out["system"] == SMRT]
-    prepared = prepare(read_table(held_out), [PRETRAINED], Method(), Resources(), encoder=encoder)
+    prepared = prepare(
+        Given(read_table(held_out), Method(), Resources()), [PRETRAINED], None, encoder
+    )
     columns = np.flatnonzero(
         np.array(prepared.features[PRETRAINED].families()) == "pretrained:hidden"
     )

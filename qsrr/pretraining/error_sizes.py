@@ -20,8 +20,12 @@ from qsrr.sources.any_method.model import STANDARDS, AnyMethodModel
 from qsrr.sources.any_method.posterior import linearised, ln_times_by, time_covariance
 from qsrr.sources.any_method.setup import with_usual_instrument
 
-_FEWEST_COMPOUNDS, _GROUP, _GROUPS = 30, 30, 4
-_TAILS, _PRIOR_WIDTH, _MISASSIGNED = 4.0, 0.25, 3.5
+_FEWEST_COMPOUNDS = 30
+_GROUP = 30
+_GROUPS = 4
+_TAILS = 4.0
+_PRIOR_WIDTH = 0.25
+_MISASSIGNED = 3.5
 _DRAWS, _SCORED = 6, 250
 # One run says little of slopes, and the linear picture would bend these to fit its own misses.
 _KEPT: tuple[str, ...] = ("slope", "own_slope", "steepness_power", "warp_length")

@@ -71,17 +71,19 @@ class Measured:
         conditions = [conditions_of(one) for one in methods]
         timed = [one if one.program else _NO_PROGRAM for one in methods]
         self.systems = Systems(
-            _floats([one.ph for one in conditions]),
-            _floats([one.terms for one in conditions]),
-            Timetables.of([in_phi(one) for one in timed]),
-            _floats([one.required_hold_up_time() for one in timed]),
-            _floats([one.dwell_time or 0.0 for one in timed]),
-            _floats([one.flow_ml_min for one in timed]),
-            torch.tensor([(one.column.diameter_mm or NARROW_MM) < NARROW_MM for one in timed]),
-            torch.tensor([one.t0_min is not None for one in timed]),
-            _floats(spread),
-            torch.tensor(laboratory),
-            torch.tensor(column),
+            ph=_floats([one.ph for one in conditions]),
+            terms=_floats([one.terms for one in conditions]),
+            programs=Timetables.of([in_phi(one) for one in timed]),
+            hold_up=_floats([one.required_hold_up_time() for one in timed]),
+            dwell=_floats([one.dwell_time or 0.0 for one in timed]),
+            flow=_floats([one.flow_ml_min for one in timed]),
+            is_narrow=torch.tensor(
+                [(one.column.diameter_mm or NARROW_MM) < NARROW_MM for one in timed]
+            ),
+            is_measured=torch.tensor([one.t0_min is not None for one in timed]),
+            spread=_floats(spread),
+            laboratory=torch.tensor(laboratory),
+            column=torch.tensor(column),
         )
         # One laboratory's 97 runs of one mixture should not count 97 times.
         siblings = np.bincount(laboratory)[laboratory].astype(float)

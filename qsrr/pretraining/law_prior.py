@@ -33,11 +33,17 @@ from qsrr.sources.across_conditions.prior import (
 
 _FAMILIES = list(combinations_with_replacement((BASE, ACID, NONE), 2))
 _WIDE, _WIDE_SHARE = 2.5, 0.03
-_ROUNDS, _STEPS, _RATE, _FOLLOWED = 2, 450, 0.05, 24
-_COMPOUNDS_AT_ONCE, _RUNS_AT_ONCE, _PENALTY = 16, 24, 0.5
+_ROUNDS = 2
+_STEPS = 450
+_RATE = 0.05
+_FOLLOWED = 24
+_COMPOUNDS_AT_ONCE = 16
+_RUNS_AT_ONCE = 24
+_PENALTY = 0.5
 _COUNTS = (1, 2, 3, 4, 6, 10) * 3
 _TRIPLES, _OF_TRIPLES = 16, 5.0
-_GIVEN, _SMALL_MISS = (4, 11), 0.08
+_GIVEN = (4, 11)
+_SMALL_MISS = 0.08
 # A rough guess at each coefficient's mean and spread, toward which the learned ones are drawn.
 _OWN = np.array(
     [
@@ -151,21 +157,21 @@ class _Learner(nn.Module):
         midpoints = tensor([[1, 0, 0], [-2, 0, 0], [2, 0, 0]]) + 0.5 * free["midpoints"]
         ratios = tensor([0.2, 0.3]) * free["ratios"].exp()
         return LawPrior(
-            kinds,
-            pka,
-            self._log_weights(kinds, pka, family, widths),
-            widths,
-            family,
-            means,
-            roots,
-            midpoints,
-            0.8 * (0.7 * free["ph_offsets"]).expm1(),
-            lengths * (0.5 * free["lengths"]).exp(),
-            (tensor([0.02, 0.06, 0.06, 0.06])[:, None] * free["amplitudes"].exp()) ** 2,
-            torch.cat([torch.ones(3, 1), ratios], 1),
-            self.scatters().median()[None],
-            torch.zeros(1),
-            torch.zeros(1),
+            kinds=kinds,
+            pka=pka,
+            log_weights=self._log_weights(kinds, pka, family, widths),
+            widths=widths,
+            family=family,
+            means=means,
+            roots=roots,
+            midpoints=midpoints,
+            ph_offsets=0.8 * (0.7 * free["ph_offsets"]).expm1(),
+            lengths=lengths * (0.5 * free["lengths"]).exp(),
+            amplitudes=(tensor([0.02, 0.06, 0.06, 0.06])[:, None] * free["amplitudes"].exp()) ** 2,
+            ratios=torch.cat([torch.ones(3, 1), ratios], 1),
+            scatter=self.scatters().median()[None],
+            shared=torch.zeros(1),
+            error_sizes=torch.zeros(1),
         )
 
     def scatters(self) -> Tensor:

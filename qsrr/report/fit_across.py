@@ -15,6 +15,7 @@ from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes, plain
 from qsrr.report.fit import outlier_warnings, report_fit
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
+from qsrr.report.separation import FittedCurve, fitted_laws
 from qsrr.sources.across_conditions.conditions import conditions_in
 from qsrr.sources.across_conditions.prior import PH
 from qsrr.workflows.modelling.fit_across import FittedAcross
@@ -141,23 +142,12 @@ def _residual_chart(residuals: pd.DataFrame) -> Axes:
 
 
 def _curves(result: FittedAcross, label: str, x: Floats, log_k: Floats) -> Axes:
-    axes = new_axes(label, "log k", 8, 4.8)
-    for number, (one, own) in enumerate(zip(result.source.compounds, log_k, strict=False)):
-        axes.plot(
-            x,
-            own,
-            ("-", "--", ":", "-.")[number // 10 % 4],
-            linewidth=1,
-            label=" " + plain(one.name, 24),
-        )
-    axes.legend(
-        frameon=False,
-        fontsize=7,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        ncols=1 + len(log_k) // 25,
-    )
-    return axes
+    none, names = np.zeros(0), (one.name for one in result.source.compounds)
+    curves = [
+        FittedCurve(name, x, own, none, none, 0, [])
+        for name, own in zip(names, log_k, strict=False)
+    ]
+    return fitted_laws(curves, label, logarithmic=False)
 
 
 def _law_chart(result: FittedAcross) -> Axes:

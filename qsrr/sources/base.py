@@ -51,10 +51,6 @@ class RetentionSource:
         """And the matrix of `features`, which a model may get along with its own."""
         return self.estimate(compounds, resources), features.compute(compounds, resources)
 
-    def usual_strengths(self) -> list[float]:
-        """Where to predict when the user names no method."""
-        return []
-
     def drifted_descriptors(self) -> list[str]:
         """Descriptors that the installed libraries no longer compute as they did in training."""
         return []

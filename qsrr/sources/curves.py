@@ -35,7 +35,7 @@ class Curve:
     def fit(cls, form: str, knots: Floats, logarithmic: bool, log_k: Floats) -> "Curve":
         """Take the direction, and the range of plausible slopes, from the training compounds."""
         if "parabola" in form and len(knots) < 3:
-            raise QsrrError(f"a parabola needs three eluent levels, and the table has {len(knots)}")
+            raise QsrrError(f"a parabola needs three compositions, and the table has {len(knots)}")
         positions = np.log10(knots) if logarithmic else knots
         line = np.polyfit(positions, log_k.T, 1)
         residuals = log_k - np.outer(line[0], positions) - line[1][:, None]

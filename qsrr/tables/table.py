@@ -61,8 +61,6 @@ class Table:
     """The column that holds an SDF's own drawings, which come before any field's structure."""
     sample: pd.DataFrame | None = None
     """Rows from all through the source, by which every chunk of it judges its columns."""
-    folder: Path | None = None
-    """Where the paths in its cells start, if that is not the folder of `source`."""
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, options: TableOptions, source: str = "table") -> "Table":
@@ -104,8 +102,7 @@ class Table:
 
     def path_of(self, cell: str) -> Path:
         """A path in a cell starts from the table's own folder."""
-        folder = self.folder or Path(self.source).expanduser().parent
-        return folder / Path(cell.replace("\\", "/")).expanduser()
+        return Path(self.source).expanduser().parent / Path(cell.replace("\\", "/")).expanduser()
 
     def named(self, wanted: str) -> str:
         """The column that the user means, whatever its letter case or spacing."""

@@ -57,7 +57,7 @@ def test_a_factor_that_was_never_varied_comes_from_the_prior_and_says_so():
     one = fit(scouting.runs([(*USUAL, 20)]))
     rows = scouting.runs([("methanol", 2.5, 30, 20), ("acetonitrile", 7.0, 30, 20)])
     result = one.predict(rows)
-    assert result["warning"].str.contains("predicted from the prior").all()
+    assert result["warning"].str.contains("and not measured").all()
     assert not result["in_domain"].any() and errors(one, rows[:6]).median() < 0.15
 
 

@@ -145,12 +145,12 @@ def above_tangent(trace: EvenTrace, signal: Floats, first: int, top: int, last: 
     halves, feet = halves + [shift, -shift], feet + [shift, -shift]
     apex += start + shift
     return Rise(
-        apex,
-        float(above.max()),
-        tuple(halves.tolist()),
-        tuple((feet / halves).tolist()),
-        float(halves.sum() / tops.sum()),
-        (start, end),
-        float(climb / above.max()),
-        float(halves.sum() / max(apex + max(trace.times[0], 0) / trace.step, 1)),
+        apex=apex,
+        height=float(above.max()),
+        halves=tuple(halves.tolist()),
+        feet=tuple((feet / halves).tolist()),
+        pointedness=float(halves.sum() / tops.sum()),
+        ends=(start, end),
+        tilt=float(climb / above.max()),
+        breadth=float(halves.sum() / max(apex + max(trace.times[0], 0) / trace.step, 1)),
     )

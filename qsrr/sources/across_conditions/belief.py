@@ -9,7 +9,8 @@ from qsrr.arrays import Floats, Ints
 from qsrr.learn.gaussian import Conditioned
 from qsrr.sources.across_conditions.prior import LawPrior, Seen
 
-_KEPT_SHARE, _CENTRING_ROUNDS = 0.998, 4
+_KEPT_SHARE = 0.998
+_CENTRING_ROUNDS = 4
 _BLUR = np.diag([1e-3, 1e-4, 1e-3])
 
 

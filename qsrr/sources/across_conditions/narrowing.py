@@ -17,15 +17,19 @@ from qsrr.sources.across_conditions.belief import Belief, Observations, Shapes
 from qsrr.sources.across_conditions.prior import LawPrior
 from qsrr.sources.across_conditions.shapes import law_of, within_bounds
 
-_ROUNDS, _HALVINGS = 3, 22
+_ROUNDS = 3
+_HALVINGS = 22
 _USUAL_SHAPE = (0.0, 1.3, 1.5)
 _HEIGHTS = (-12.0, 60.0)
 _TIMING_IN_T0, _SHARE_OF_TIME = 0.03, 0.001
 # One run in fifty is of another peak, which may be anywhere within some ten units of ln k.
 _STRAY_DENSITY = 0.02 / 10
-_MOST_CHECKS, _MANY_RUNS, _FOLLOWED = 8, 16, 24
+_MOST_CHECKS = 8
+_MANY_RUNS = 16
+_FOLLOWED = 24
 _LARGEST_VARIANCE = 25.0
-_ENOUGH_TO_JUDGE_A_RUN, _RUN_OFF = 4, 2.0
+_ENOUGH_TO_JUDGE_A_RUN = 4
+_RUN_OFF = 2.0
 
 
 def through_each(runs: MeasuredRuns, shapes: Floats) -> Floats:

@@ -32,4 +32,7 @@ class AcrossConditionsSetup(Setup):
             if factor.key in self.can.factors
             for value in factor.beyond(method, self.can.factors[factor.key], strictly)
         )
-        return found and f"the runs did not reach {found}, so that is predicted from the prior"
+        return (
+            found
+            and f"the runs did not reach {found}, so its effect is what is usual, and not measured"
+        )

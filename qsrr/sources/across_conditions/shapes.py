@@ -10,7 +10,8 @@ from qsrr.elution.derivatives import derivatives
 from qsrr.elution.laws import NeueKuss
 
 _AT, _UNIT = 0.3, 10.0
-_CURVATURES, _LEAST_SLOPE = (-0.3, 6.0), 0.02
+_CURVATURES = (-0.3, 6.0)
+_LEAST_SLOPE = 0.02
 _STEP = 1e-4
 
 

@@ -13,9 +13,12 @@ from qsrr.sources.any_method.posterior import linearised, ln_times_by
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.model import LearnedModel
 
-_ROUNDS, _LONGEST_STEP = 8, 1.0
+_ROUNDS = 8
+_LONGEST_STEP = 1.0
 # A time that hardly depends on the law, as near t0, must not throw the law far off.
-_PRIOR_WIDTHS, _TIMING_IN_T0, _SHARE_OF_TIME = np.array([1.0, 0.2]), 0.03, 0.003
+_PRIOR_WIDTHS = np.array([1.0, 0.2])
+_TIMING_IN_T0 = 0.03
+_SHARE_OF_TIME = 0.003
 _TELLING_LOG_K = (-0.7, 2.2)
 
 

@@ -7,14 +7,14 @@ import pandas as pd
 
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import Compounds
-from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.learn.correction import most_informative
 from qsrr.learn.errors import error_sizes
 from qsrr.method.description import Method
-from qsrr.method.programs import Gradients, single_program
+from qsrr.method.programs import single_program
 from qsrr.method.setup import Setup
+from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.errors import Points
 from qsrr.sources.any_method.instrument import learned_of, with_learned_method
@@ -24,22 +24,15 @@ from qsrr.sources.any_method.posterior import linearised, time_covariance
 from qsrr.sources.any_method.standards import read_standards
 from qsrr.sources.calibration import Calibration, check_size, each_fold
 from qsrr.structures.mirror_images import twin_groups
-from qsrr.tables.table import Table
 
 _MOST_VALUES = 2000
 _FEW, _FOLDS_OF_MANY = 40, 5
 _USUAL_RUN = Program.parse("0:0.05,20:0.95")
 
 
-def calibrate(
-    base: AnyMethodModel,
-    given_table: Table,
-    given: Method,
-    gradient: Gradients | None,
-    resources: Resources,
-) -> Calibration:
+def calibrate(base: AnyMethodModel, given: Given) -> Calibration:
     """Standards that `base` was calibrated with stay in."""
-    table, new, *_ = read_standards(base, given_table, given, gradient, resources)
+    table, new, *_ = read_standards(base, given)
     every = base.posterior.runs.followed_by(new) if base.posterior else new
     check_size(len(every), _MOST_VALUES)
     refused, points = table.refused(), base.points_of(every)
@@ -84,14 +77,9 @@ def _left_out(base: AnyMethodModel, runs: MeasuredRuns, points: Points, own: Int
 
 
 def choose(
-    model: AnyMethodModel,
-    candidates: Compounds,
-    count: int,
-    setup: Setup,
-    gradient: Gradients | None,
-    resources: Resources,
+    model: AnyMethodModel, candidates: Compounds, count: int, setup: Setup, given: Given
 ) -> tuple[list[int], list[str]]:
-    matrix = model.features.compute(candidates, resources)
+    matrix = model.features.compute(candidates, given.resources)
     sound = np.flatnonzero([not fault for fault in matrix.faults])
     measured = _measured_under(model, setup.method)
     twins = twin_groups([*measured, *(candidates.smiles[row] for row in sound)])
@@ -100,7 +88,7 @@ def choose(
     if not 1 <= count <= len(rows):
         raise QsrrError(f"cannot choose {count} standards from {len(rows)} usable new compounds")
     method, ones = setup.method, np.ones(len(rows))
-    own = single_program(gradient, setup.scale) if gradient else None
+    own = single_program(given.gradient, setup.scale) if given.gradient else None
     own = own or (setup.own_program() or ("", _USUAL_RUN))[1]
     t0, stated = method.hold_up_time or own.times[-1] / 20 or 1.0, setup.stated
     setup.tell(has_gradients=True)

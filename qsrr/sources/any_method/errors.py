@@ -20,7 +20,9 @@ _USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)
 _SAME_COMPOUND = 1e-8
 # The changes of each term and of pH after which errors are about as much new as old.
 _TERM_LENGTHS = np.array([0.7, 0.7, 1.5, *[np.inf] * 3, 1.5, 1.0, *[np.inf] * 5])
-_PH_LENGTH, _OTHER_COLUMN, _ALWAYS_CARRIED = 1.5, 1.5, 0.5
+_PH_LENGTH = 1.5
+_OTHER_COLUMN = 1.5
+_ALWAYS_CARRIED = 0.5
 
 
 class Points(NamedTuple):
@@ -100,14 +102,16 @@ class ErrorModel:
         centred = hidden.astype(float) - self.centre
         scaled = centred / self.scale
         return Points(
-            parameters,
-            pivots,
-            shared,
-            centred @ self.to_profile,
-            scaled / np.linalg.norm(scaled, axis=1, keepdims=True),
-            np.linalg.norm(hidden @ self.to_disagreement[:-1] + self.to_disagreement[-1], axis=1),
-            chemistry,
-            np.array([column_key(one.column.name) for one in methods])[of_row],
+            parameters=parameters,
+            pivots=pivots,
+            shared=shared,
+            profiles=centred @ self.to_profile,
+            bearings=scaled / np.linalg.norm(scaled, axis=1, keepdims=True),
+            disagreements=np.linalg.norm(
+                hidden @ self.to_disagreement[:-1] + self.to_disagreement[-1], axis=1
+            ),
+            chemistry=chemistry,
+            columns=np.array([column_key(one.column.name) for one in methods])[of_row],
         )
 
     def _parts(self, points: Points) -> tuple[Floats, Floats, Floats]:

@@ -83,7 +83,12 @@ class AnyMethodModel(RetentionSource):
     @cached_property
     def can(self) -> Capabilities:
         factors: Factors = {factor.key: [] for factor in chemical_factors()}
-        return Capabilities(any_method=True, factors=factors, encoder=self.features.encoder)
+        return Capabilities(
+            usual_strengths=(0.1, 0.3, 0.5, 0.7, 0.9),
+            any_method=True,
+            factors=factors,
+            encoder=self.features.encoder,
+        )
 
     def under(self, given: Method) -> Setup:
         sizes, known = self.errors.sizes, self.posterior
@@ -114,9 +119,6 @@ class AnyMethodModel(RetentionSource):
         pairs = set(zip(runs.structures, (doubts[one] for one in runs.of_row), strict=True))
         counts = Counter(doubt for _, doubt in pairs)
         return frozenset(doubt for doubt, count in counts.items() if count >= _ENOUGH_TO_TEST)
-
-    def usual_strengths(self) -> list[float]:
-        return [0.1, 0.3, 0.5, 0.7, 0.9]
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints

@@ -17,7 +17,8 @@ FAR_OFF = 3.5
 _ROUNDS, _SETTLED = 20, 2e-3
 _LARGEST_MISS = 0.7  # in ln t; a longer step than this outruns the linear picture
 _ORDINARY_SQUARE = 3.0
-_REPEATABILITY, _REPLICATES = 0.005, 0.04
+_REPEATABILITY = 0.005
+_REPLICATES = 0.04
 
 
 def replicate_numbers(runs: MeasuredRuns) -> Ints:

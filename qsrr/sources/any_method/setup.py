@@ -24,7 +24,10 @@ from qsrr.sources.any_method.conditions import (
 from qsrr.sources.any_method.network import LawNetwork, is_same_chemistry, with_additives_of_b
 
 _MODIFIERS = ("acetonitrile", "methanol", "2-propanol")
-_PH, _CELSIUS, _MOST_PROPANOL, _TRACE = (1.8, 10.6), (20.0, 60.0), 0.6, 0.05
+_PH = (1.8, 10.6)
+_CELSIUS = (20.0, 60.0)
+_MOST_PROPANOL = 0.6
+_TRACE = 0.05
 ON_THE_PRIOR = (
     "the model was trained under another method, so the change to this one is predicted by rp"
 )

@@ -8,7 +8,6 @@ import numpy as np
 
 from qsrr.arrays import Bools
 from qsrr.describing.features import FeatureMatrix, Features
-from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, silence, warn
 from qsrr.method.description import Method
@@ -20,6 +19,7 @@ from qsrr.method.rows import method_columns
 from qsrr.method.strength import SHARES
 from qsrr.runs.by_compound import describe_rows
 from qsrr.runs.dwell import with_dwell_times
+from qsrr.runs.given import Given
 from qsrr.runs.parts import split_by_file
 from qsrr.runs.programs import on_axis, under_programs
 from qsrr.runs.reading import read_runs
@@ -48,17 +48,17 @@ class Standards(NamedTuple):
         return self.matrix.only(self.features.columns_of(names))
 
 
-def _methods_of(model: AnyMethodModel, table: Table, given: Method) -> list[Method]:
+def _methods_of(model: AnyMethodModel, given: Given) -> list[Method]:
     with silence():
-        return [part.setup.stated for part in split_by_file(table, model.under(given))[0]]
+        return [
+            part.setup.stated for part in split_by_file(given.table, model.under(given.method))[0]
+        ]
 
 
-def describes_runs(
-    model: AnyMethodModel, table: Table, given: Method, gradient: Gradients | None
-) -> bool:
+def describes_runs(model: AnyMethodModel, given: Given) -> bool:
     """Whether the runs are reversed-phase, and their eluent is known at every moment."""
-    methods, strength = _methods_of(model, table, given), find_column(table, STRENGTH)
-    is_typed = gradient or any(map(looks_like_program, cells_of(table, GRADIENT)))
+    methods, strength = _methods_of(model, given), find_column(given.table, STRENGTH)
+    is_typed = given.gradient or any(map(looks_like_program, cells_of(given.table, GRADIENT)))
     has_program = any(one.program or one.gradient for one in methods)
     is_known = is_typed or has_program or (strength and not strength.is_guess)
     return bool(is_known) and not any(one.is_other_mode for one in methods)
@@ -75,29 +75,26 @@ def varies_method(table: Table) -> bool:
     return bool(method_file_column(table) or is_varied or len(programs) > 1 and MODIFIER in columns)
 
 
-def suits_training(model: AnyMethodModel, table: Table, given: Method) -> bool:
+def suits_training(model: AnyMethodModel, given: Given) -> bool:
     """Whether a training can start from the model: the runs are described, with their t0."""
+    table = given.table
     strength, retention = find_column(table, STRENGTH), require_column(table, RETENTION)
     is_share = strength is None or strength.is_guess or strength.kind in (*SHARES, "")
-    methods, has_flow = _methods_of(model, table, given), FLOW in method_columns(table)
+    methods, has_flow = _methods_of(model, given), FLOW in method_columns(table)
     has_t0 = any(one.hold_up_time or one.column.tube_ml and has_flow for one in methods)
     has_t0 = has_t0 or bool(find_column(table, HOLD_UP)) or not retention.is_time
     is_usable = (
         is_share and has_t0 and retention.kind != INDEX and all(m.modifiers for m in methods)
     )
-    return is_usable and describes_runs(model, table, given, None)
+    return is_usable and describes_runs(model, given)
 
 
 def read_standards(
-    model: AnyMethodModel,
-    given_table: Table,
-    given: Method,
-    gradient: Gradients | None,
-    resources: Resources,
-    further: Features | None = None,
+    model: AnyMethodModel, given: Given, further: Features | None = None
 ) -> Standards:
     """`further` descriptors are computed beside the model's own."""
-    setup = replace(model, method=model.stated or model.method, posterior=None).under(given)
+    given_table, method, resources, gradient = given
+    setup = replace(model, method=model.stated or model.method, posterior=None).under(method)
     setup = setup.for_other_programs() if gradient else setup
     table = read_runs(given_table, setup, resources, across_conditions=True)
     warn_of_unheeded(given_table, unheeded_columns(setup, given_table))

@@ -18,8 +18,8 @@ from qsrr.learn.correction import FLAT, Correction, Prior, most_informative
 from qsrr.learn.errors import error_sizes
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.description import Method
-from qsrr.method.programs import Gradients
 from qsrr.method.strength import with_solvent
+from qsrr.runs.given import Given
 from qsrr.runs.reading import read_runs
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.base import RetentionSource
@@ -37,7 +37,6 @@ from qsrr.sources.curves import MONOTONE, Curve
 from qsrr.sources.estimates import Estimates
 from qsrr.structures.mirror_images import twin_groups
 from qsrr.tables.retention.measurements import tolerance_of
-from qsrr.tables.table import Table
 
 FEWEST_STANDARDS = 5
 _MOST_VALUES = 1000
@@ -57,17 +56,12 @@ def view_of(base: RetentionSource, compounds: Compounds, resources: Resources) -
     return BaseView.of(base, _encoded_like(base), compounds, resources)
 
 
-def calibrate(
-    base: RetentionSource,
-    given_table: Table,
-    given: Method,
-    gradient: Gradients | None,
-    resources: Resources,
-) -> Calibration:
-    table = read_runs(given_table, given, resources)
+def calibrate(base: RetentionSource, given: Given) -> Calibration:
+    table = read_runs(given.table, given.method, given.resources)
     base = replace(base, axis=base.axis and with_solvent(base.axis, table.method))
-    view = view_of(base, table.compounds, resources)
-    table, runs, replicates = standards_for(base, table.refusing(view.estimates.faults), gradient)
+    view = view_of(base, table.compounds, given.resources)
+    table = table.refusing(view.estimates.faults)
+    table, runs, replicates = standards_for(base, table, given.gradient)
     refused, view = table.refused(), view.take(runs.compounds.rows)
     method = table.remembering(table.usual_hold_up_time(), None).method
     check_size(len(runs), _MOST_VALUES)
@@ -108,10 +102,10 @@ def fit_and_leave_out(
     """The model of all standards, and the errors of models without each and its mirror image."""
     if runs.has_gradient and method.program is None:
         method = replace(method, gradient=str(runs.programs[0]))
-    twins, features = twin_groups(runs.compounds.structures), _encoded_like(base)
+    twins = twin_groups(runs.compounds.structures)
 
     def fitted_to(some: Ints) -> CalibratedModel:
-        return _fit(base, features, method, runs.of_compounds(some), view.take(some), twins[some])
+        return _fit(base, method, runs.of_compounds(some), view.take(some), twins[some])
 
     # Scaling and kernel weights are redone too: tuned with a standard, they flatter its error.
     folds, parts = twins % _MOST_FOLDS, np.empty((3, len(runs)))
@@ -123,12 +117,7 @@ def fit_and_leave_out(
 
 
 def _fit(
-    base: RetentionSource,
-    features: Features,
-    method: Method,
-    runs: MeasuredRuns,
-    view: BaseView,
-    twins: Ints,
+    base: RetentionSource, method: Method, runs: MeasuredRuns, view: BaseView, twins: Ints
 ) -> CalibratedModel:
     scale = [float(view.retention.mean()), float(view.retention.std()) or 1.0]
     axis = base.axis if runs.axis or runs.has_gradient else None
@@ -148,7 +137,7 @@ def _fit(
         axis=axis,
         method=method,
         base=base,
-        features=features,
+        features=_encoded_like(base),
         correction=correction,
         quantity=runs.quantity,
         curve=curve,

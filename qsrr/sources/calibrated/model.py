@@ -1,6 +1,6 @@
 """A model adapted to the user's column and method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -107,8 +107,11 @@ class CalibratedModel(RetentionSource):
 
     @cached_property
     def can(self) -> Capabilities:
-        direction, encoder = self.curve.direction if self.curve else -1, self.features.encoder
-        return Capabilities(quantity=self.quantity, direction=direction, encoder=encoder)
+        can = Capabilities(quantity=self.quantity, encoder=self.features.encoder)
+        if self.curve is None:
+            return can
+        usual = self.base.can.usual_strengths
+        return replace(can, direction=self.curve.direction, usual_strengths=usual)
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         return self.estimate_from(BaseView.of(self.base, self.features, compounds, resources))
@@ -140,9 +143,6 @@ class CalibratedModel(RetentionSource):
             LawGroup(rows, law, directions, self.errors, self.axis.low, self.axis.high)
         ]
         return estimates
-
-    def usual_strengths(self) -> list[float]:
-        return self.base.usual_strengths() if self.axis else []
 
     def drifted_descriptors(self) -> list[str]:
         return self.base.drifted_descriptors()

@@ -25,7 +25,9 @@ def standards_for(
     """The table with the method that they were run under, their medians, and their replicates."""
     varies, method = has_levels(table), table.method
     if base.axis is None and varies:
-        raise QsrrError(f"{table.source} has several strengths, and this model is for one method")
+        raise QsrrError(
+            f"{table.source} has several compositions, and this model is for one method"
+        )
     is_other_mode = method.is_other_mode and base.method.likely_mode not in (
         None,
         method.likely_mode,

@@ -11,6 +11,7 @@ from qsrr.describing.pool import Resources
 from qsrr.elution.laws import LN10
 from qsrr.errors import QsrrError, RowError
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.base import RetentionSource
@@ -55,8 +56,7 @@ class AprioriModel(RetentionSource):
             replace(AXIS, solvent=modifier), method, modifier, constants, ErrorQuantiles.student(30)
         )
 
-    def usual_strengths(self) -> list[float]:
-        return [0.4, 0.6, 0.8]
+    can = Capabilities(usual_strengths=(0.4, 0.6, 0.8))
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         estimates = Estimates(list(compounds.faults), [""] * len(compounds))

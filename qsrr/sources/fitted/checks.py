@@ -33,7 +33,9 @@ def with_contradictions(fits: list[CompoundFit], law: str | None, axis: Axis) ->
     every = [one.runs for one in fits]
     direction = direction_of_programs({runs.programs[run] for runs in every for run in runs.of_row})
     direction = direction or direction_of_compounds(every)
-    laws = [_every_law(one, law, axis) for one in progress(fits, "Other laws", unit="compounds")]
+    laws = [
+        _every_law(one, law, axis) for one in progress(fits, "Other equations", unit="compounds")
+    ]
     usual = usual_distance([distances(*pair) for pair in zip(every, laws, strict=True)])
     checked = []
     for one, own in zip(progress(fits, "Checking runs", unit="compounds"), laws, strict=True):

@@ -61,9 +61,7 @@ def fit_law(name: str, runs: MeasuredRuns, logarithmic: bool) -> LawFit:
         raise RowError(f"{count} cannot determine the {size} parameters of {name}")
     lowest = runs.strengths.min() if runs.is_isocratic.all() else runs.each_program.strengths.min()
     if kind(np.zeros((1, size))).needs_positive_x and lowest <= 0:
-        raise RowError(
-            f"a strength of 0 is outside the domain of {name}, which takes its logarithm"
-        )
+        raise RowError(f"{name} takes the logarithm of the composition, which here reaches 0")
     if not runs.is_isocratic.all():
         parameters = _refine(kind, _from_points(kind, *_straight_points(runs)), runs)
     else:
@@ -174,7 +172,7 @@ def _with_statistics(kind: type[Law], parameters: Floats, runs: MeasuredRuns) ->
     if sizes[-1] <= _UNDETERMINED * sizes[0] or np.ptp(runs.strengths_met) == 0:
         raise RowError(
             f"these runs cannot determine {kind.name}: the compound meets too nearly the same "
-            "strengths in all of them"
+            "compositions in all of them"
         )
     spare = len(runs) - len(parameters)
     scatter = pooled_scatter(residuals @ residuals, spare, USUAL_SCATTER, PRIOR_DEGREES)

@@ -54,15 +54,13 @@ class FittedModel(RetentionSource):
         rises = [np.nansum(np.sign(g.law.ln_k(g.high) - g.law.ln_k(g.low))) for g in groups]
         return Capabilities(
             direction=1 if sum(rises) > 0 else -1,
+            usual_strengths=self.levels,
             needs_structures=False,
             compounds=[(one.name, one.smiles) for one in self.compounds],
             unseen=[(one.name, one.smiles) for one in self.unseen],
             only_measured=True,
             gradient_slopes=self.slopes,
         )
-
-    def usual_strengths(self) -> list[float]:
-        return self.levels
 
     def _match(self, name: str, smiles: str, fault: str) -> int | str:
         """By name, unless the structures contradict it; then by structure."""
@@ -133,13 +131,13 @@ class WithFallback(RetentionSource):
             )
         if first.axis.unit != second.axis.unit:
             raise QsrrError(
-                f"the model's strength is in {describe_unit(first.axis.unit)} and the "
+                f"the model's eluent is in {describe_unit(first.axis.unit)} and the "
                 f"fallback's in {describe_unit(second.axis.unit)}; they must agree"
             )
         solvents = solvent_in(first.axis), solvent_in(second.axis)
         if all(solvents) and solvents.count(WATER) == 1:
             raise QsrrError(
-                f"one model's strength is water and the other's is not ({first.axis.name},"
+                f"one model counts the water and the other does not ({first.axis.name},"
                 f" {second.axis.name}); they must agree"
             )
         # An unsaved dwell time means zero, so the fallback's would move the first's compounds.
@@ -176,9 +174,6 @@ class WithFallback(RetentionSource):
         other = second.under(method)
         doubt = other.doubt_of(method.over(second.method)).replace("the model", "the fallback")
         return replace(setup, fallback_doubt=doubt, fallback=other)
-
-    def usual_strengths(self) -> list[float]:
-        return self.first.usual_strengths()
 
     def estimate_under(
         self, compounds: Compounds, resources: Resources, methods: Sequence[Method], of_row: Ints

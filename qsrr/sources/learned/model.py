@@ -1,6 +1,6 @@
 """`LearnedModel`: descriptors, a trained predictor, intervals and a domain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -83,8 +83,11 @@ class LearnedModel(RetentionSource):
 
     @cached_property
     def can(self) -> Capabilities:
-        direction, encoder = self.curve.direction if self.curve else -1, self.features.encoder
-        return Capabilities(quantity=self.quantity, direction=direction, encoder=encoder)
+        can = Capabilities(quantity=self.quantity, encoder=self.features.encoder)
+        if self.curve is None:
+            return can
+        knots = [float(f"{x:.4g}") for x in self.curve.knots]
+        return replace(can, direction=self.curve.direction, usual_strengths=knots)
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
         return self.estimate_from(self.features.compute(compounds, resources))
@@ -117,9 +120,6 @@ class LearnedModel(RetentionSource):
         ranges = self.axis.low, self.axis.high, LN10 * (self.largest_measured + _FAR_ABOVE)
         estimates.groups = [LawGroup(rows, law, directions, self.errors, *ranges)]
         return estimates
-
-    def usual_strengths(self) -> list[float]:
-        return [] if self.curve is None else [float(f"{x:.4g}") for x in self.curve.knots]
 
     def drifted_descriptors(self) -> list[str]:
         if self.probes is None:

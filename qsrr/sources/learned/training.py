@@ -151,7 +151,7 @@ def targets_of(data: MeasuredRuns, form: str) -> tuple[Curve | None, Floats]:
     if data.axis is None:
         return None, data.values[np.argsort(data.owners), None]
     if len(np.unique(data.strengths)) < 2:
-        raise QsrrError("too few compounds were measured at more than one eluent strength")
+        raise QsrrError("too few compounds were measured at more than one composition")
     logarithmic = data.axis.is_logarithmic
     positions = np.log(data.strengths) if logarithmic else data.strengths
     knots = choose_knots(positions, data.owners)

@@ -29,7 +29,8 @@ from qsrr.tables.picking import same_value
 from qsrr.tables.table import Table
 
 _MODIFIERS = re.compile(r"acn|mecn|acetonitrile|meoh|methanol|thf|ipa|2-propanol|isopropanol")
-_FEWEST_CONFLICTS, _MOST_METHODS = 2, 50
+_FEWEST_CONFLICTS = 2
+_MOST_METHODS = 50
 
 
 class Varied(NamedTuple):

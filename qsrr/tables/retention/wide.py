@@ -29,11 +29,11 @@ def as_long(table: Table) -> Table:
         unit = FRACTION
     if not unit:
         raise QsrrError(
-            f"{table.source}: the columns {', '.join(levels)} give no unit. If they are eluent "
-            "levels, give --strength-unit; if not, choose one with --retention-column"
+            f"{table.source}: the columns {', '.join(levels)} give no unit. If they are isocratic "
+            "runs, give --strength-unit; if not, choose one with --retention-column"
         )
     name = first.strength_name if first.unit == unit else _NAME_OF_UNIT[unit]
-    note(f"{table.source} is wide: read {', '.join(levels)} as {kind} at levels of {name}.")
+    note(f"{table.source} is wide: read {', '.join(levels)} as {kind} at several values of {name}.")
     cells = np.array([table.text(header) for header in levels], dtype=object).T
     # An empty cell is a level that was not measured; a row of them is still reported.
     kept = cells != ""
@@ -53,7 +53,7 @@ def _one_kind(table: Table, levels: dict[str, Level]) -> dict[str, Level]:
     kind = min((level.retention_kind for level in levels.values()), key=order.index)
     kept = {header: level for header, level in levels.items() if level.retention_kind == kind}
     if len({level.unit for level in kept.values()}) > 1:
-        raise QsrrError(f"{table.source}: the columns {', '.join(kept)} mix units of strength")
+        raise QsrrError(f"{table.source}: the columns {', '.join(kept)} mix units of composition")
     if len(solvents := {solvent_of(level.strength_name) for level in kept.values()} - {""}) > 1:
         raise QsrrError(
             f"{table.source}: the columns {', '.join(kept)} are from runs in different solvents"

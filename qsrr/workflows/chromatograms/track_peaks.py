@@ -12,6 +12,8 @@ from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import counted, note, silence
 from qsrr.method.description import Method
+from qsrr.method.method_files import method_file_cells, method_file_column
+from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.across_conditions.prior import bundled_prior
 from qsrr.sources.across_conditions.tracking import NO_PEAK, Tracks, track
@@ -74,14 +76,12 @@ def peaks_of_files(table: Table, finding: PeakFinding) -> Table:
     )
 
 
-def _read_peaks(
-    table: Table, given: Method, gradients: str | Path | None, resources: Resources
-) -> Scouting:
+def _read_peaks(given: Given) -> Scouting:
+    table = given.table
     numbered = table.frame.assign(name=[f"peak {row}" for row in range(len(table))])
     with silence():  # the named table is read again, and then all is said
-        scouting = read_scouting(
-            replace(table, frame=numbered, sample=None), given, gradients, resources, True, True
-        )
+        given = given._replace(table=replace(table, frame=numbered, sample=None)).settled()
+        scouting = read_scouting(given, has_prior=True, drops_front=True)
     faults = scouting.table.faults
     if fronts := faults.count(NOT_RETAINED):
         note(f"{table.source}: left out as the solvent front: {counted(fronts, 'peak')} at t0.")
@@ -107,17 +107,15 @@ def extend_matches(
 
     Each row is a retained peak, and `numbers` has its run.
     """
-    scouting = _read_peaks(table, given, None, Resources())
+    scouting = _read_peaks(Given(table, given, Resources()))
     if len(scouting.runs) < len(table):
         raise QsrrError("some peaks lie at the hold-up time; check that time, and the flow")
     return track(bundled_prior(), *_as_runs(scouting, numbers), known, settled)
 
 
-def name_peaks(
-    table: Table, given: Method, gradients: str | Path | None, resources: Resources
-) -> Table:
+def name_peaks(given: Given) -> Table:
     """A row for each compound and run, with `name`, `doubtful` and `could_be_min` added."""
-    scouting = _read_peaks(table, given, gradients, resources)
+    scouting, table = _read_peaks(given), given.table
     labels = [table.text(one) for pattern in (FILE, RUN) if (one := header_like(table, pattern))]
     keys = pd.Series(list(zip(scouting.table.run_labels, *labels, strict=True)))
     numbers = pd.factorize(keys.iloc[scouting.runs.rows])[0]
@@ -136,13 +134,9 @@ def name_peaks(
         remark=np.select([is_alone, is_fused], ["seen in this run only", "shares its peak"], ""),
     )
     frame.insert(0, "name", [f"peak {number + 1}" for number in compounds])
+    if header := method_file_column(table):  # matches.csv is saved in another folder
+        frame[header] = [
+            one and str(table.path_of(one).absolute()) for one in method_file_cells(named)
+        ]
     # Its rows are numbered as in matches.csv, which is what the user corrects.
-    numbered = list(range(2, len(frame) + 2))
-    return replace(
-        named,
-        frame=frame,
-        source="matches.csv",
-        rows=numbered,
-        sample=None,
-        folder=table.path_of(""),
-    )
+    return Table(frame, "matches.csv", list(range(2, len(frame) + 2)), named.faults, table.options)

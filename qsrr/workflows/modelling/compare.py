@@ -6,14 +6,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from qsrr.describing.pool import Resources
 from qsrr.learn.metrics import paired_rmse_difference
-from qsrr.method.description import Method
+from qsrr.runs.given import Given
 from qsrr.sources.learned.splits import assign_folds
 from qsrr.sources.learned.study import Study
 from qsrr.sources.learned.training import Settings
 from qsrr.structures.mirror_images import twin_groups
-from qsrr.tables.table import Table
 from qsrr.workflows.modelling.preparation import Prepared, prepare
 from qsrr.workflows.modelling.train import run_studies
 
@@ -28,17 +26,11 @@ class Comparison:
 
 
 def compare_on(
-    table: Table,
-    given: Method,
-    specs: list[str],
-    learners: list[Settings],
-    cv: int,
-    split: str,
-    resources: Resources,
+    given: Given, specs: list[str], learners: list[Settings], cv: int, split: str
 ) -> Comparison:
-    prepared, seed = prepare(table, specs, given, resources), learners[0].seed
+    prepared, seed = prepare(given, specs), learners[0].seed
     folds = assign_folds(prepared.data.compounds.structures, cv, split, seed)
-    studies = run_studies(prepared, list(product(specs, learners)), folds, resources)
+    studies = run_studies(prepared, list(product(specs, learners)), folds, given.resources)
     studies.sort(key=lambda study: study.scores["cv"]["rmsep"])
     return Comparison(studies, prepared, _ranking(studies, seed))
 

@@ -7,20 +7,18 @@ import pandas as pd
 
 from qsrr.arrays import Ints
 from qsrr.describing.features import FeatureMatrix, Features
-from qsrr.describing.pool import Resources
 from qsrr.encoder.weights import Encoder
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of, warn
-from qsrr.method.description import Method
 from qsrr.method.differences import unknowable
 from qsrr.method.strength import Scale, with_solvent
 from qsrr.runs.by_compound import describe_rows, has_levels, one_value_each
+from qsrr.runs.given import Given
 from qsrr.runs.programs import on_axis
 from qsrr.runs.reading import read_runs
 from qsrr.runs.record import MeasuredRuns
 from qsrr.runs.table import RunTable
 from qsrr.structures.mirror_images import twin_groups
-from qsrr.tables.table import Table
 
 FEWEST_COMPOUNDS = 10
 
@@ -38,30 +36,26 @@ class Prepared:
 
 
 def prepare(
-    table: Table,
-    specs: list[str],
-    given: Method,
-    resources: Resources,
-    trained: Prepared | None = None,
-    encoder: Encoder | None = None,
+    given: Given, specs: list[str], trained: Prepared | None = None, encoder: Encoder | None = None
 ) -> Prepared:
     """`trained` is the training set, when this table is to test it."""
     features = {spec: Features.parse(spec, encoder) for spec in specs}
-    runs, like = read_runs(table, given, resources), trained.data if trained else None
+    table, like = given.table, trained.data if trained else None
+    runs = read_runs(table, given.method, given.resources)
     method, with_levels = runs.method, has_levels(runs)
     if trained and like:
         earlier = trained.table.method
         if doubt := unknowable(method.over(earlier), earlier, like.axis):
             warn(f"{table.source} is from another method than the training table: {doubt}.")
         if with_levels and like.axis is None:
-            raise QsrrError(f"{table.source} has several strengths, and the training table one")
+            raise QsrrError(f"{table.source} has several compositions, and the training table one")
         if like.axis and runs.strength is None:
             raise QsrrError(f"{table.source} lacks the training table's {like.axis.name} column")
         if t0 := trained.table.usual_hold_up_time():
             runs = replace(runs, hold_up_times=np.nan_to_num(runs.hold_up_times, nan=t0))
         with_levels = like.axis is not None
         runs = on_axis(runs, Scale(like.axis, method, method)) if like.axis else runs
-    runs, matrices = describe_rows(runs, list(features.values()), resources)
+    runs, matrices = describe_rows(runs, list(features.values()), given.resources)
     as_k = like is not None and like.quantity == "logk"
     runs, data, replicates = one_value_each(runs, with_levels, as_k)
     data = replace(data, axis=data.axis and with_solvent(data.axis, method))

@@ -1,24 +1,23 @@
 """Read a table of scouting runs, whose eluent strength is in the table's own unit."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from qsrr.arrays import Ints
 from qsrr.describing.compounds import NO_STRUCTURE, Compounds
-from qsrr.describing.pool import Resources
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, silence, some_of, warn
-from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.factors import MODIFIER, factors_of, in_modifier
 from qsrr.method.programs import looks_like_program, read_program_file
 from qsrr.method.strength import phi_of, solvent_in
 from qsrr.runs.dwell import usual_dwell_time, with_dwell_times
-from qsrr.runs.mode import is_reversed_phase, varies_chemistry, with_mode_of
+from qsrr.runs.given import Given
+from qsrr.runs.mode import is_reversed_phase, varies_chemistry
 from qsrr.runs.namesakes import refuse_namesakes
 from qsrr.runs.programs import under_programs
 from qsrr.runs.reading import read_runs
@@ -27,7 +26,6 @@ from qsrr.runs.table import RunTable
 from qsrr.sources.across_conditions.conditions import conditions_in
 from qsrr.sources.fitted.model import FittedCompound
 from qsrr.tables.columns.headers import ANY_ORGANIC
-from qsrr.tables.table import Table
 from qsrr.units import FRACTION, PERCENT, Axis
 
 FRONT = 1.05
@@ -89,21 +87,11 @@ class Scouting:
         )
 
 
-def read_scouting(
-    given_table: Table,
-    given: Method,
-    gradients: str | Path | None,
-    resources: Resources,
-    has_prior: bool,
-    drops_front: bool = False,
-) -> Scouting:
+def read_scouting(given: Given, has_prior: bool, drops_front: bool = False) -> Scouting:
     """With a prior, the runs may differ in chemistry. `drops_front` is for unnamed peaks."""
-    given = with_mode_of(given_table, given)
-    table = read_runs(
-        given_table, given, resources, across_conditions=has_prior, needs_structures=False
-    )
-    unit = given_table.options.strength_unit
-    listed, strength = read_program_file(gradients, unit) if gradients else ({}, "")
+    read = partial(read_runs, given.table, given.method, given.resources, needs_structures=False)
+    table, unit = read(across_conditions=has_prior), given.table.options.strength_unit
+    listed, strength = read_program_file(str(given.gradient), unit) if given.gradient else ({}, "")
     table = _with_programs(table, listed)
     table = with_dwell_times(table, table.in_gradient)
     if drops_front:
@@ -132,7 +120,7 @@ def read_scouting(
             runs = table.runs()
     elif has_prior and len(table.used_methods) > 1:
         with silence():  # this stops, if their chemistry differs
-            read_runs(given_table, given, resources, needs_structures=False)
+            read()
     return Scouting(table, runs, axis, refused, is_reversed, takes_prior)
 
 
@@ -182,7 +170,7 @@ def _axis_of(table: RunTable, name_in_file: str) -> Axis:
     every = np.concatenate([isocratic, *(program.strengths for program in programs.values())])
     if table.strength is None and len(isocratic):
         raise QsrrError(
-            f"{table.source} needs an eluent strength (phi, percent_b, koh_mm) or a "
+            f"{table.source} needs an isocratic composition (phi, percent_b, koh_mm) or a "
             f"gradient for each run; it has {table.table.listed_columns()}"
         )
     stated = [program.unit for program in programs.values() if program.unit]
@@ -192,7 +180,7 @@ def _axis_of(table: RunTable, name_in_file: str) -> Axis:
         unit = table.table.options.strength_unit or next(iter(stated), "")
         unit = unit or (FRACTION if every.max() <= 1 else PERCENT)
         name = name_in_file or {FRACTION: "phi", PERCENT: "percent_b"}.get(unit, "x")
-        note(f"The programs' strength is taken as {name} ({unit}); --strength-unit changes that.")
+        note(f"The programs are taken to be in {name} ({unit}); --strength-unit changes that.")
     whole = every[every >= 1] if unit == PERCENT and (every >= 1).any() else every
     known = isocratic if len(isocratic) else whole
     for label, program in programs.items():

@@ -14,7 +14,7 @@ from qsrr.describing.side_by_side import side_by_side
 from qsrr.feedback import note, progress, warn
 from qsrr.learn.catalogue import MOST_FOR_GAUSSIAN_PROCESS
 from qsrr.learn.selected import selected_subsets
-from qsrr.method.description import Method
+from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.runs.table import RunTable
 from qsrr.sources.base import RetentionSource
@@ -107,22 +107,22 @@ def run_fits(jobs: list[Callable[[], Any]], compounds: int, resources: Resources
     return side_by_side(jobs, resources.worker_count, "Training and validation")
 
 
-def train_on(
-    table: Table, test: Table | None, given: Method, design: Design, resources: Resources
-) -> Training:
+def train_on(given: Given, test: Table | None, design: Design) -> Training:
     spec, settings, folds = design.descriptors, design.settings, None
-    prepared = prepare(table, [spec], given, resources)
+    prepared = prepare(given, [spec])
     data, structures = prepared.data, prepared.data.compounds.structures
     if test is not None:
-        tested = prepare(test, [spec], given, resources, prepared)
+        tested = prepare(given._replace(table=test), [spec], prepared)
         new = unseen_rows(tested.data.compounds, structures)
     if design.cv:
         folds = assign_folds(structures, design.cv, design.split, settings.seed)
-    (study,) = run_studies(prepared, [(spec, settings)], folds, resources)
+    (study,) = run_studies(prepared, [(spec, settings)], folds, given.resources)
     tables, mean = dict(study.tables), float(data.values.mean())
     if test is not None:
         estimates = study.fit.estimate(tested.matrices[spec].take(new))
         tables["test"] = held_out_table(estimates, tested.data.of_compounds(new), mean)
     features, matrix = prepared.features[spec], prepared.matrices[spec]
     scrambled = scrambled_q2(data, features, matrix, settings, design.scramble)
-    return Training.of(replace(study, tables=tables, scrambled=scrambled), prepared, resources)
+    return Training.of(
+        replace(study, tables=tables, scrambled=scrambled), prepared, given.resources
+    )

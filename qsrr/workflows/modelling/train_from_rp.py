@@ -10,13 +10,12 @@ import pandas as pd
 
 from qsrr.arrays import Floats, Ints
 from qsrr.describing.features import Features
-from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
 from qsrr.learn.intervals import widening
-from qsrr.method.description import Method
 from qsrr.prediction.runs import held_out_runs
 from qsrr.runs.by_compound import by_compound
+from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.blending import LearnerBlend
 from qsrr.sources.any_method.instrument import learned_of, with_learned_method
@@ -61,19 +60,16 @@ class Trained:
     """The inner MAE of each part."""
 
 
-def train_from(
-    base: AnyMethodModel,
-    table: Table,
-    test: Table | None,
-    given: Method,
-    design: Design,
-    resources: Resources,
-) -> Training:
-    features, settings = Features.parse(design.descriptors), design.settings
-    material = _material(read_standards(base, table, given, None, resources, features), features)
+def train_from(base: AnyMethodModel, given: Given, test: Table | None, design: Design) -> Training:
+    features, settings, resources = (
+        Features.parse(design.descriptors),
+        design.settings,
+        given.resources,
+    )
+    material = _material(read_standards(base, given, features), features)
     (read, runs, *_), refused = material.standards, material.standards.table.refused()
     if len(runs) > _MOST_VALUES and material.data is None:
-        warn(f"{table.source}: a random {_MOST_VALUES:,} of the {len(runs):,} values are learned.")
+        warn(f"{read.source}: a random {_MOST_VALUES:,} of the {len(runs):,} values are learned.")
     note(f"Training from rp: {len(set(runs.structures))} compounds, {len(runs)} values.")
     jobs: list[Callable[[], Any]] = [
         partial(_train, base, material, np.arange(len(runs)), settings)
@@ -86,7 +82,7 @@ def train_from(
     tables |= {"cv": pd.concat(parts, ignore_index=True)} if parts else {}
     model = with_learned_method(trained.model, read.method)
     if test is not None:
-        tested = read_standards(model, test, given, None, resources, features)
+        tested = read_standards(model, given._replace(table=test), features)
         tables["test"] = _test_table(model, tested, runs)
     study = None
     if trained.fit and material.data and (blend := model.blend):
