@@ -13,8 +13,8 @@ from qsrr.locations import BUNDLED_MODELS
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
 from qsrr.method.programs import Gradients, Strengths
+from qsrr.prediction.by_method_file import prediction_of
 from qsrr.prediction.candidates import Ranking
-from qsrr.prediction.method_files import prediction_of
 from qsrr.prediction.request import Request
 from qsrr.sources.base import RetentionSource
 from qsrr.storage.folder import MANIFEST, read_folder, write_folder

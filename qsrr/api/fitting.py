@@ -11,6 +11,7 @@ from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.method.choice import MethodSource, choose_method
 from qsrr.method.description import Method
+from qsrr.method.mode import REVERSED_PHASE
 from qsrr.method.programs import Gradients
 from qsrr.model import Model
 from qsrr.report.calibration import report_calibration
@@ -19,7 +20,6 @@ from qsrr.report.fit_across import report_fit_across
 from qsrr.report.peaks import with_matches
 from qsrr.runs.given import Given
 from qsrr.sources.adapting import adapt
-from qsrr.sources.fitted.fitting import REVERSED_PHASE
 from qsrr.tables.instruments.reading import is_export, is_folder, read_chromatogram
 from qsrr.tables.origin import data_origin
 from qsrr.tables.read import Source, is_file, read_table

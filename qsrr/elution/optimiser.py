@@ -36,9 +36,7 @@ class Limits:
 
     def __post_init__(self) -> None:
         if not self.low < self.high:
-            raise QsrrError(
-                f"the limits {self.low:g} and {self.high:g} leave the eluent no range"
-            )
+            raise QsrrError(f"the limits {self.low:g} and {self.high:g} leave the eluent no range")
         if not (0 < self.max_time < np.inf and self.slope > 0):
             raise QsrrError("the limits on time and slope must be above zero")
 

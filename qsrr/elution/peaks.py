@@ -60,11 +60,9 @@ def peaks_of(law: Law, programs: Programs, system: System) -> Peaks:
     sigmas = np.empty(times.size)
     for first in range(0, times.size, _PAIRS_AT_ONCE):
         block = slice(first, first + _PAIRS_AT_ONCE)
-        some, own, at = (
-            law.take(compounds[block]),
-            programs.take(which[block]),
-            times.ravel()[block],
-        )
+        some = law.take(compounds[block])
+        own = programs.take(which[block])
+        at = times.ravel()[block]
         until = own.retention_volumes(at) - system.hold_up_time
         travelled, spread = migration_moments(some, own, until, system.dwell_time)
         with np.errstate(all="ignore"):

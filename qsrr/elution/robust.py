@@ -149,10 +149,8 @@ def until(program: Program, end: float, step: float) -> Program:
     place = int(np.searchsorted(program.times, end))
     if not 0 < place < len(program.times):
         return program
-    times, strengths = (
-        np.array(program.times[: place + 1]),
-        np.array(program.strengths[: place + 1]),
-    )
+    times = np.array(program.times[: place + 1])
+    strengths = np.array(program.strengths[: place + 1])
     rise = strengths[-1] - strengths[-2]
     kept = np.ceil(abs(float(program.strength_at(np.array(end))) - strengths[-2]) / step) * step
     if 0 < kept < abs(rise):

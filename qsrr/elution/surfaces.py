@@ -37,10 +37,8 @@ class Surface:
     @classmethod
     def fit(cls, settings: Floats, response: Floats) -> "Surface":
         """Quadratic, except that a factor with only two levels gets no squared term."""
-        centre, half_range = (
-            (settings.max(axis=0) + settings.min(axis=0)) / 2,
-            np.ptp(settings, axis=0) / 2,
-        )
+        centre = (settings.max(axis=0) + settings.min(axis=0)) / 2
+        half_range = np.ptp(settings, axis=0) / 2
         if (half_range == 0).any() or np.ptp(response) == 0:
             raise QsrrError("every factor, and the response, must vary between the runs")
         coded, factors = (settings - centre) / half_range, range(settings.shape[1])

@@ -84,11 +84,9 @@ class NetworkEnsemble(Regressor):
         self.random_state = random_state
 
     def draw_start(self, rows: int, inputs: int, outputs: int) -> Start:
-        rng, members, hidden = (
-            np.random.default_rng(seed_of(self.random_state)),
-            self.n_members,
-            self.n_hidden,
-        )
+        rng = np.random.default_rng(seed_of(self.random_state))
+        members = self.n_members
+        hidden = self.n_hidden
         shapes_and_sizes = [
             ((inputs, hidden), inputs**-0.5),
             ((1, hidden), 0.5),

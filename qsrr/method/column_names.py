@@ -26,6 +26,6 @@ def column_key(name: str | None) -> str:
     return re.sub(r"[^a-z0-9]", "", text)
 
 
-def find_column(name: str | None, known: Sequence[str]) -> int | None:
+def known_column(name: str | None, known: Sequence[str]) -> int | None:
     keys = [column_key(one) for one in known]
     return keys.index(key) if (key := column_key(name)) and key in keys else None

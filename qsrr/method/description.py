@@ -99,10 +99,8 @@ class Method:
     @classmethod
     def read(cls, path: str | Path) -> "Method":
         """Open a method file."""
-        keys, names = (
-            read_keys(path),
-            [one.name for one in fields(cls) if one.name not in _NOT_IN_FILES],
-        )
+        keys = read_keys(path)
+        names = [one.name for one in fields(cls) if one.name not in _NOT_IN_FILES]
         try:
             for part in ("column", "a", "b"):
                 entries = keys.get(part)

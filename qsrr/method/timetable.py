@@ -33,10 +33,8 @@ def read_points(points: object, flow: float | None) -> Program:
         if not isinstance(point, list | tuple) or len(point) not in (2, 3):
             raise QsrrError(f"{_EXAMPLE}; point {place} is {point!r}")
         where = f"program, point {place}:"
-        time, share = (
-            number(f"{where} the time", point[0], 0, 1e5, "min"),
-            number(f"{where} %B", point[1], 0, 100),
-        )
+        time = number(f"{where} the time", point[0], 0, 1e5, "min")
+        share = number(f"{where} %B", point[1], 0, 100)
         rows.append(
             (
                 time,

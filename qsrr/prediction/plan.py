@@ -7,20 +7,12 @@ import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.elution.programs import Program
-from qsrr.method.programs import (
-    program_named,
-    typed_program,
-)
+from qsrr.method.programs import program_named, typed_program
 from qsrr.method.rows import RowMethods, row_methods
 from qsrr.method.setup import Setup
 from qsrr.method.strength import Line
 from qsrr.tables.columns.conditions import FLOW
-from qsrr.tables.columns.headers import (
-    DWELL,
-    GRADIENT,
-    HOLD_UP,
-    STRENGTH,
-)
+from qsrr.tables.columns.headers import DWELL, GRADIENT, HOLD_UP, STRENGTH
 from qsrr.tables.columns.numbers import read_numbers
 from qsrr.tables.columns.own_times import own_times
 from qsrr.tables.columns.roles import TableColumn
@@ -133,11 +125,9 @@ class Plan:
 
     def _own_cases(self, table: Table, axis: Axis) -> Cases:
         """Its times and doubts are for the caller to fill in."""
-        strength, gradient, blank = (
-            self.columns[STRENGTH],
-            self.columns[GRADIENT],
-            [""] * len(table),
-        )
+        strength = self.columns[STRENGTH]
+        gradient = self.columns[GRADIENT]
+        blank = [""] * len(table)
         strengths, faults = np.full(len(table), np.nan), ["gradient is empty"] * len(table)
         if strength:
             typed, faults = read_numbers(table, strength.header, strength.kind)

@@ -116,9 +116,7 @@ def _with_runs(
     if not (strengths or programs or columns[STRENGTH] or columns[GRADIENT]):
         programs = dict([own] if (own := setup.own_program()) else [])
         strengths = [] if programs else list(model.can.usual_strengths)
-        note(
-            f"No --at or --gradient: predicting at {own[0] if own else 'the usual compositions'}."
-        )
+        note(f"No --at or --gradient: predicting at {own[0] if own else 'the usual compositions'}.")
         plan = replace(plan, runs_own_program=bool(setup.method.program))
     return replace(plan, strengths=strengths, programs=programs, to_strength=line)
 

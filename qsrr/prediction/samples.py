@@ -174,10 +174,8 @@ class Sample:
         cases = plan.cases_for_all(len(self.compounds))
         table = tabulate(self.compounds, self.estimates, cases, plan)
         peaks = self.peaks(program, system)
-        separation, order = (
-            self.nominal.separation(peaks, system, True),
-            np.argsort(peaks.times, kind="stable"),
-        )
+        separation = self.nominal.separation(peaks, system, True)
+        order = np.argsort(peaks.times, kind="stable")
         columns = {
             "width_min": 2 * (1 + system.tail_ratio) * peaks.sigmas[order],
             "resolution": np.append(np.nan, separation.resolutions),

@@ -148,10 +148,8 @@ def _spread(head: LawHead, measured: Measured) -> Floats:
 def without_error_sizes(encoded: Encoded, runs: Libraries, network: LawNetwork) -> AnyMethodModel:
     matrix = encoded.of(runs.rows["smiles"].drop_duplicates())
     hidden = matrix.values.astype(float)
-    centre, tasks = (
-        hidden.mean(axis=0),
-        [i for i, task in enumerate(encoded.tasks) if task in runs.methods],
-    )
+    centre = hidden.mean(axis=0)
+    tasks = [i for i, task in enumerate(encoded.tasks) if task in runs.methods]
     outputs = np.split(encoded.linear("heads", tasks).astype(float), encoded.members, axis=1)
     mean, apart = np.mean(outputs, axis=0)[:-1], outputs[0] - outputs[-1]
     # The leading way in which outputs vary is retention itself; the root evens the others out.

@@ -144,10 +144,7 @@ def train_member(data: Lessons, settings: Settings, seed: int, checkpoint: Path)
 
 
 def _resume(
-    checkpoint: Path,
-    recipe: str,
-    network: nn.Module,
-    optimisers: list[torch.optim.Optimizer],
+    checkpoint: Path, recipe: str, network: nn.Module, optimisers: list[torch.optim.Optimizer]
 ) -> int:
     state = torch.load(checkpoint, weights_only=True)
     if state["recipe"] != recipe:

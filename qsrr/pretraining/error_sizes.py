@@ -42,10 +42,8 @@ def held_out_systems(
     found = {}
     for system, rows in runs.rows.groupby("system"):
         if system not in train.methods and len(rows) >= _FEWEST_COMPOUNDS:
-            method, ones = (
-                with_usual_instrument(runs.methods[str(system)], model.network),
-                np.ones(len(rows)),
-            )
+            method = with_usual_instrument(runs.methods[str(system)], model.network)
+            ones = np.ones(len(rows))
             found[str(system)] = MeasuredRuns(
                 methods=[method],
                 programs=[in_phi(method)],

@@ -129,10 +129,8 @@ class LawHead(nn.Module):
         hidden = numbers[:, _INSTRUMENT:] + self.of_column[systems.column]
         matrices = self.usual + torch.tensordot(systems.terms, self.terms, 1)
         matrices = matrices + torch.tensordot(hidden, self.selectivity, 1)
-        ph, shifts = (
-            systems.ph + PH * numbers[:, 2],
-            self.shifts[0] + systems.terms[:, :1] * self.shifts[1],
-        )
+        ph = systems.ph + PH * numbers[:, 2]
+        shifts = self.shifts[0] + systems.terms[:, :1] * self.shifts[1]
         z = traits(torch, solutes, ph[system], shifts[system], self.rates)
         laws = neue_kuss(torch, (z[:, :, None] * matrices.index_select(0, system)).sum(1))
         dwell, extra = (self.ln_volumes[systems.is_narrow.long()].exp() / systems.flow[:, None]).T

@@ -264,10 +264,8 @@ def _misfit(learner: _Learner, given: int, runs: Tensor, *observed: Tensor) -> T
     def condition(components: Tensor, count: int) -> tuple[Tensor, Tensor, Tensor]:
         seen = prior.seen(torch, components, conditions[:, :, :count], gradients[:, :, :count])
         covariance = prior.covariance(torch, seen, seen) + noise[..., :count, :count]
-        misses, root = (
-            values[..., :count] - seen.means,
-            torch.linalg.cholesky(covariance[..., :given, :given]),
-        )
+        misses = values[..., :count] - seen.means
+        root = torch.linalg.cholesky(covariance[..., :given, :given])
         both = torch.cat([misses[..., :given, None], covariance[..., :given, given:]], -1)
         whitened, links = torch.linalg.solve_triangular(root, both, upper=False).split(
             [1, count - given], -1

@@ -51,10 +51,8 @@ def add_williams(
     axes.axvline(limit, color=GREY, linestyle="--", linewidth=1)
     excess = np.maximum(np.abs(standard) / 3, leverages / limit)
     for index in np.argsort(-excess)[: min(_MOST_LABELLED, int((excess > 1).sum()))]:
-        point, side = (
-            (leverages[index], standard[index]),
-            "right" if leverages[index] > limit else "left",
-        )
+        point = (leverages[index], standard[index])
+        side = "right" if leverages[index] > limit else "left"
         axes.annotate(
             plain(names[index], 20),
             point,

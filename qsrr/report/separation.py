@@ -126,5 +126,7 @@ def fitted_laws(curves: Sequence[FittedCurve], strength: str, logarithmic: bool)
         axes.xaxis.set_major_formatter(ScalarFormatter())
     if len(curves) <= 40:
         columns = 1 + len(curves) // 25
-        axes.legend(frameon=False, fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
+        axes.legend(
+            frameon=False, fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns
+        )
     return axes

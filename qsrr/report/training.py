@@ -42,11 +42,9 @@ def report_training(training: Training) -> Report:
 
 def _page(training: Training, remarks: list[Remark]) -> Page:
     runs, study, shown = training.runs, training.study, training.validation.shown
-    page, label, axis = (
-        Page(f"Retention model: {training.table.source}"),
-        LABELS[runs.quantity],
-        runs.axis,
-    )
+    page = Page(f"Retention model: {training.table.source}")
+    label = LABELS[runs.quantity]
+    axis = runs.axis
     parts = ["rp"] * bool(len(training.learned))
     parts += [f"{study.settings.learner} on {study.descriptors}"] if study else []
     levels = f", {axis.name} from {axis.low:g} to {axis.high:g}" if axis else ""

@@ -6,14 +6,7 @@ import numpy as np
 
 from qsrr.arrays import Floats, Ints
 from qsrr.elution.knot_laws import Pchip
-from qsrr.elution.laws import (
-    LN10,
-    Adsorption,
-    Law,
-    LinearSolventStrength,
-    LogQuadratic,
-    Quadratic,
-)
+from qsrr.elution.laws import LN10, Adsorption, Law, LinearSolventStrength, LogQuadratic, Quadratic
 from qsrr.errors import QsrrError
 
 MONOTONE = "monotone"

@@ -85,8 +85,7 @@ def formulas_guarded(frames: Iterable[pd.DataFrame], path: Path | None) -> Itera
     if count and path:
         note(
             f"{path}: put ' before {counted(count, 'cell')} that a spreadsheet would run as a"
-            " formula. "
-            "xlsx and Parquet keep them exactly as typed."
+            " formula. xlsx and Parquet keep them exactly as typed."
         )
 
 

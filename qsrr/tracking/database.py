@@ -22,10 +22,7 @@ def create_whole(database: Path) -> None:
     """A store whose creation was cut short could never be opened, so it is built aside."""
     from mlflow import MlflowClient
 
-    with (
-        temporary_folder() as folder,
-        atomic_file(database) as scratch,
-    ):
+    with temporary_folder() as folder, atomic_file(database) as scratch:
         built = folder / database.name
         MlflowClient(sqlite_uri(built)).search_experiments(max_results=1)
         scratch.write_bytes(built.read_bytes())

@@ -14,8 +14,8 @@ from qsrr.describing.features import Features
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note
+from qsrr.prediction.by_method_file import prediction_of
 from qsrr.prediction.candidates import Ranking
-from qsrr.prediction.method_files import prediction_of
 from qsrr.prediction.plan import Plan
 from qsrr.prediction.request import Request
 from qsrr.prediction.table import OK, beside_input

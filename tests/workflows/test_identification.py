@@ -11,7 +11,7 @@ import pytest
 import synthetic
 
 import qsrr
-from qsrr.prediction import method_files
+from qsrr.prediction import by_method_file
 from qsrr.tables.read import read_table
 from qsrr.workflows import batches
 
@@ -163,7 +163,7 @@ def test_a_model_of_indices_writes_the_index_field(run):
 
 def test_rows_left_out_stay_untouched_and_a_stopped_run_resumes(predict, expected, monkeypatch):
     monkeypatch.setattr(batches, "CHUNK_ROWS", 1)
-    real, record = method_files.predict_table, f"NAME: A\nSMILES: {TOLUENE}\nNum Peaks: 0\n\n"
+    real, record = by_method_file.predict_table, f"NAME: A\nSMILES: {TOLUENE}\nNum Peaks: 0\n\n"
     other = record.replace("NAME: A", "NAME: B")
     text = record + other + record + record.replace(TOLUENE, ANISOLE)
     request = text, "in.msp", "-o", "out.msp", "--where", "name=A"
@@ -174,7 +174,7 @@ def test_rows_left_out_stay_untouched_and_a_stopped_run_resumes(predict, expecte
         return real(model, table, **settings)
 
     with monkeypatch.context() as patch:
-        patch.setattr(method_files, "predict_table", failing)
+        patch.setattr(by_method_file, "predict_table", failing)
         assert "No space" in predict(*request).error
     assert not Path("out.msp").exists()
     assert "2 rows were already done" in predict(*request, "--resume").err

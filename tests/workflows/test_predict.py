@@ -12,7 +12,7 @@ import pytest
 import synthetic
 
 import qsrr
-from qsrr.prediction import method_files
+from qsrr.prediction import by_method_file
 from qsrr.workflows import batches
 
 AWKWARD = Path(__file__).parents[1] / "data" / "awkward_structures.csv"
@@ -142,7 +142,7 @@ def write_library(rows):
 def test_a_stopped_run_leaves_no_output_and_resumes(run, time_model, monkeypatch):
     write_library(50)
     monkeypatch.setattr(batches, "CHUNK_ROWS", 10)
-    expected, real = run("predict", time_model, "library.csv").out, method_files.predict_table
+    expected, real = run("predict", time_model, "library.csv").out, by_method_file.predict_table
 
     def failing(model, table, **settings):
         if table.rows[0] > 30:
@@ -150,7 +150,7 @@ def test_a_stopped_run_leaves_no_output_and_resumes(run, time_model, monkeypatch
         return real(model, table, **settings)
 
     with monkeypatch.context() as patch:
-        patch.setattr(method_files, "predict_table", failing)
+        patch.setattr(by_method_file, "predict_table", failing)
         assert "No space" in run("predict", time_model, "library.csv", "-o", "out.csv").error
     assert not Path("out.csv").exists()
     assert (

@@ -23,7 +23,7 @@ from qsrr.app.state import METHOD_DRAFT, State
 from qsrr.app.wording import reworded
 from qsrr.errors import QsrrError
 from qsrr.files import unused_path
-from qsrr.method.column_names import find_column
+from qsrr.method.column_names import known_column
 from qsrr.method.description import Method
 from qsrr.method.file import TEMPLATE
 from qsrr.method.mode import HILIC, ION_EXCHANGE, OTHER, REVERSED_PHASE, mode_of_name
@@ -79,7 +79,7 @@ def _on_times(method: Method, used: Method, model: str) -> Iterator[Remark]:
 def _on_rp(method: Method) -> str:
     if method.is_other_mode:
         return "The model rp is for reversed phase only, and cannot predict this method."
-    if (known := find_column(method.column.name, _known_columns())) is not None:
+    if (known := known_column(method.column.name, _known_columns())) is not None:
         return f"The model rp knows this column as {_known_columns()[known]}."
     if mode_of_name(method.column.name) == REVERSED_PHASE:
         return "The model rp does not know this column, and takes a usual one of its kind."

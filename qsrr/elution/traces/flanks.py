@@ -113,10 +113,8 @@ class Outline(NamedTuple):
     def signal(self, first: int, last: int) -> Floats:
         """Two rows: the likely signal at these points, and how far that may be off."""
         offsets = np.arange(first, last + 1.0) - self.apex
-        front, back = (
-            self.front.shares(-offsets[offsets < 0]),
-            self.back.shares(offsets[offsets >= 0]),
-        )
+        front = self.front.shares(-offsets[offsets < 0])
+        back = self.back.shares(offsets[offsets >= 0])
         return self.height * np.hstack([front, back])
 
 

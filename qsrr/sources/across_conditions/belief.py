@@ -99,10 +99,8 @@ class Belief:
 
     def under(self, conditions: Floats) -> Shapes:
         kept, count, prior = self._kept(), len(conditions), self.prior
-        components, seen = (
-            self.components[kept],
-            Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:])),
-        )
+        components = self.components[kept]
+        seen = Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:]))
         new = prior.seen(
             np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1))
         )

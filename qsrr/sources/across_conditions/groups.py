@@ -90,10 +90,8 @@ class MixtureLawGroup(LawGroup):
         scale = spread.errors.size_at(0.5) / _MEDIAN_OF_STUDENT
         changes = np.empty((count, len(self.each), 3))
         for place, one in enumerate(self.each):
-            drawn, units = (
-                rng.choice(len(one.weights), count, p=one.weights),
-                rng.normal(size=(count, 3)),
-            )
+            drawn = rng.choice(len(one.weights), count, p=one.weights)
+            units = rng.normal(size=(count, 3))
             units[:, 0] = np.sqrt(spread.shared) * common + np.sqrt(1 - spread.shared) * units[:, 0]
             units *= scale * np.sqrt(_TAILS / rng.chisquare(_TAILS, (count, 1)))
             roots = _roots(one.covariances, along[place], spread)

@@ -89,10 +89,8 @@ class ErrorModel:
     ) -> Points:
         count = len(hidden)
         parameters, pivots = np.zeros((count, 3)), np.zeros(count)
-        shared, chemistry = (
-            np.zeros((count, len(network.spread), 2)),
-            np.zeros((count, 1 + len(_TERM_LENGTHS))),
-        )
+        shared = np.zeros((count, len(network.spread), 2))
+        chemistry = np.zeros((count, 1 + len(_TERM_LENGTHS)))
         for number in np.unique(of_row):
             rows, (ph, terms) = of_row == number, chemistry_of(methods[number])
             (parameters[rows], pivots[rows]), shared[rows] = network.laws(

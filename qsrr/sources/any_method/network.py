@@ -8,7 +8,7 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.elution.laws import NeueKuss
 from qsrr.method.additives import estimated_ph
-from qsrr.method.column_names import column_key, find_column
+from qsrr.method.column_names import column_key, known_column
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.sources.any_method.conditions import USUAL_PH, Conditions, conditions_of
@@ -121,7 +121,7 @@ class LawNetwork:
         """Also returns, as (compounds, ways, 2), how each way that systems differ moves them."""
         solutes, (ph, terms) = self.solutes(hidden.astype(float)), chemistry_of(method)
         matrix = self.usual + np.tensordot(terms, self.terms, 1)
-        if (column := find_column(method.column.name, self.columns)) is not None:
+        if (column := known_column(method.column.name, self.columns)) is not None:
             matrix = matrix + np.tensordot(self.of_column[column], self.selectivity, 1)
         shifts = self.shifts[:1] + terms[0] * self.shifts[1:]
         z, at_other_ph = (

@@ -8,7 +8,7 @@ import pandas as pd
 from qsrr.arrays import Floats
 from qsrr.elution.programs import Program
 from qsrr.feedback import note, warn
-from qsrr.method.column_names import find_column
+from qsrr.method.column_names import known_column
 from qsrr.method.description import Method
 from qsrr.method.mode import REVERSED_PHASE, a_column, mode_of_name
 from qsrr.method.setup import MODEL_OWN_RUNS, Setup
@@ -144,7 +144,7 @@ class AnyMethodSetup(Setup):
 
     def _column_as_taken(self) -> str:
         column = self.method.column
-        if (known := find_column(column.name, self.network.columns)) is not None:
+        if (known := known_column(column.name, self.network.columns)) is not None:
             return f"is taken as {self.network.columns[known]}"
         if mode_of_name(column.name) != REVERSED_PHASE:
             return "is not one that the model knows, and is assumed to retain as C18 does"

@@ -44,10 +44,8 @@ def errors_of(runs: MeasuredRuns, estimates: Estimates) -> Errors:
         errors.scales[:] = each.values.scales
     for group in each.groups:
         own, law = runs.take(group.rows), group.law
-        missing, moved = (
-            missing_ln_k(own, law),
-            law.with_parameters(law.parameters + group.directions[0]),
-        )
+        missing = missing_ln_k(own, law)
+        moved = law.with_parameters(law.parameters + group.directions[0])
         errors.values[group.rows] = -missing / LN10
         errors.scales[group.rows] = np.abs(missing - missing_ln_k(own, moved)) / LN10
         if runs.has_gradient:

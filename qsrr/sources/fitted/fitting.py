@@ -7,22 +7,16 @@ import numpy as np
 from qsrr.arrays import Floats
 from qsrr.errors import RowError
 from qsrr.learn.intervals import ErrorQuantiles
+from qsrr.method.mode import REVERSED_PHASE
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.estimates import LawGroup
 from qsrr.sources.fitted.contradictions import Contradiction
-from qsrr.sources.fitted.least_squares import (
-    PRIOR_DEGREES,
-    USUAL_SCATTER,
-    LawFit,
-    fit_all,
-    fit_law,
-)
+from qsrr.sources.fitted.least_squares import PRIOR_DEGREES, USUAL_SCATTER, LawFit, fit_all, fit_law
 from qsrr.sources.fitted.model import FittedCompound
 from qsrr.units import Axis
 
 _WEAK_LN_K = 0.5
-REVERSED_PHASE = "reversed-phase"
-"""In the place of a law's name: the best of those that are usual there."""
+# The mode may stand in the place of a law's name, for the best of those that are usual in it.
 _OF_REVERSED_PHASE = ("lss", "quadratic", "neue-kuss", "pchip")
 
 

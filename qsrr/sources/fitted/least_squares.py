@@ -11,14 +11,7 @@ from qsrr.arrays import Floats, Ints
 from qsrr.elution.catalogue import LAWS
 from qsrr.elution.derivatives import derivatives
 from qsrr.elution.knot_laws import KnotLaw, Pchip, Spline
-from qsrr.elution.laws import (
-    LN10,
-    Adsorption,
-    Law,
-    LinearSolventStrength,
-    NeueKuss,
-    ScottKucera,
-)
+from qsrr.elution.laws import LN10, Adsorption, Law, LinearSolventStrength, NeueKuss, ScottKucera
 from qsrr.errors import RowError
 from qsrr.feedback import counted
 from qsrr.learn.intervals import pooled_scatter

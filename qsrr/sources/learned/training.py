@@ -156,10 +156,8 @@ def targets_of(data: MeasuredRuns, form: str) -> tuple[Curve | None, Floats]:
     positions = np.log(data.strengths) if logarithmic else data.strengths
     knots = choose_knots(positions, data.owners)
     targets = values_at_knots(positions, data.values, data.owners, knots)
-    curve, limits = (
-        Curve.fit(form, np.exp(knots) if logarithmic else knots, logarithmic, targets),
-        _law_limits(data),
-    )
+    curve = Curve.fit(form, np.exp(knots) if logarithmic else knots, logarithmic, targets)
+    limits = _law_limits(data)
     return curve, np.clip(targets, limits[0], limits[1])
 
 

@@ -49,10 +49,8 @@ def read_chromeleon(lines: list[str], source: str) -> list[Channel]:
         return []
     delimiter = delimiter_in(lines[start + 1])
     about, header = entries(lines[:start], delimiter), split(lines[start + 1], delimiter)
-    name, points = (
-        about.get("Channel", "signal"),
-        read_points(lines[start + 2 :], start + 3, source),
-    )
+    name = about.get("Channel", "signal")
+    points = read_points(lines[start + 2 :], start + 3, source)
     time_header = "".join(header[:1])
     minutes = points[:, 0] * (unit_of_times(time_header, source) or 1)
     others = {

@@ -220,11 +220,9 @@ def _acts_as_strength(
 
 
 def _refuse_varied_conditions(measured: Measurements, has_own_times: bool) -> None:
-    table, rows, every_run = (
-        measured.table,
-        np.flatnonzero(measured.sound).tolist(),
-        measured.run_labels,
-    )
+    table = measured.table
+    rows = np.flatnonzero(measured.sound).tolist()
+    every_run = measured.run_labels
     runs = [every_run[row] for row in rows]
     refuse_sections(table)
     for header, kind, values in varied_conditions(table, rows, measured.used_columns):

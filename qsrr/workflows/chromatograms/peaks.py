@@ -104,10 +104,8 @@ def _listed_peaks(cells: Cells, width_kind: str | None, least_height: float) -> 
         "height": heights,
         "area": _rounded(areas),
     }
-    peaks, names = (
-        pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable"),
-        peak_names(table),
-    )
+    peaks = pd.DataFrame(columns)[is_peak].sort_values("rt_min", kind="stable")
+    names = peak_names(table)
     return FoundPeaks(
         table.source, peaks.reset_index(drop=True), None, [names[row] for row in peaks.index]
     )

@@ -45,10 +45,8 @@ def with_measured_plates(
             law, program = group.law.take(np.array([place])), peaks.programs[peaks.of_row[peak]]
             own = peaks_of(law, Programs.of([program]), System(*times, USUAL_PLATES))
             ratios.append(own.sigmas[0, 0] / sigmas[peaks.rows[peak]])
-    plates, column = (
-        float(f"{USUAL_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}"),
-        model.method.column,
-    )
+    plates = float(f"{USUAL_PLATES * np.nanmedian(ratios or [np.nan]) ** 2:.3g}")
+    column = model.method.column
     if not 10 <= plates < 1e7:
         warn("The peaks' widths give no possible plate number, and are not used; check their unit.")
         return model

@@ -74,10 +74,8 @@ class Scouting:
 
     def for_prior(self, runs: MeasuredRuns, numbers: Ints) -> MeasuredRuns:
         """With the programs in φ, each peak's conditions, and these `numbers` for its run."""
-        to_phi, firsts = (
-            phi_of(self.axis, self.table.method),
-            np.unique(numbers, return_index=True)[1],
-        )
+        to_phi = phi_of(self.axis, self.table.method)
+        firsts = np.unique(numbers, return_index=True)[1]
         return replace(
             runs,
             methods=[runs.methods[one] for one in runs.of_row[firsts]],
@@ -152,10 +150,8 @@ def _by_name(table: RunTable) -> RunTable:
     pairs = zip(keys, compounds.faults, strict=True)
     table = table.refusing(["" if key else f"no name, and {fault}" for key, fault in pairs])
     for key, rows in table.rows_of_compounds().items():
-        structures, fault = (
-            {compounds.smiles[row] for row in rows} - {""},
-            compounds.faults[rows[0]],
-        )
+        structures = {compounds.smiles[row] for row in rows} - {""}
+        fault = compounds.faults[rows[0]]
         if len(structures) > 1:
             raise QsrrError(f"{table.table.where(rows[-1])}: '{key}' has two different structures")
         if not structures and fault != NO_STRUCTURE:

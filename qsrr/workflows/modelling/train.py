@@ -21,12 +21,7 @@ from qsrr.sources.base import RetentionSource
 from qsrr.sources.learned.splits import assign_folds
 from qsrr.sources.learned.study import Study, Validation
 from qsrr.sources.learned.training import Fit, Settings, fit_model, with_probes
-from qsrr.sources.learned.validation import (
-    fold_jobs,
-    held_out_table,
-    inner_table,
-    scrambled_q2,
-)
+from qsrr.sources.learned.validation import fold_jobs, held_out_table, inner_table, scrambled_q2
 from qsrr.tables.table import Table
 from qsrr.workflows.modelling.preparation import Prepared, prepare, unseen_rows
 

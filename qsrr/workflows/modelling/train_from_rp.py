@@ -61,11 +61,9 @@ class Trained:
 
 
 def train_from(base: AnyMethodModel, given: Given, test: Table | None, design: Design) -> Training:
-    features, settings, resources = (
-        Features.parse(design.descriptors),
-        design.settings,
-        given.resources,
-    )
+    features = Features.parse(design.descriptors)
+    settings = design.settings
+    resources = given.resources
     material = _material(read_standards(base, given, features), features)
     (read, runs, *_), refused = material.standards, material.standards.table.refused()
     if len(runs) > _MOST_VALUES and material.data is None:
