@@ -6,8 +6,8 @@ from shiny import Inputs, Outputs, Session, module
 from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.parts.fields import Remembered, check, number, select, text
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import card, frame, row
+from qsrr.app.parts.job import job_buttons, job_page, job_server
+from qsrr.app.parts.layout import card, row
 from qsrr.app.parts.pickers import table_picker, table_server
 from qsrr.app.parts.predictions import predictions_server, predictions_ui
 from qsrr.app.state import State
@@ -28,14 +28,12 @@ def page(kept: Remembered) -> Tag:
         check(kept, "details", "Show the intermediate quantities"),
         job_buttons("job", "Estimate"),
     ]
-    return frame(
+    return job_page(
         "Generalized charges",
         "Reversed-phase k from theory alone. It is off by a factor of ten or more; for practical"
         " work, use Predict.",
         [card(None, settings), card(None, table_picker("table"))],
-        job_status("job"),
-        card(None, predictions_ui("result")),
-        job_footer("job"),
+        predictions_ui("result"),
     )
 
 

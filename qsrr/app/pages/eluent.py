@@ -12,18 +12,8 @@ from qsrr.app.outcomes import attempt
 from qsrr.app.parts.downloads import offer_file
 from qsrr.app.parts.events import part
 from qsrr.app.parts.fields import Remembered, checks, number, select, text
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import (
-    actions,
-    button,
-    card,
-    empty,
-    frame,
-    hint,
-    row,
-    small_table,
-    tiles,
-)
+from qsrr.app.parts.job import job_buttons, job_page, job_server
+from qsrr.app.parts.layout import actions, button, card, empty, hint, row, small_table, tiles
 from qsrr.app.state import State
 from qsrr.errors import QsrrError
 from qsrr.theory.eluents import PRICES
@@ -46,13 +36,11 @@ def page(kept: Remembered) -> Tag:
         checks(kept, "allowed", "Solvents that may be used", _SOLVENTS, *PRICES),
         job_buttons("job", "Find the cheapest"),
     ]
-    return frame(
+    return job_page(
         "Eluent cost",
         "The cheapest eluent of equal elution strength, by the theory of generalized charges.",
         [card(None, settings), card("USD per litre", row(*prices[:2]), row(*prices[2:]))],
-        job_status("job"),
-        card(None, ui.output_ui("result")),
-        job_footer("job"),
+        ui.output_ui("result"),
     )
 
 

@@ -11,8 +11,8 @@ from qsrr.app.commands import Command, flags
 from qsrr.app.parts.downloads import offer_file
 from qsrr.app.parts.events import part
 from qsrr.app.parts.fields import Remembered, select, text
-from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import actions, button, card, frame, small_table
+from qsrr.app.parts.job import Runner, job_buttons, job_page, job_server
+from qsrr.app.parts.layout import actions, button, card, small_table
 from qsrr.app.parts.learning import folder_of, name_field, opening_result
 from qsrr.app.parts.model_view import model_view, model_view_server
 from qsrr.app.parts.pickers import table_picker, table_server
@@ -39,14 +39,12 @@ def page(kept: Remembered) -> Tag:
         ui.nav_panel("The table", review_ui("review")),
         id="tabs",
     )
-    return frame(
+    return job_page(
         "Koppel–Palm",
         "Retention as a sum of solvent properties. It suits small volatile solutes, above all in"
         " GC.",
         [card(None, settings), card(None, table_picker("table"))],
-        job_status("job"),
-        card(None, tabs),
-        job_footer("job"),
+        tabs,
     )
 
 

@@ -8,8 +8,8 @@ from qsrr.app.commands import Command, flags
 from qsrr.app.outcomes import attempt
 from qsrr.app.parts.events import on_typing, part
 from qsrr.app.parts.fields import Remembered, choice, entry, live_form, select
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import card, frame, hint
+from qsrr.app.parts.job import job_buttons, job_page, job_server
+from qsrr.app.parts.layout import card, hint
 from qsrr.app.parts.lists import lists_server, lists_ui
 from qsrr.app.parts.pickers import (
     method_in_brief,
@@ -30,7 +30,7 @@ _UNDER = {"method": "The method on the Method page", "own": "The model's own met
 
 @module.ui
 def page(kept: Remembered) -> Tag:
-    return frame(
+    return job_page(
         "Predict",
         "Retention with prediction intervals. Structures with an observed time are ranked by it.",
         [
@@ -43,9 +43,8 @@ def page(kept: Remembered) -> Tag:
             ),
             card(None, table_picker("table")),
         ],
-        job_status("job"),
-        card(None, lists_ui("lists"), predictions_ui("result")),
-        job_footer("job"),
+        lists_ui("lists"),
+        predictions_ui("result"),
     )
 
 

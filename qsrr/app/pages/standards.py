@@ -10,8 +10,8 @@ from qsrr.app.outcomes import attempt, report
 from qsrr.app.parts.downloads import offer_table
 from qsrr.app.parts.events import on_edit, part
 from qsrr.app.parts.fields import Remembered, text, whole_number
-from qsrr.app.parts.job import job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import actions, button, card, empty, frame, small_table
+from qsrr.app.parts.job import job_buttons, job_page, job_server
+from qsrr.app.parts.layout import actions, button, card, empty, small_table
 from qsrr.app.parts.pickers import (
     method_in_brief,
     model_picker,
@@ -29,13 +29,11 @@ from qsrr.tables.table import Table
 @module.ui
 def page(kept: Remembered) -> Tag:
     settings = [model_picker("base"), ui.output_ui("under"), text(kept, "count", "How many", "5")]
-    return frame(
+    return job_page(
         "Choose standards",
         "Find the compounds whose measured times would most improve the predictions of the rest.",
         [card(None, settings, job_buttons("job", "Choose")), card(None, table_picker("table"))],
-        job_status("job"),
-        card(None, ui.output_ui("result")),
-        job_footer("job"),
+        ui.output_ui("result"),
     )
 
 

@@ -12,7 +12,7 @@ from qsrr.app.history import Step
 from qsrr.app.jobs import Finished, Job, as_finished
 from qsrr.app.outcomes import Outcome, again_in, attempt, given, new_value, report
 from qsrr.app.parts.events import on, part
-from qsrr.app.parts.layout import actions, button, command_box
+from qsrr.app.parts.layout import actions, button, card, command_box, frame
 from qsrr.app.parts.messages import error_box, remarks_ui, warning_box
 from qsrr.app.state import State, update
 from qsrr.app.wording import reworded
@@ -40,6 +40,11 @@ def job_status() -> Tag:
 @module.ui
 def job_footer() -> TagList:
     return TagList(ui.output_ui("notes"), ui.output_ui("command"))
+
+
+def job_page(title: str, lead: str, side: TagChild, *result: TagChild) -> Tag:
+    """A page whose one job is named `job`."""
+    return frame(title, lead, side, job_status("job"), card(None, *result), job_footer("job"))
 
 
 class Runner:

@@ -9,14 +9,9 @@ from qsrr.app.commands import Command
 from qsrr.app.conditions import measured_under, pin_method
 from qsrr.app.parts.events import on
 from qsrr.app.parts.fields import Remembered, select, text
-from qsrr.app.parts.job import Runner, job_buttons, job_footer, job_server, job_status
-from qsrr.app.parts.layout import card, frame
-from qsrr.app.parts.pickers import (
-    conditions_picker,
-    conditions_server,
-    table_picker,
-    table_server,
-)
+from qsrr.app.parts.job import Runner, job_buttons, job_page, job_server
+from qsrr.app.parts.layout import card
+from qsrr.app.parts.pickers import conditions_picker, conditions_server, table_picker, table_server
 from qsrr.app.parts.review import review_server, review_ui
 from qsrr.app.state import State
 from qsrr.app.tables import cells_asked_for, chosen_table
@@ -59,7 +54,7 @@ def learning_page(title: str, lead: str, settings: TagChild, result: TagChild) -
         card(None, settings),
         card(None, job_buttons("job", title), class_="sticky"),
     ]
-    return frame(title, lead, side, job_status("job"), card(None, tabs), job_footer("job"))
+    return job_page(title, lead, side, tabs)
 
 
 def with_table(state: State, slot: str, first: list[str], rest: list[str], out: str) -> Command:
