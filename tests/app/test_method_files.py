@@ -80,3 +80,9 @@ def test_no_command_writes_over_a_file_that_its_table_names(run, place):
     said = run(place[0], "rp", "mix.csv", "--method", str(TEMPLATE), *place[1:])
     assert said.code and "would be written over" in said.err
     assert Path("out/method.toml").read_bytes() == before
+
+
+def test_a_table_of_candidates_is_not_ranked_without_its_files():
+    listed = pd.DataFrame({"name": ["slow"], "method_file": [str(saved("slow.toml", 25))]})
+    with pytest.raises(QsrrError, match="'method_file' themselves"):
+        qsrr.optimize("rp", "example:preservatives", method=TEMPLATE, candidates=listed)

@@ -1,7 +1,5 @@
 """The Koppel–Palm regression."""
 
-from pathlib import Path
-
 import pandas as pd
 from htmltools import Tag, TagList, tags
 from shiny import Inputs, Outputs, Session, module, ui
@@ -73,12 +71,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
     runner: Runner = opening_result(
         job_server("job", state, plan, is_example_new, unasked_outputs=aside)
     )
-    offer_file(
-        session,
-        state,
-        "download",
-        lambda: Path(runner.current().summary["folder"], "coefficients.csv"),
-    )
+    offer_file(session, state, "download", lambda: runner.file_named("coefficients.csv"))
     model_view_server("view", state, folder_of(runner), "Press Fit.")
 
     @part

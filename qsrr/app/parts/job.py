@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeAlias
 
 from htmltools import Tag, TagAttrs, TagChild, TagList, tags
@@ -105,6 +106,9 @@ class Runner:
                 "the inputs have changed since this result was made; run it again first"
             )
         return self.required()
+
+    def file_named(self, name: str) -> Path:
+        return Path(self.current().summary["folder"], name)
 
     def matches(self, work: Job | Finished | None) -> bool:
         """Whether it was given what the page has now."""

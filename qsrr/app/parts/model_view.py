@@ -54,9 +54,8 @@ def _rough(value: float) -> str:
 
 def _metrics(model: Model) -> dict[str, str]:
     settings = model.info.get("settings", {})
-    unit = (
-        _label(model) if "target" in settings else _UNITS.get(settings.get("quantity", "logk"), "")
-    )
+    quantity = settings.get("quantity", "logk")
+    unit = _label(model) if "target" in settings else _UNITS.get(quantity, "")
     forms = {
         "compounds": ("Compounds", "{:,}".format),
         **{key: (label, lambda x: f"{_rough(x)} {unit}") for key, label in _ERRORS.items()},

@@ -119,12 +119,12 @@ def optimum_server(input: Inputs, output: Outputs, session: Session, state: Stat
         report("The best method is now the method of every page.")
 
     def file_named(name: str) -> Path:
-        if not is_from_this_trial(result := runner.current()):
+        if not is_from_this_trial(runner.current()):
             raise QsrrError(
                 "the chromatogram has changed since this optimum was found; press “Show the best"
                 " method”, or optimise again"
             )
-        return Path(result.summary["folder"], name)
+        return runner.file_named(name)
 
     offer_file(session, state, "instrument", lambda: file_named(INSTRUMENT))
     offer_file(session, state, "sheet", lambda: file_named("next_run.csv"))

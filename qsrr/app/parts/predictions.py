@@ -48,12 +48,7 @@ def _for_reading(table: pd.DataFrame) -> dict[str, str]:
 
 @module.server
 def predictions_server(
-    input: Inputs,
-    output: Outputs,
-    session: Session,
-    state: State,
-    runner: Runner,
-    stem: str,
+    input: Inputs, output: Outputs, session: Session, state: State, runner: Runner, stem: str
 ) -> None:
     """`stem` names the downloads."""
 
@@ -74,7 +69,7 @@ def predictions_server(
             "Refused": "refused",
             "Outside applicability domain": "outside_domain",
         }
-        is_cut = summary["rows"] > MOST_ROWS_SHOWN
+        cut = hint(f"The first {MOST_ROWS_SHOWN:,} rows show; a download has all.")
         return TagList(
             tags.div(
                 tiles({label: f"{summary[key]:,}" for label, key in counts.items()}),
@@ -82,9 +77,7 @@ def predictions_server(
                 class_="spread",
             ),
             ui.output_data_frame("table"),
-            hint(f"The first {MOST_ROWS_SHOWN:,} rows show; a download has all.")
-            if is_cut
-            else None,
+            cut if summary["rows"] > MOST_ROWS_SHOWN else None,
             ui.output_ui("chosen"),
         )
 

@@ -12,12 +12,7 @@ from qsrr.app.parts.events import on_edit, part
 from qsrr.app.parts.layout import actions, button, hint
 from qsrr.app.parts.messages import error_box, sentence, working
 from qsrr.app.parts.series_drawing import SeriesDrawing
-from qsrr.app.parts.sheet import (
-    Change,
-    sheet_button,
-    sheet_server,
-    sheet_ui,
-)
+from qsrr.app.parts.sheet import Change, sheet_button, sheet_server, sheet_ui
 from qsrr.app.series import editing
 from qsrr.app.series.as_table import as_shown
 from qsrr.app.series.pasting import paste_into

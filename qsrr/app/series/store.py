@@ -114,9 +114,8 @@ def edited_series(state: State) -> Iterator[Series]:
         state.write(table.source, series.save)
     else:
         choices = {key: text for key, text in table.choices.items() if key in _STILL_HOLDING}
-        choices |= {
-            key: getattr(options, key) or "" for key in ("strength_column", "strength_unit")
-        }
+        for key in ("strength_column", "strength_unit"):
+            choices[key] = getattr(options, key) or ""
         _save_new(state, series, choices | {"under": method_file_of(state, RUNS)})
         state.set(f"origin.{chosen_table(state, RUNS).source}", table.source)
         report(f"Your edits are in the series {series.name}, and {table.source} stays as it was.")

@@ -12,6 +12,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import counted, some_of, warn
 from qsrr.method.description import Method
 from qsrr.method.factors import FLOW, PH, factor_of, factors_of
+from qsrr.method.method_files import method_file_column
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.programs import looks_like_program, read_programs
 from qsrr.method.rows import buffer_column, follows_flow, method_columns, row_methods
@@ -50,14 +51,12 @@ def read_candidates(sources: Sequence[Listed], sample: Sample) -> list[Candidate
     )
     found = []
     for (name, _, typed), one in zip(named, samples, strict=True):
-        program = (
-            read_programs(typed, one.setup.scale)[typed]
-            if typed
-            else (one.setup.own_program() or ("", None))[1]
-        )
-        if program is None:
+        if typed:
+            found.append(Candidate(name, one, read_programs(typed, one.setup.scale)[typed]))
+        elif own_program := one.setup.own_program():
+            found.append(Candidate(name, one, own_program[1]))
+        else:
             raise QsrrError(f"the candidate '{name}' has no program")
-        found.append(Candidate(name, one, program))
     return found
 
 
@@ -81,6 +80,8 @@ def _warn_of_what_cannot_be_followed(methods: list[Method], sample: Sample) -> N
 
 
 def _of_table(table: Table, sample: Sample) -> list[tuple[str, Method, str]]:
+    if header := method_file_column(table):
+        raise QsrrError(f"give the files under '{header}' themselves as --candidates, not a table")
     columns = method_columns(table)
     columns |= buffer_column(table) if PH.name in columns else {}
     rows = row_methods(table, columns, sample.setup.stated)
