@@ -33,7 +33,7 @@ def page(kept: Remembered) -> Tag:
     settings = [
         checks(kept, "sets", "Descriptor sets", _SETS, "pretrained", "rdkit", "morgan"),
         checks(kept, "models", "Kinds of regression", learning.LEARNERS, "gp"),
-        learning.validation_fields(kept),
+        *learning.validation_fields(kept),
     ]
     lead = "Cross-validate each descriptor set with each kind of regression, on the same folds."
     return learning.learning_page("Compare", lead, settings, ui.output_ui("result"))

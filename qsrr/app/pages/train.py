@@ -17,7 +17,7 @@ def page(kept: Remembered) -> Tag:
     settings = [
         learning.name_field(kept),
         select(kept, "model", "Kind of regression", learning.LEARNERS),
-        learning.validation_fields(kept),
+        *learning.validation_fields(kept),
         checks(kept, "sets", "Descriptors (tick none for the default)", learning.SETS),
     ]
     lead = "A model of your own from ten or more measured compounds, tested on ones it never saw."
