@@ -95,6 +95,7 @@ _HEADERS = {
     "naoh": "NaOH",
     "acn": "acetonitrile",
     "meoh": "methanol",
+    "thf": "THF",
     "mz": "m/z",
     "pred": "predicted",
     "rmsep": "RMSEP",

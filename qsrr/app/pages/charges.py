@@ -7,7 +7,7 @@ from qsrr.app import project
 from qsrr.app.commands import Command, flags
 from qsrr.app.parts.fields import Remembered, check, number, select, text
 from qsrr.app.parts.job import job_buttons, job_page, job_server
-from qsrr.app.parts.layout import card, row
+from qsrr.app.parts.layout import card
 from qsrr.app.parts.pickers import table_picker, table_server
 from qsrr.app.parts.predictions import predictions_server, predictions_ui
 from qsrr.app.state import State
@@ -20,10 +20,8 @@ from qsrr.theory.eluents import PRICES
 def page(kept: Remembered) -> Tag:
     settings = [
         select(kept, "modifier", "Modifier", {name: name for name in PRICES}),
-        row(
-            text(kept, "percent", "Modifier content (%)", "70"),
-            text(kept, "celsius", "Temperature (°C)", "35"),
-        ),
+        text(kept, "percent", "Modifier content (%)", "70"),
+        text(kept, "celsius", "Temperature (°C)", "35"),
         text(kept, "t0", "Hold-up time (min)", placeholder="gives times as well as k"),
         check(kept, "details", "Show the intermediate quantities"),
         job_buttons("job", "Estimate"),

@@ -28,10 +28,8 @@ def page(kept: Remembered) -> Tag:
         text(kept, f"price{n}", name, f"{usd:g}") for n, (name, usd) in enumerate(PRICES.items())
     ]
     settings = [
-        row(
-            select(kept, "solvent", "Your eluent", _SOLVENTS),
-            text(kept, "percent", "Modifier content (%)", "80"),
-        ),
+        select(kept, "solvent", "Your eluent", _SOLVENTS),
+        text(kept, "percent", "Modifier content (%)", "80"),
         text(kept, "water", "Minimum water (%)", "5"),
         checks(kept, "allowed", "Solvents that may be used", _SOLVENTS, *PRICES),
         job_buttons("job", "Find the cheapest"),
