@@ -16,7 +16,7 @@ from shiny.session import session_context
 from shiny.types import SilentException
 
 from qsrr.errors import one_line
-from qsrr.feedback import logger
+from qsrr.feedback import logger, progress_listeners
 from qsrr.report.remarks import Remark
 
 _Value = TypeVar("_Value")
@@ -62,12 +62,14 @@ class _Listener(logging.Handler):
 
 @contextmanager
 def notes_on_pages() -> Iterator[None]:
-    """Notes name structures, and do not belong on the terminal as well."""
+    """Notes name structures, and do not belong on the terminal as well; nor do progress bars."""
     handlers, logger.handlers = logger.handlers, [_Listener()]
+    progress_listeners.append(unheard := lambda *bar: None)
     try:
         yield
     finally:
         logger.handlers = handlers
+        progress_listeners.remove(unheard)
 
 
 def attempt(work: Callable[[], _Value]) -> Outcome[_Value]:
