@@ -16,7 +16,8 @@ def add_separation(parser: ArgumentParser, folder: str) -> None:
     shared.add_method(parser)
     text = "the column's length and diameter in mm, such as 150x4.6; with --flow it gives t0"
     add(parser, "--column LxD", text, shared.dimensions)
-    add(parser, "--porosity FRACTION", "the column's total porosity (default: 0.65)", number)
+    text = "the column's total porosity (default: that of the method or of rp, or else 0.65)"
+    add(parser, "--porosity FRACTION", text, number)
     add(parser, "--flow ML_MIN", "the flow rate, in mL/min", number)
     add(parser, "--dwell-volume ML", "the dwell volume in mL; with --flow it gives --dwell", number)
     add(parser, "--plates N", "the plate number (default: the method's, or 10000)", number)

@@ -53,7 +53,7 @@ def choose_method(
     if not isinstance(method, Method | str | Path):
         raise QsrrError(f"method takes one Method or method file, not {type(method).__name__}")
     described = method if isinstance(method, Method) else Method.read(method)
-    _tell_guessed_mode(described)
+    tell_guessed_mode(described)
     overruled = _overruled(flags, described)
     if has_own_program and described.program:
         overruled.append("--gradient or --at beats its program")
@@ -66,10 +66,10 @@ def choose_method(
     return chosen
 
 
-def _tell_guessed_mode(method: Method) -> None:
+def tell_guessed_mode(method: Method, source: str = "") -> None:
     guess = method.mode_clues.guess()
     if not method.mode and (guess.mode or method.column.name):
-        note(f"The mode is {guess}.")
+        note(f"The mode{source and ' of ' + source} is {guess}.")
 
 
 def _overruled(flags: Method, described: Method) -> list[str]:

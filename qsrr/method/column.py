@@ -71,7 +71,7 @@ OTHER_PHASES = {
 _PHASES = {
     HILIC: r"hilic",
     **OTHER_PHASES,
-    ION_EXCHANGE: r"carbopac|ionpac|ion.?exchange|\biex\b|mono ?[qs]\b|deae|metrosep|"
+    ION_EXCHANGE: r"carbopac|ionpac(?! ns)|ion.?exchange|\biex\b|mono ?[qs]\b|deae|metrosep|"
     rf"\b[sw][ac]x\b|{_NO_ALKYL}(\b([ac]e?x|ic|qa?|[ac]s\d+[a-z]?|anion|cation)\b|propac|aminopac|"
     r"dnapac|prp-?x|poly(cat|wax|sulfo)|allsep|proteomix|dowex|(source|capto) ?\d*[qs]\b|"
     r"poros (\d+ )?[hx][qs]|super ?q|gen-pak|bio mab|amberlite i|nuvia|"
@@ -81,9 +81,9 @@ _PHASES = {
     "cyano": r"cyano|\bcn\b",
     "graphite": r"hypercarb|graphit",
     "C30": rf"{_C}30\b",
-    "C18": rf"{_C}18|\bods|rp[ -]?18|\bt3\b",
-    "C8": rf"{_C}8\b|rp[ -]?8\b",
-    "C4": rf"{_C}4\b(?![.,]\d\b)",
+    "C18": rf"{_C}18|\bods|rp[ -]?18|\bt3\b|octadecyl",
+    "C8": rf"{_C}8\b|rp[ -]?8\b|\boctyl.*sil",
+    "C4": rf"{_C}4\b(?![.,]\d\b)|\bbutyl.*sil",
     "reversed-phase": rf"\brp\b|alkyl|{_C}1[246]\b|\babz|bonus|amino acid",
 }
 _ALSO_HILIC = re.compile(
@@ -97,7 +97,8 @@ _SHORTEST_CAPILLARY_MM = 5000
 def _phase_of(name: str | None) -> str | None:
     plain = plain_name(name)
     named = (phase for phase, marks in _PHASES.items() if re.search(marks, plain))
-    return next(named, HILIC if _ALSO_HILIC.search(plain) else None)
+    is_polar = _ALSO_HILIC.search(plain) and not re.search("reversed?.?phase", plain)
+    return next(named, HILIC if is_polar else None)
 
 
 def plain_name(name: str | None) -> str:

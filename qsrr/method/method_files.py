@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from qsrr.errors import QsrrError, one_line
 from qsrr.feedback import warn
+from qsrr.method.choice import tell_guessed_mode
 from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.tables.columns.headers import words
@@ -44,6 +45,11 @@ def method_of_cell(table: Table, cell: str, given: Method) -> Method | str:
     try:
         method = replace(Method.read(table.path_of(cell)).over(given), name=cell)
         warn_of_implausible(method, cell, beyond=given)
+        flags = {"--t0": "t0_min", "--dwell": "dwell_min"} if given.name is None else {}
+        for flag, key in flags.items():
+            if getattr(given, key) not in (None, getattr(method, key)):
+                warn(f"{flag} does not apply to the rows of {cell}, which gives that time itself.")
     except (QsrrError, OSError) as error:
         return f"the method file '{cell}' cannot be used: {one_line(error)}"
+    tell_guessed_mode(method, cell)
     return method

@@ -57,8 +57,12 @@ class ByMethodFile:
                 plan = self.plans.get(key) or _plan(self.request, table, key, rows)
             own = replace(table.take(rows.tolist()), sample=table.survey.frame)
             if isinstance(plan, str):
-                own, plan = replace(own, faults=[one or plan for one in own.faults]), self.plan
-            found = predict_table(self.request.model, own, plan, resources)
+                own = replace(own, faults=[one or plan for one in own.faults])
+                found = predict_table(self.request.model, own, self.plan, resources)
+                found = found.iloc[:: len(found) // len(rows)]  # a row each, under no run
+                found = found.drop(columns={"gradient"}.difference(own.columns), errors="ignore")
+            else:
+                found = predict_table(self.request.model, own, plan, resources)
             results.append(found.set_axis(rows.repeat(len(found) // len(rows))))
         results.sort(key=lambda one: -len(one.columns))
         every = pd.concat(results).sort_index(kind="stable").reset_index(drop=True)
@@ -85,7 +89,8 @@ def _plan(request: Request, table: Table, key: _Key, rows: Ints) -> Plan | str:
     if isinstance(given := method_of_cell(table, cell, request.given), str):
         return given
     note(f"Under {cell or '--method'}:")
-    if has_strength:
+    if has_strength and given.program:
+        warn(f"Rows that give a composition are isocratic, whatever the program of {given.name}.")
         given = replace(given, injection_delay_min=None).with_program(None)
     elif given.program and (request.at is not None or request.gradient):
         warn(f"{cell} has a program of its own, so --at and --gradient do not apply to its rows.")

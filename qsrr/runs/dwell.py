@@ -28,9 +28,9 @@ def with_dwell_times(runs: RunTable, in_gradient: Bools) -> RunTable:
     differing = np.flatnonzero(in_gradient & (np.abs(own - of_method) > _ROUNDING_MINUTES))
     for row in differing[:1].tolist():
         warn(
-            f"{table.where(row)}: the dwell time is {own[row]:g} min, and --dwell says"
-            f" {of_method[row]:g}. The column is used, in {counted(len(differing), 'such row')};"
-            " --dwell only fills empty cells."
+            f"{table.where(row)}: the dwell time is {own[row]:g} min, and --dwell or the method"
+            f" says {of_method[row]:g}. The column is used, in {counted(len(differing), 'row')};"
+            " the other value only fills empty cells."
         )
     stated = np.unique(own[runs.sound & (own >= 0)])
     unknown = lacking & np.isnan(of_method) & runs.sound

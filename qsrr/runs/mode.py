@@ -9,6 +9,7 @@ from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.factors import factors_of
 from qsrr.method.mode import MODES, REVERSED_PHASE, mode_of_name
+from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.strength import SHARES, phi_of, solvent_in
 from qsrr.runs.table import RunTable
 from qsrr.tables.columns.conditions import COLUMN, condition_of
@@ -26,7 +27,8 @@ def with_mode_of(table: Table, given: Method) -> Method:
             modes = {*map(mode_of_name, set(table.text(header)))} - {None, REVERSED_PHASE}
             if mode := min(filter(None, modes), default=None):
                 note(f"{table.source}: the runs are taken as {MODES[mode]}, from '{header}'.")
-                return replace(given, mode=mode)
+                warn_of_implausible(named := replace(given, mode=mode), table.source, beyond=given)
+                return named
     return given
 
 

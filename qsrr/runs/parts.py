@@ -16,9 +16,11 @@ from qsrr.method.method_files import (
 from qsrr.method.programs import looks_like_program
 from qsrr.method.rows import RowMethods, row_methods, warn_of_contradictions
 from qsrr.method.setup import Setup
+from qsrr.runs.mode import with_mode_of
 from qsrr.runs.table import Part, RunTable
-from qsrr.tables.columns.headers import GRADIENT
-from qsrr.tables.columns.roles import TableColumn, cells_of
+from qsrr.tables.columns.headers import GRADIENT, HOLD_UP
+from qsrr.tables.columns.own_times import own_time_column
+from qsrr.tables.columns.roles import TableColumn, cells_of, find_column
 from qsrr.tables.retention.measurements import Measurements
 from qsrr.tables.retention.pooling import mixed_rows
 from qsrr.tables.table import Table
@@ -36,6 +38,11 @@ def split_by_file(table: Table, setup: Setup) -> tuple[list[Part], list[str], li
         if isinstance(given, str):
             faults[rows] = given
             continue
+        if any(cells):  # the rows' own cells beat their file
+            some = replace(table.take(rows.tolist()), sample=None)
+            given = with_mode_of(some, given)
+            if cell and (column := find_column(some, HOLD_UP)) and not column.is_guess:
+                own_time_column(some, HOLD_UP, given.t0_min)
         # A delayed injection belongs to the method's own program, and to no other.
         own = replace(setup, given=given)
         if setup.can.any_method and any(map(looks_like_program, set(gradients[rows]))):

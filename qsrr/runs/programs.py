@@ -7,6 +7,7 @@ import numpy as np
 
 from qsrr.arrays import Ints
 from qsrr.elution.programs import Program
+from qsrr.method.method_files import method_file_cells
 from qsrr.method.programs import looks_like_program, program_named
 from qsrr.method.strength import Line, Scale
 from qsrr.runs.table import RunTable
@@ -39,8 +40,15 @@ def under_programs(
     if for_all and len(cells) == 1 and not looks_like_program(label := min(cells)):
         found[label] = named.get(label, for_all)
     programs, faults = list(table.programs), [""] * len(table.programs)
+    files = method_file_cells(table.table)
     for row in rows:
         if table.gradients[row] or np.isnan(table.strengths[row]):
-            own = found.get(table.gradients[row], for_all or "the gradient is empty")
+            own = found.get(table.gradients[row], for_all or _no_run(files[row]))
             programs[row], faults[row] = (None, own) if isinstance(own, str) else (own, "")
     return replace(table, programs=programs).refusing(faults)
+
+
+def _no_run(file: str) -> str:
+    if file:
+        return f"the method file '{file}' has no program, and the row gives no gradient or %B"
+    return "the gradient is empty"

@@ -173,8 +173,10 @@ class MeasuredRuns:
     def strengths_met(self) -> Floats:
         """The strength at which each peak elutes; then that at the start of each gradient."""
         met, others = self.strengths.copy(), self._under_programs
-        programs = [self.programs[run] for run in others.of_row]
-        at_pump = np.maximum(others.times - others.hold_up_times - others.dwell_times, 0)
+        programs, at_pump = [self.programs[run] for run in others.of_row], others.times
+        if programs:
+            pumped = others.each_program.retention_volumes(others.times) - others.hold_up_times
+            at_pump = others.each_program.clock(np.maximum(pumped - others.dwell_times, 0))
         met[~self.is_isocratic] = [*map(Program.strength_at, programs, at_pump)]
         return np.append(met, [one.strengths[0] for one in programs])
 

@@ -6,6 +6,8 @@
 
 from qsrr.describing.compounds import read_compounds
 from qsrr.errors import QsrrError
+from qsrr.feedback import warn
+from qsrr.method.method_files import method_file_column
 from qsrr.method.setup import Setup
 from qsrr.runs.given import Given
 from qsrr.sources.any_method import calibration as of_rp
@@ -19,6 +21,8 @@ _MOST_CANDIDATES = 3000
 
 
 def adapt(base: RetentionSource, given: Given) -> Calibration:
+    if given.gradient and method_file_column(given.table):
+        warn("--gradient does not apply to the rows whose method file has a program of its own.")
     if isinstance(base, AnyMethodModel) and describes_runs(base, given):
         return of_rp.calibrate(base, given)
     return by_correction.calibrate(base, given)

@@ -186,3 +186,10 @@ def test_a_fit_flags_a_mode_other_than_its_own():
     for keys, is_inside in (({}, True), ({"column": {"name": "Luna C18"}}, False)):
         table = model.predict(runs[["name"]][:1], at=0.15, method=Method(t0_min=1, **keys))
         assert table["in_domain"].tolist() == [is_inside]
+
+
+@pytest.mark.parametrize(
+    "name", ["end-capped octadecylsilyl silica gel", "octylsilyl silica gel", "butyl silica"]
+)
+def test_the_pharmacopoeias_names_of_alkyl_phases_are_reversed_phase(name):
+    assert qsrr.Method(column={"name": name}).likely_mode == "reversed-phase"

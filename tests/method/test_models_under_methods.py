@@ -279,7 +279,7 @@ def test_a_fallback_is_held_to_the_method_too(rp_c18):
         lss_model(), mixture, fallback=rp_c18, method=replace(PLAIN, b={"solvents": "MeOH"})
     )
     assert result.table.set_index("name")["in_domain"].to_dict() == {"A": True, "new": False}
-    with pytest.raises(qsrr.QsrrError, match="is water"):
+    with pytest.raises(qsrr.QsrrError, match="counts the water"):
         qsrr.simulate(lss_model("phi_water"), mixture, fallback=rp_c18, method=PLAIN)
 
 

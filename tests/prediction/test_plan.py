@@ -49,4 +49,4 @@ def test_a_dwell_column_applies_row_by_row(rp_c18, caplog):
     delays = result["pred_rt_min"] - result["pred_rt_min"][0]
     assert delays[1:3].tolist() == pytest.approx([2, 1], abs=0.05)
     assert "dwell" in result["status"][3]
-    assert "differs from --dwell 1" in caplog.text
+    assert "differs from --dwell or the method, 1 min" in caplog.text

@@ -92,7 +92,9 @@ def test_a_missing_or_broken_file_refuses_its_rows_by_name(run):
     Path("lab/broken.toml").write_text("version = 1\nflow = fast\n")
     table.loc[[0, 1, 2], "method_file"] = ["gone.toml", "broken.toml", ""]
     table.to_csv("lab/runs.csv", index=False)
-    status = run("predict", "rp", "lab/runs.csv").table["status"]
+    found = run("predict", "rp", "lab/runs.csv").table
+    assert found["gradient"][:3].isna().all()
+    status = found["status"]
     assert "'gone.toml'" in status[0] and "'broken.toml'" in status[1] and "empty" in status[2]
     assert set(status[3:]) == {"ok"}
     for job in (["fit"], ["calibrate", "rp"], ["train", "--cv", "0", "--descriptors", "stereo"]):
@@ -143,3 +145,34 @@ def test_an_instruments_method_file_is_only_carried_along(caplog):
     assert qsrr.load("smrt").predict(table)["status"].tolist() == ["ok"] and not caplog.text
     qsrr.load("smrt").predict(table.rename(columns={"Method File": "method_file"}))
     assert "names no file ending in .toml" in caplog.text
+
+
+def test_a_flow_program_makes_no_exact_runs_contradict_each_other():
+    doubled = method([[0, 5, 1.0], [0.1, 5, 3.0], [24, 95, 3.0]], flow_ml_min=None)
+    table = saved({"plain.toml": method([[0, 5], [20, 95]]), "fast.toml": doubled}, ".")
+    laws = qsrr.fit(table, law="lss", **QUIETLY).info["laws"]
+    assert [one["status"] for one in laws] == ["ok"] * len(LAWS)
+
+
+def test_a_file_beats_the_flags_and_says_so(caplog):
+    method([[0, 5], [20, 95]]).save("m.toml")
+    table = synthetic.fixed_method().iloc[::10].assign(method_file="m.toml")
+    flags = {"gradient": "0:0.1,10:0.9", "t0": 2.0}
+    own, flagged = (qsrr.calibrate("rp-c18", table, **one, **QUIETLY) for one in ({}, flags))
+    pd.testing.assert_frame_equal(own.predict("CCO"), flagged.predict("CCO"))
+    assert "--gradient does not apply" in caplog.text and "--t0 does not apply" in caplog.text
+
+
+def test_a_cell_beats_the_file_and_says_so(caplog):
+    table = saved(METHODS, ".")
+    model = qsrr.fit(table.assign(mode="HILIC", t0_min=0.9), **QUIETLY)
+    assert (model.method.mode, model.method.t0_min) == ("hilic", 0.9)
+    assert "stated as HILIC, but" in caplog.text and "'t0_min' differs" in caplog.text
+
+
+def test_a_file_with_no_program_costs_a_fit_only_its_own_rows(caplog):
+    table = saved(METHODS, ".")
+    method(None).save("bare.toml")
+    table.loc[0, "method_file"] = "bare.toml"
+    assert qsrr.fit(table, law="lss", **QUIETLY).info["metrics"]["compounds"] == len(LAWS)
+    assert "row 1: the method file 'bare.toml' has no program" in caplog.text

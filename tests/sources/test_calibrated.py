@@ -120,7 +120,7 @@ def test_each_standard_is_calibrated_with_its_own_dwell_time(law_model, caplog):
     assert metrics["loo_mae"] < 0.03
     assert metrics["uncalibrated_mae"] == pytest.approx(np.log10(2), abs=0.03)
     assert model.source.method.dwell_time == 3
-    assert "--dwell says 3" in caplog.text
+    assert "the method says 3" in caplog.text
     assert "conflicting" not in caplog.text
 
 

@@ -61,7 +61,7 @@ def test_no_dwell_is_said_and_saved_as_zero(caplog):
 
 def test_a_dwell_column_that_disagrees_with_the_flag_is_named(caplog):
     model = fit(ramps(10, 30), dwell=0.2)
-    assert "1.5 min, and --dwell says 0.2" in caplog.text
+    assert "1.5 min, and --dwell or the method says 0.2" in caplog.text
     assert model.source.method.dwell_time == 1.5
 
 

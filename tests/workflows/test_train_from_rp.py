@@ -56,7 +56,7 @@ def test_other_methods_follow_the_physics_and_are_marked(model):
     assert other["warning"].str.contains("is predicted by rp").all()
     for same in (own, model.predict(UNSEEN, method=METHOD)):
         assert not same["warning"].str.contains("prior").any()
-    assert "prior" in model.predict(UNSEEN[:1].assign(modifier="methanol"))["warning"][0]
+    assert "predicted by rp" in model.predict(UNSEEN[:1].assign(modifier="methanol"))["warning"][0]
 
 
 def test_the_command_validates_reports_and_saves(run):

@@ -9,6 +9,7 @@ from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
 from qsrr.method.differences import unknowable
+from qsrr.method.method_files import method_file_column
 from qsrr.method.programs import Gradients, looks_like_program, single_program
 from qsrr.runs.by_compound import by_compound, has_levels, one_value_each
 from qsrr.runs.dwell import usual_dwell_time, with_dwell_times
@@ -24,6 +25,7 @@ def standards_for(
 ) -> tuple[RunTable, MeasuredRuns, pd.DataFrame]:
     """The table with the method that they were run under, their medians, and their replicates."""
     varies, method = has_levels(table), table.method
+    gradient = None if method.program and method_file_column(table.table) else gradient
     if base.axis is None and varies:
         raise QsrrError(
             f"{table.source} has several compositions, and this model is for one method"

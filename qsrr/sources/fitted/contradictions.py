@@ -133,9 +133,11 @@ def _is_smooth_turn(runs: MeasuredRuns, fits: Sequence[LawFit], direction: int, 
 def reversed_pairs(runs: MeasuredRuns, direction: int) -> list[tuple[int, int]]:
     """Pairs in which the compound leaves sooner from the run whose eluent is never the stronger.
 
-    With τ = t/t0 the gradient equation is ∫ dτ/k = 1, so this needs no law, only its direction.
+    With τ as the volume pumped over the hold-up volume, the gradient equation is ∫ dτ/k = 1. So
+    this needs no law, only its direction.
     """
-    pairs, k = [], np.exp(runs.ln_k)
+    pairs, volumes = [], runs.each_program.retention_volumes(runs.times)
+    k = np.where(runs.is_isocratic, np.exp(runs.ln_k), volumes / runs.hold_up_times - 1)
     for early, late in permutations(range(len(runs)) if direction else (), 2):
         least = (
             _REVERSAL_ISOCRATIC if runs.is_isocratic[[early, late]].all() else _REVERSAL_IN_GRADIENT
@@ -160,5 +162,6 @@ def _has_reversed_slope(runs: MeasuredRuns, fits: Sequence[LawFit], direction: i
 
 
 def _strengths(runs: MeasuredRuns, run: int, tau: Floats) -> Floats:
-    at_pump = np.nan_to_num(tau * runs.hold_up_times[run] - runs.dwell_times[run])
-    return runs.programs[runs.of_row[run]].strength_at(np.maximum(at_pump, 0))
+    pumped = np.maximum(np.nan_to_num(tau * runs.hold_up_times[run] - runs.dwell_times[run]), 0)
+    clock = runs.each_program.take(np.full(len(tau), run)).clock(pumped)
+    return runs.programs[runs.of_row[run]].strength_at(clock)

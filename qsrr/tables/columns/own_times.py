@@ -21,8 +21,8 @@ def own_time_column(table: Table, role: str, given: float | None) -> TableColumn
     own = column.minutes(table.survey)[0]
     if (np.abs(own - given) > 0.05 * given + 1e-9).any():
         warn(
-            f"{table.source}: the column '{column.header}' differs from --{role} {given:g}. It"
-            " applies row by row, and the flag only where it is empty."
+            f"{table.source}: the column '{column.header}' differs from --{role} or the method,"
+            f" {given:g} min. It applies row by row, and that value only where it is empty."
         )
     return column
 

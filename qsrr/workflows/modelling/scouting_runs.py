@@ -13,6 +13,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import note, silence, some_of, warn
 from qsrr.method.eluent import WATER
 from qsrr.method.factors import MODIFIER, factors_of, in_modifier
+from qsrr.method.method_files import method_file_column
 from qsrr.method.programs import looks_like_program, read_program_file
 from qsrr.method.strength import phi_of, solvent_in
 from qsrr.runs.dwell import usual_dwell_time, with_dwell_times
@@ -135,7 +136,9 @@ def _with_programs(table: RunTable, listed: dict[str, Program]) -> RunTable:
             f"{table.source} names gradients ({some_of(names, 3)}) that no program was given for;"
             " give --gradients FILE, with columns gradient, time_min and percent_b"
         )
-    return under_programs(table, np.flatnonzero(table.gradients), listed, Program.parse)
+    has_files = method_file_column(table.table) is not None
+    rows = np.flatnonzero(np.array(table.gradients, dtype=bool) | has_files)
+    return under_programs(table, rows, listed, Program.parse)
 
 
 def _by_name(table: RunTable) -> RunTable:
@@ -199,6 +202,7 @@ def _refuse_unmodelled(table: RunTable) -> None:
         own = {additive.name for additive in one.a.contents()}
         if own and own != (first := buffers.setdefault(one.ph, own)):
             raise QsrrError(
-                f"{table.source} has runs with {' and with '.join(sorted(own ^ first))} at one pH."
-                " Pick one with --where; or, if that makes no difference, give --pool buffer"
+                f"{table.source} has runs that differ in {' and '.join(sorted(own ^ first))} at one"
+                " pH, and a fit takes one buffer at each pH. Pick rows with --where; or, if a"
+                " column buffer makes the difference and it does not matter, give --pool buffer"
             )
