@@ -53,7 +53,8 @@ def served(folder, python=sys.executable):
             process.terminate()
             said = process.stderr.read()
             print(said, file=sys.stderr)
-    assert said.strip() == "qsrr: interrupted"
+    # asyncio says this if a page is closed while it is being sent something.
+    assert said.replace("socket.send() raised exception.", "").strip() == "qsrr: interrupted"
 
 
 @contextmanager

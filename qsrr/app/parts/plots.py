@@ -7,6 +7,7 @@ from htmltools import Tag, TagAttrs, tags
 from shiny import render
 from shiny.module import resolve_id
 from shiny.render.renderer import Renderer
+from shiny.types import SilentException
 
 from qsrr.errors import QsrrError
 from qsrr.report.interactive import Figure
@@ -50,7 +51,11 @@ def in_shown_order(
     table: "render.data_frame[Any]", rows: pd.DataFrame, columns: list[str]
 ) -> pd.DataFrame:
     """`rows` as the user has sorted them; `columns` are theirs, in the order of the screen."""
-    if not (sorts := table.sort()):
+    try:
+        sorts = table.sort()
+    except SilentException:  # the grid has not reported yet, so it has not been sorted either
+        return rows
+    if not sorts:
         return rows
     if len(rows) <= MOST_ROWS_SHOWN:
         if len(order := table.data_view_rows()) != len(rows):

@@ -9,6 +9,7 @@ import pandas as pd
 from qsrr.elution.programs import Program, Programs
 from qsrr.elution.robust import Deviation
 from qsrr.method.factors import numeric_factors, with_factors
+from qsrr.method.mode import REVERSED_PHASE
 from qsrr.prediction.samples import Sample
 
 _SIGNS = ((1, "+"), (-1, "−"))
@@ -65,7 +66,10 @@ def pump_errors(sample: Sample) -> list[Deviation]:
 
 def is_beyond_rp(sample: Sample) -> bool:
     """Under another mode rp's times mean nothing, so no run is called likely or robust."""
-    return sample.setup.can.any_method and sample.setup.method.is_other_mode
+    setup, uses_fallback = sample.setup, "fallback" in sample.estimates.details.get("law_from", ())
+    used = [setup, setup.fallback] if uses_fallback and setup.fallback else [setup]
+    is_reversed = any(one.can.any_method or one.saved.likely_mode == REVERSED_PHASE for one in used)
+    return is_reversed and setup.method.is_other_mode
 
 
 def robustness_of(sample: Sample, program: Program) -> pd.DataFrame:
