@@ -76,7 +76,7 @@ def remarks_on(
         + (f", from {one['low']:.2g} to {one['high']:.2g}" if pd.notna(one["low"]) else "")
         for one in learned.to_dict("records")
     ]:
-        remarks.append(Remark(f"Learned: {'; '.join(found)}."))
+        remarks.append(Remark(f"Estimated from the runs: {'; '.join(found)}."))
     if named := [
         one["name"]
         + (f" at {one[strength]:g}" if strength else f", row {one['row']}")

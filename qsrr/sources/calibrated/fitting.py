@@ -84,11 +84,12 @@ def calibrate(base: RetentionSource, given: Given) -> Calibration:
             errors |= error_sizes(prefix, one.minutes, "_min") if runs.has_gradient else {}
     found |= {runs.axis.name: runs.strengths} if runs.axis else {}
     found |= {"far_off": _outliers(model, left_out, runs, view), "smiles": runs.structures}
+    found |= {} if runs.axis else {"row": np.array(table.table.rows)[runs.rows]}
     return Calibration(
         source=model,
         table=table,
         runs=runs,
-        predictions=pd.DataFrame(found).assign(row=np.array(table.table.rows)[runs.rows]),
+        predictions=pd.DataFrame(found),
         errors=errors,
         quantity="logk" if model.axis else runs.quantity,
         refused=refused,

@@ -64,8 +64,8 @@ def pump_errors(sample: Sample) -> list[Deviation]:
     return found
 
 
-def is_beyond_rp(sample: Sample) -> bool:
-    """Under another mode rp's times mean nothing, so no run is called likely or robust."""
+def is_beyond_reversed_phase(sample: Sample) -> bool:
+    """Under another mode such a model's times mean nothing, so no run is called likely."""
     setup, uses_fallback = sample.setup, "fallback" in sample.estimates.details.get("law_from", ())
     used = [setup, setup.fallback] if uses_fallback and setup.fallback else [setup]
     is_reversed = any(one.can.any_method or one.saved.likely_mode == REVERSED_PHASE for one in used)
@@ -79,6 +79,6 @@ def robustness_of(sample: Sample, program: Program) -> pd.DataFrame:
             one.applied(Programs.of([program]), sample.axis.ceiling), one.system
         )
         separation = one.mixture.separation(peaks, one.system)
-        critical = np.nan if is_beyond_rp(sample) else separation.resolutions.min()
+        critical = np.nan if is_beyond_reversed_phase(sample) else separation.resolutions.min()
         rows.append((one.name, critical, separation.last_time.max()))
     return pd.DataFrame(rows, columns=["case", "critical_resolution", "last_peak_min"]).round(3)

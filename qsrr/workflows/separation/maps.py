@@ -15,7 +15,11 @@ from qsrr.elution.robust import critical_resolutions
 from qsrr.errors import QsrrError
 from qsrr.method.factors import Factors, factors_of, key_of, numeric_factors, with_factors
 from qsrr.prediction.samples import Sample
-from qsrr.workflows.separation.deviations import chemical_errors, is_beyond_rp, pump_errors
+from qsrr.workflows.separation.deviations import (
+    chemical_errors,
+    is_beyond_reversed_phase,
+    pump_errors,
+)
 
 LENGTH, START, END = OF_PROGRAM = "gradient_time", "start", "end"
 _MOST_PIXELS = 160
@@ -82,7 +86,7 @@ def map_resolution(
         [critical, *(critical_resolutions(one, sigmas, sample.system) for one in deviated)], axis=0
     )
     in_time = planned.max(axis=-1) <= limits.max_time
-    is_robust = in_time & (worst >= goal) & (not is_beyond_rp(sample))
+    is_robust = in_time & (worst >= goal) & (not is_beyond_reversed_phase(sample))
     critical = np.where(in_time, critical, np.nan)
     return ResolutionMap(pair, x, y, critical, is_robust, (own[pair[0]], own[pair[1]]))
 

@@ -10,7 +10,7 @@ from qsrr.elution.programs import Program, Programs
 from qsrr.elution.robust import critical_resolutions
 from qsrr.feedback import progress
 from qsrr.prediction.samples import Sample
-from qsrr.workflows.separation.deviations import is_beyond_rp
+from qsrr.workflows.separation.deviations import is_beyond_reversed_phase
 
 WORTH_TRYING = 0.1
 SEPARATES, INFORMS = "most likely to separate", "most informative"
@@ -53,7 +53,7 @@ def prospects_of(
         bits = np.log2(1 + (spreads / peaks.sigmas[0, 0]) ** 2) / 2
         bits *= peaks.times[0, 0] <= max_time
         planned = critical_resolutions(peaks.times, peaks.sigmas, system).item()
-        chance = None if is_beyond_rp(one.sample) else float((critical >= goal).mean())
+        chance = None if is_beyond_reversed_phase(one.sample) else float((critical >= goal).mean())
         likely = float(np.minimum(critical, 2 * goal).mean())
         found.append(
             Prospect(one, chance, planned, likely, float(peaks.times.max()), float(bits.mean()))

@@ -13,7 +13,7 @@ from qsrr.method.description import Method
 from qsrr.method.plausibility import warn_of_implausible_times
 from qsrr.method.programs import Gradients, Strengths, read_strengths, single_program
 from qsrr.prediction.samples import Sample
-from qsrr.workflows.separation.deviations import is_beyond_rp
+from qsrr.workflows.separation.deviations import is_beyond_reversed_phase
 
 _SCENARIOS_TO_JUDGE_BY = 1000
 _LONGEST_RUN_MINUTES = 10_000
@@ -65,7 +65,7 @@ def chance_of_separating(sample: Sample, program: Program, goal: float) -> float
     The models are always drawn alike, so a run always gets the same chance, and no search has
     seen them.
     """
-    if is_beyond_rp(sample):
+    if is_beyond_reversed_phase(sample):
         return None
     system = sample.system
     mixture = sample.scenarios(_SCENARIOS_TO_JUDGE_BY, np.random.default_rng([0, 1]))
