@@ -27,9 +27,10 @@ def method_file_of(state: State, slot: str) -> str:
     """Or `UNKNOWN`. Unless the user says, their own table is from their own method."""
     table = chosen_table(state, slot)
     usual = UNKNOWN if table.is_example or is_example_method(state) else project.METHOD
-    if slot == RUNS and usual == UNKNOWN:  # a series has one method, from which its runs differ
-        usual = next(iter(own_method_files(state, slot)), UNKNOWN)
-    return table.choices.get("under", usual)
+    chosen = table.choices.get("under", usual)
+    if slot == RUNS and chosen == UNKNOWN:  # a series has one method, from which its runs differ
+        return next(iter(own_method_files(state, slot)), UNKNOWN)
+    return chosen
 
 
 def method_of_table(state: State, slot: str) -> Method | None:

@@ -3,6 +3,7 @@
 from qsrr.feedback import warn
 from qsrr.method.differences import known_modifiers
 from qsrr.method.factors import FACTORS, FLOW, MODIFIER, chemical_factors
+from qsrr.method.mode import REVERSED_PHASE, mode_of_name
 from qsrr.method.rows import (
     buffer_column,
     follows_flow,
@@ -13,7 +14,7 @@ from qsrr.method.rows import (
 from qsrr.method.setup import Setup
 from qsrr.tables.columns.conditions import COLUMN, ELUENT, SOLVENT, condition_of
 from qsrr.tables.columns.header_checks import with_role
-from qsrr.tables.columns.headers import HOLD_UP
+from qsrr.tables.columns.headers import HOLD_UP, words
 from qsrr.tables.table import Table
 
 
@@ -45,7 +46,18 @@ def unheeded_columns(setup: Setup, table: Table) -> list[str]:
         kind = condition.kind if (condition := condition_of(header)) else ""
         if kind in matter and header not in (*known.values(), *buffers):
             found += [header] * is_filled(table, header)
-    return found
+    modes, own = other_modes_in(table).items(), setup.stated.likely_mode
+    return found + [one for one, mode in modes if own not in (None, mode) and one not in found]
+
+
+def other_modes_in(table: Table) -> dict[str, str]:
+    """By header, a mode other than reversed phase that a column such as `mode` names."""
+    found = {}
+    for header in table.columns:
+        if (kind := condition_of(header)) and kind.kind == COLUMN or words(header)[-1:] == ["mode"]:
+            modes = filter(None, map(mode_of_name, set(table.text(header))))
+            found[header] = min({*modes} - {REVERSED_PHASE}, default="")
+    return {header: mode for header, mode in found.items() if mode}
 
 
 def _described_parts(setup: Setup) -> tuple[str, ...]:

@@ -38,6 +38,10 @@ def warn_of_unread_files(table: Table) -> None:
         warn(f"{table.source}: '{METHOD_FILE}' is not used, as it names no file ending in .toml.")
 
 
+def warn_of_isocratic_rows(method: Method) -> None:
+    warn(f"Rows that give a composition are isocratic, whatever the program of {method.name}.")
+
+
 def method_of_cell(table: Table, cell: str, given: Method) -> Method | str:
     """The method in a cell, named after it and completed from `given`; or else its fault."""
     if not cell:
@@ -48,7 +52,9 @@ def method_of_cell(table: Table, cell: str, given: Method) -> Method | str:
         flags = {"--t0": "t0_min", "--dwell": "dwell_min"} if given.name is None else {}
         for flag, key in flags.items():
             if getattr(given, key) not in (None, getattr(method, key)):
-                warn(f"{flag} does not apply to the rows of {cell}, which gives that time itself.")
+                warn(
+                    f"{flag} does not apply to the rows of {cell}: that time follows from the file."
+                )
     except (QsrrError, OSError) as error:
         return f"the method file '{cell}' cannot be used: {one_line(error)}"
     tell_guessed_mode(method, cell)

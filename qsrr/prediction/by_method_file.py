@@ -15,6 +15,7 @@ from qsrr.method.method_files import (
     method_file_cells,
     method_file_column,
     method_of_cell,
+    warn_of_isocratic_rows,
     warn_of_unread_files,
 )
 from qsrr.prediction.plan import Plan
@@ -89,12 +90,12 @@ def _plan(request: Request, table: Table, key: _Key, rows: Ints) -> Plan | str:
     if isinstance(given := method_of_cell(table, cell, request.given), str):
         return given
     note(f"Under {cell or '--method'}:")
-    if has_strength and given.program:
-        warn(f"Rows that give a composition are isocratic, whatever the program of {given.name}.")
-        given = replace(given, injection_delay_min=None).with_program(None)
-    elif given.program and (request.at is not None or request.gradient):
-        warn(f"{cell} has a program of its own, so --at and --gradient do not apply to its rows.")
+    if given.program and (request.at is not None or request.gradient):
+        warn(f"{given.name} has a program, so --at and --gradient do not apply to its rows.")
         request = replace(request, at=None, gradient=None)
+    if given.program and has_strength:
+        warn_of_isocratic_rows(given)
+        given = replace(given, injection_delay_min=None).with_program(None)
     try:
         plan = make_plan(replace(request, given=given), own)
     except QsrrError as error:

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from qsrr.feedback import note
+from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
 from qsrr.method.factors import factors_of
-from qsrr.method.mode import MODES, REVERSED_PHASE, mode_of_name
+from qsrr.method.heeded_columns import other_modes_in
+from qsrr.method.mode import MODES
 from qsrr.method.plausibility import warn_of_implausible
 from qsrr.method.strength import SHARES, phi_of, solvent_in
 from qsrr.runs.table import RunTable
-from qsrr.tables.columns.conditions import COLUMN, condition_of
-from qsrr.tables.columns.headers import words
 from qsrr.tables.table import Table
 from qsrr.units import Axis
 
@@ -22,13 +21,14 @@ _MOST_WATER_IN_HILIC = 0.6
 
 def with_mode_of(table: Table, given: Method) -> Method:
     """Unless the method states a mode, it takes one that the table names, as in `column`."""
-    for header in table.columns if given.mode is None else ():
-        if (kind := condition_of(header)) and kind.kind == COLUMN or words(header)[-1:] == ["mode"]:
-            modes = {*map(mode_of_name, set(table.text(header)))} - {None, REVERSED_PHASE}
-            if mode := min(filter(None, modes), default=None):
-                note(f"{table.source}: the runs are taken as {MODES[mode]}, from '{header}'.")
-                warn_of_implausible(named := replace(given, mode=mode), table.source, beyond=given)
-                return named
+    for header, mode in other_modes_in(table).items():
+        if given.mode is None:
+            note(f"{table.source}: the runs are taken as {MODES[mode]}, from '{header}'.")
+            warn_of_implausible(named := replace(given, mode=mode), table.source, beyond=given)
+            return named
+        if given.mode != mode:
+            fact = f"{table.source}: '{header}' names {MODES[mode]}"
+            warn(f"{fact}, but the method states {given.mode_in_words}, and that is used.")
     return given
 
 

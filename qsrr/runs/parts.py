@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qsrr.feedback import warn
 from qsrr.method.column_names import column_key
 from qsrr.method.description import Method
 from qsrr.method.eluent import WATER
@@ -14,10 +15,11 @@ from qsrr.method.method_files import (
     warn_of_unread_files,
 )
 from qsrr.method.programs import looks_like_program
-from qsrr.method.rows import RowMethods, row_methods, warn_of_contradictions
+from qsrr.method.rows import RowMethods, row_methods, unpooled_columns, warn_of_contradictions
 from qsrr.method.setup import Setup
 from qsrr.runs.mode import with_mode_of
 from qsrr.runs.table import Part, RunTable
+from qsrr.tables.columns.conditions import COLUMN, condition_of
 from qsrr.tables.columns.headers import GRADIENT, HOLD_UP
 from qsrr.tables.columns.own_times import own_time_column
 from qsrr.tables.columns.roles import TableColumn, cells_of, find_column
@@ -41,6 +43,7 @@ def split_by_file(table: Table, setup: Setup) -> tuple[list[Part], list[str], li
         if any(cells):  # the rows' own cells beat their file
             some = replace(table.take(rows.tolist()), sample=None)
             given = with_mode_of(some, given)
+            _warn_of_other_column(some, given)
             if cell and (column := find_column(some, HOLD_UP)) and not column.is_guess:
                 own_time_column(some, HOLD_UP, given.t0_min)
         # A delayed injection belongs to the method's own program, and to no other.
@@ -52,6 +55,17 @@ def split_by_file(table: Table, setup: Setup) -> tuple[list[Part], list[str], li
         programs[rows] = given.name if own.given.program and any(cells) else ""
         parts.append(Part(rows, own))
     return parts or [Part(np.arange(len(table)), setup)], faults.tolist(), programs.tolist()
+
+
+def _warn_of_other_column(table: Table, given: Method) -> None:
+    for header in unpooled_columns(table) if given.column.name else ():
+        is_column = (kind := condition_of(header)) and kind.kind == COLUMN
+        if is_column and {*map(column_key, table.text(header))} - {
+            "",
+            column_key(given.column.name),
+        }:
+            fact = f"{table.source}: '{header}' differs from the column in {given.name}"
+            warn(f"{fact}. That file's is used: {given.column.name}.")
 
 
 def _without_program(method: Method) -> Method:

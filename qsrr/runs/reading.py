@@ -13,7 +13,7 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import note, warn
 from qsrr.method.description import Method
 from qsrr.method.factors import chemical_factors
-from qsrr.method.method_files import method_file_column
+from qsrr.method.method_files import method_file_column, warn_of_isocratic_rows
 from qsrr.method.plausibility import warn_of_implausible_times, warn_of_unretained
 from qsrr.method.rows import buffer_column, follows_flow, method_columns
 from qsrr.method.setup import Setup
@@ -54,6 +54,9 @@ def read_runs(
         method_files=(method_file_column(table), file_programs),
     )
     measured, parts = as_isocratic(measured.refusing(file_faults), parts)
+    for rows, own in parts:
+        if any(file_programs[row] and not measured.gradients[row] for row in rows):
+            warn_of_isocratic_rows(own.given)
     if measured.strength and not all(measured.gradients):
         named = measured.strength.header, table.source
         parts = [part._replace(setup=part.setup.with_strength_column(*named)) for part in parts]

@@ -154,9 +154,9 @@ class MeasuredRuns:
 
     @cached_property
     def ln_k(self) -> Floats:
-        """As measured; under a program, ln((tR − t0)/t0)."""
+        """As measured; under a program, ln((VR − V0)/V0)."""
         values, others = LN10 * self.log_k, self._under_programs
-        values[~self.is_isocratic] = np.log(others.times / others.hold_up_times - 1)
+        values[~self.is_isocratic] = np.log(others.k_of(others.times))
         return values
 
     def ln_k_by(self, laws: Law) -> Floats:
@@ -166,8 +166,18 @@ class MeasuredRuns:
         if len(others):
             times = elute(laws, others.each_program, others.hold_up_times, others.dwell_times).time
             with np.errstate(all="ignore"):
-                values[:, ~self.is_isocratic] = np.log(times / others.hold_up_times - 1)
+                values[:, ~self.is_isocratic] = np.log(others.k_of(times))
         return values
+
+    def at_starting_flow(self, times: Floats) -> Floats:
+        """Only such times can be compared with t0: a rising flow can bring a peak before it."""
+        if not any(program.flows for program in self.programs) or not len(self):
+            return times
+        return np.apply_along_axis(self.each_program.retention_volumes, -1, times)
+
+    def k_of(self, times: Floats) -> Floats:
+        """(VR − V0)/V0 for these times of the peaks."""
+        return self.at_starting_flow(times) / self.hold_up_times - 1
 
     @cached_property
     def strengths_met(self) -> Floats:

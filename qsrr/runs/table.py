@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from qsrr.arrays import Bools, Ints
+from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.compounds import Compounds
-from qsrr.elution.programs import Program
+from qsrr.elution.programs import Program, Programs
 from qsrr.errors import QsrrError
 from qsrr.feedback import some_of, warn
 from qsrr.method.description import Method
@@ -45,6 +45,13 @@ class RunTable(Measurements):
     @property
     def in_gradient(self) -> Bools:
         return np.array([program is not None for program in self.programs])
+
+    @property
+    def steady_times(self) -> Floats:
+        times, own = self.times.copy(), {r: p for r, p in enumerate(self.programs) if p and p.flows}
+        if own:
+            times[[*own]] = Programs.of([*own.values()]).retention_volumes(times[[*own]])
+        return times
 
     @property
     def used_methods(self) -> list[Method]:

@@ -86,3 +86,20 @@ def test_a_table_of_candidates_is_not_ranked_without_its_files():
     listed = pd.DataFrame({"name": ["slow"], "method_file": [str(saved("slow.toml", 25))]})
     with pytest.raises(QsrrError, match="'method_file' themselves"):
         qsrr.optimize("rp", "example:preservatives", method=TEMPLATE, candidates=listed)
+
+
+def test_a_series_keeps_its_method_when_one_runs_file_is_corrected(app):
+    rows = [
+        (x, f"{n}.toml", scouting.true_time(x, n)) for n in (20, 60) for x in scouting.COMPOUNDS
+    ]
+    pd.DataFrame(rows, columns=["name", "method_file", "rt_min"]).to_csv("runs.csv", index=False)
+    app.open("runs")
+    app["picker-file"].set_input_files([saved("20.toml", 20), saved("60.toml", 60), "runs.csv"])
+    expect(app.field("series-sheet", "gradient", 2)).to_have_value("0:5,60:90")
+    app.edit("series-sheet", 0, 0, "renamed")
+    copy = app.folder / "data/runs-method.toml"
+    app.expect_value(copy.exists, True)
+    assert Method.read(copy).dwell_ml == Method.read("20.toml").dwell_ml
+    app.expect_value(
+        lambda: "data/runs-method.toml" in (app.folder / "qsrr-app/settings.json").read_text(), True
+    )

@@ -1,5 +1,6 @@
 """The `method_file` column. The times come from SciPy's quadrature of a known straight law."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -176,3 +177,27 @@ def test_a_file_with_no_program_costs_a_fit_only_its_own_rows(caplog):
     table.loc[0, "method_file"] = "bare.toml"
     assert qsrr.fit(table, law="lss", **QUIETLY).info["metrics"]["compounds"] == len(LAWS)
     assert "row 1: the method file 'bare.toml' has no program" in caplog.text
+
+
+def test_a_rising_flow_may_bring_a_peak_before_the_starting_flows_hold_up_time(caplog):
+    surge = method([[0, 60, 0.25], [0.2, 60, 4.0], [10, 95, 4.0]], flow_ml_min=None, t0_min=4.8)
+    table = saved(METHODS | {"surge.toml": surge}, ".")
+    assert table["rt_min"].tail(len(LAWS)).max() < surge.t0_min
+    for options, tolerance in (({"law": "lss"}, 1e-3), ({}, 0.05)):
+        found = qsrr.fit(table, **options, **QUIETLY).predict(table)["pred_rt_min"]
+        assert found.tolist() == pytest.approx(table["rt_min"].tolist(), rel=tolerance)
+    qsrr.calibrate("rp", table, **QUIETLY)
+    assert "refused" not in caplog.text
+
+
+def test_no_cell_is_overruled_or_overrules_without_a_warning(caplog):
+    table = saved({name: replace(one, mode="rp") for name, one in METHODS.items()}, ".")
+    cells = {"mode": "HILIC", "column": "BEH Phenyl", "percent_b": [40] + [None] * 8}
+    qsrr.fit(table.assign(**cells), law="lss", **QUIETLY)
+    assert "'mode' names HILIC, but the method states reversed phase" in caplog.text
+    assert "'column' differs from the column in" in caplog.text
+    assert "are isocratic, whatever the program of methods\\slow.toml" in caplog.text
+    row = table.head(1).assign(mode="HILIC", percent_b=40)
+    flagged = qsrr.load("rp").predict(row, gradient="0:20%,10:80%")
+    pd.testing.assert_frame_equal(flagged, qsrr.load("rp").predict(row))
+    assert "cannot follow 'mode'" in caplog.text

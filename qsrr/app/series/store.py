@@ -10,8 +10,10 @@ from qsrr.app import project
 from qsrr.app.conditions import (
     UNKNOWN,
     is_example_method,
+    keep_method,
     method_file_of,
     method_of_table,
+    own_method_files,
     pin_method,
 )
 from qsrr.app.outcomes import Outcome, attempt, report
@@ -116,7 +118,10 @@ def edited_series(state: State) -> Iterator[Series]:
         choices = {key: text for key, text in table.choices.items() if key in _STILL_HOLDING}
         for key in ("strength_column", "strength_unit"):
             choices[key] = getattr(options, key) or ""
-        _save_new(state, series, choices | {"under": method_file_of(state, RUNS)})
+        under, own_files = method_file_of(state, RUNS), own_method_files(state, RUNS)
+        _save_new(state, series, choices | {"under": under})
+        if under in own_files:  # or correcting that one run's file would change every run
+            keep_method(state, RUNS, Method.read(under))
         state.set(f"origin.{chosen_table(state, RUNS).source}", table.source)
         report(f"Your edits are in the series {series.name}, and {table.source} stays as it was.")
     if series.measured_runs and not (state.method_fault() or is_example_method(state)):

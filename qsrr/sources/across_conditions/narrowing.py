@@ -57,7 +57,8 @@ def _linear_about(runs: MeasuredRuns, shapes: Floats) -> tuple[Floats, Floats, F
     slopes = runs.ln_time_derivatives(lambda step: law_of(shapes + step), 3)[1]
     by_height = np.maximum(slopes[:, 0], 1e-6)
     gradients = np.column_stack([np.ones(len(shapes)), slopes[:, 1:] / by_height[:, None]])
-    timing = np.hypot(_TIMING_IN_T0 * runs.hold_up_times / runs.times, _SHARE_OF_TIME)
+    times = runs.at_starting_flow(runs.times)
+    timing = np.hypot(_TIMING_IN_T0 * runs.hold_up_times / times, _SHARE_OF_TIME)
     values = (gradients * shapes).sum(axis=1)
     return gradients, values, np.minimum((timing / by_height) ** 2, _LARGEST_VARIANCE)
 

@@ -169,7 +169,7 @@ def _without_impossible_times(table: RunTable, assumes_hold_up: Bools) -> RunTab
         has_an_end[rows] = setup.given.program is not None
         if np.isnan(t0).all() and table.sound.any():
             setup.method.required_hold_up_time()
-    is_early = times < t0 * np.where(assumes_hold_up, 0.5, 1) * _EARLIEST_IN_KNOWN_T0
+    is_early = table.steady_times < t0 * np.where(assumes_hold_up, 0.5, 1) * _EARLIEST_IN_KNOWN_T0
     ends = np.array([one and one.times[-1] or np.inf for one in table.programs])
     is_late = (times > _LATEST_IN_RUNS * (ends + t0 + table.dwell_times)) & has_an_end
     return (

@@ -89,7 +89,9 @@ def left_out_runs(fits: list[CompoundFit], law: str | None, axis: Axis) -> pd.Da
             if not np.isfinite(predicted):
                 continue
             observed, t0 = runs.ln_k[run], runs.hold_up_times[run]
-            errors = (predicted - observed) / LN10, t0 * (np.exp(predicted) - np.exp(observed))
+            volumes = t0 * (1 + np.exp([predicted, observed]))
+            late, measured = runs.each_program.take(np.full(2, run)).retention_times(volumes)
+            errors = (predicted - observed) / LN10, late - measured
             records.append((one.compound.name, one.labels[run], *errors, (count - 2) / (count - 1)))
     return pd.DataFrame(records, columns=["name", "run", "error_logk", "error_min", "narrowing"])
 

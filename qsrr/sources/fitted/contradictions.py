@@ -136,8 +136,7 @@ def reversed_pairs(runs: MeasuredRuns, direction: int) -> list[tuple[int, int]]:
     With τ as the volume pumped over the hold-up volume, the gradient equation is ∫ dτ/k = 1. So
     this needs no law, only its direction.
     """
-    pairs, volumes = [], runs.each_program.retention_volumes(runs.times)
-    k = np.where(runs.is_isocratic, np.exp(runs.ln_k), volumes / runs.hold_up_times - 1)
+    pairs, k = [], np.exp(runs.ln_k)
     for early, late in permutations(range(len(runs)) if direction else (), 2):
         least = (
             _REVERSAL_ISOCRATIC if runs.is_isocratic[[early, late]].all() else _REVERSAL_IN_GRADIENT

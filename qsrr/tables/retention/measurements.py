@@ -99,6 +99,11 @@ class Measurements:
         return "logk" if np.isfinite(self.log_k).any() else "rt_min"
 
     @property
+    def steady_times(self) -> Floats:
+        """The times at the starting flow, which is the flow that t0 belongs to."""
+        return self.times
+
+    @property
     def run_labels(self) -> list[str]:
         """What tells each row's run from the others: its gradient, or else its strength."""
         runs = [name or f"{x:g}" for name, x in zip(self.gradients, self.strengths, strict=True)]
@@ -128,7 +133,7 @@ class Measurements:
         """Fill in k = (tR − t0)/t0 where the table gives only times."""
         if np.isfinite(self.log_k).any() or not self.sound.any():
             return self
-        t0 = self.hold_up_times
+        t0, times = self.hold_up_times, self.steady_times
         if self.quantity == INDEX:
             raise QsrrError(f"{self.source} gives retention indices, and this needs times or k")
         if not np.isfinite(t0).any():
@@ -136,7 +141,7 @@ class Measurements:
                 f"{self.source} gives times, and k needs the hold-up time: give --t0, in minutes"
             )
         known = self.refusing_where(np.isnan(t0), "t0 is missing, or not a positive number")
-        early = known.sound & (self.times <= t0)
+        early = known.sound & (times <= t0)
         if early.sum() > _MOST_BELOW_HOLD_UP * known.sound.sum():
             first = int(np.flatnonzero(early)[0])
             raise QsrrError(
@@ -144,7 +149,7 @@ class Measurements:
                 f" {t0[first]:g} min, as are {early.sum() - 1} more; check t0 and the time's unit"
             )
         known = known.refusing_where(early, "the time is at or below t0")
-        return replace(known, log_k=np.log10(np.where(known.sound, self.times / t0 - 1, np.nan)))
+        return replace(known, log_k=np.log10(np.where(known.sound, times / t0 - 1, np.nan)))
 
 
 def read_measurements(

@@ -189,7 +189,7 @@ def _is_missed(runs: MeasuredRuns, found: list[Narrowed]) -> Bools:
     """Retained peaks that count fully, and that their own law still misses by far."""
     misses = np.abs(runs.ln_times(law_of(_fitted_shapes(runs, found))) - np.log(runs.times))
     counts = ~in_order_of(runs, [one.is_stray for one in found])
-    return counts & (misses > _MISSED) & (runs.times > 2 * runs.hold_up_times)
+    return counts & (misses > _MISSED) & (runs.k_of(runs.times) > 1)
 
 
 def _residuals(runs: MeasuredRuns, found: list[Narrowed], has_minutes: Floats) -> dict[str, Floats]:
@@ -201,7 +201,7 @@ def _residuals(runs: MeasuredRuns, found: list[Narrowed], has_minutes: Floats) -
         [runs.times, *np.exp([runs.ln_times(law_of(one)) for one in (shapes, without)])]
     )
     times[2, np.bincount(runs.owners)[runs.owners] < 2] = np.nan
-    log_k = np.log10(np.maximum(times / runs.hold_up_times - 1, 1e-3))
+    log_k = np.log10(np.maximum(runs.k_of(times), 1e-3))
     minutes = np.where(has_minutes, times, np.nan).round(4)
     return {
         **dict(zip(("measured_min", "fitted_min", "left_out_min"), minutes, strict=True)),

@@ -33,7 +33,7 @@ def with_measured_plates(
     if sigmas is None:
         return model
     peaks = scouting.runs
-    is_retained = peaks.times > (1 + _LEAST_K) * peaks.hold_up_times
+    is_retained = peaks.k_of(peaks.times) > _LEAST_K
     usable = np.flatnonzero(is_retained & (sigmas[peaks.rows] > 0))
     peaks, ratios = peaks.take(usable[:: len(usable) // _MOST_PEAKS + 1]), []
     if len(peaks) == 0:

@@ -94,7 +94,9 @@ def read_scouting(given: Given, has_prior: bool, drops_front: bool = False) -> S
     table = _with_programs(table, listed)
     table = with_dwell_times(table, table.in_gradient)
     if drops_front:
-        table = table.refusing_where(table.times <= FRONT * table.hold_up_times, NOT_RETAINED)
+        table = table.refusing_where(
+            table.steady_times <= FRONT * table.hold_up_times, NOT_RETAINED
+        )
     table = _by_name(table)
     runs = table.runs()
     refuse_namesakes(table)
@@ -147,7 +149,7 @@ def _by_name(table: RunTable) -> RunTable:
     if in_gradient.any() and not np.isfinite(table.times[in_gradient]).any():
         raise QsrrError(f"{table.source}: gradient runs need a time column, such as rt_min")
     keys = [name or smiles for name, smiles in zip(compounds.names, compounds.smiles, strict=True)]
-    is_early = in_gradient & ~(table.times > table.hold_up_times)
+    is_early = in_gradient & ~(table.steady_times > table.hold_up_times)
     table = replace(table.with_log_k(), keys=keys)
     table = table.refusing_where(is_early, "a gradient run needs a time above its t0")
     pairs = zip(keys, compounds.faults, strict=True)
