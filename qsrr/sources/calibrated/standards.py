@@ -30,10 +30,8 @@ def standards_for(
         raise QsrrError(
             f"{table.source} has several compositions, and this model is for one method"
         )
-    is_other_mode = method.is_other_mode and base.method.likely_mode not in (
-        None,
-        method.likely_mode,
-    )
+    own_mode = base.method.likely_mode
+    is_other_mode = method.is_other_mode and own_mode not in (None, method.likely_mode)
     if base.axis is None or (is_other_mode and not varies):
         if gradient or method.program:
             note("The model cannot follow this method's eluent, so the result is for it alone.")
