@@ -58,12 +58,10 @@ def split_by_file(table: Table, setup: Setup) -> tuple[list[Part], list[str], li
 
 
 def _warn_of_other_column(table: Table, given: Method) -> None:
+    agreeing = {"", column_key(given.column.name)}
     for header in unpooled_columns(table) if given.column.name else ():
         is_column = (kind := condition_of(header)) and kind.kind == COLUMN
-        if is_column and {*map(column_key, table.text(header))} - {
-            "",
-            column_key(given.column.name),
-        }:
+        if is_column and not agreeing.issuperset(map(column_key, table.text(header))):
             fact = f"{table.source}: '{header}' differs from the column in {given.name}"
             warn(f"{fact}. That file's is used: {given.column.name}.")
 
