@@ -14,6 +14,7 @@ from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
 from qsrr.method.setup import Setup
 from qsrr.sources.estimates import Estimates
+from qsrr.sources.measured import Measured
 from qsrr.units import Axis
 
 
@@ -30,6 +31,11 @@ class RetentionSource:
     @cached_property
     def can(self) -> Capabilities:
         return Capabilities()
+
+    @cached_property
+    def measurements(self) -> Measured | None:
+        """The measurements that it was made from, if it keeps them."""
+        return None
 
     def under(self, given: Method) -> Setup:
         return Setup(given, self.method, self.axis, self.can)

@@ -23,6 +23,7 @@ from qsrr.runs.replicates import replicate_sets
 from qsrr.sources.any_method.blending import LearnerBlend
 from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, is_same_compound
 from qsrr.sources.any_method.joint_laws import JointLawGroup
+from qsrr.sources.any_method.measured import measured_in
 from qsrr.sources.any_method.network import LawNetwork, Laws
 from qsrr.sources.any_method.other_modes import split_by_mode
 from qsrr.sources.any_method.posterior import (
@@ -37,6 +38,7 @@ from qsrr.sources.any_method.setup import AnyMethodSetup, unlike_training
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.learned.model import Domain
+from qsrr.sources.measured import Measured
 
 NINETY_PERCENT = 1.645
 STANDARDS = (0, 1, 3, 10, 30)
@@ -76,6 +78,10 @@ class AnyMethodModel(RetentionSource):
     @property
     def instrument(self) -> Floats:
         return self.posterior.instrument if self.posterior else np.zeros(2)
+
+    @cached_property
+    def measurements(self) -> Measured | None:
+        return measured_in(self.posterior, self.is_trained) if self.posterior else None
 
     def drifted_descriptors(self) -> list[str]:
         return self.blend.learner.drifted_descriptors() if self.blend else []

@@ -67,6 +67,8 @@ class Posterior:
     instrument_errors: Floats
     misfit: float = 0.0
     """How far in ln k the laws still miss the times, as when their curvature is wrong."""
+    trusts_own_times: bool = False
+    """Whether a standard's prediction is its own time. Earlier releases' calibrations say no."""
 
     def is_far_off(self, runs: MeasuredRuns, predicted: Floats) -> Bools:
         """For some of the measurements, or their replicates, each as the others predict it."""

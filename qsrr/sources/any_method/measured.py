@@ -1,0 +1,28 @@
+"""The runs that `rp` has learned from, as they were measured."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qsrr.sources.any_method.network import is_same_chemistry
+from qsrr.sources.any_method.posterior import Posterior
+from qsrr.sources.measured import Measured
+
+
+def measured_in(posterior: Posterior, is_trained: bool) -> Measured:
+    """With the hold-up and dwell times that were learned, where none were stated."""
+    runs = posterior.runs
+    hold_up, dwell = runs.instrument_times(posterior.instrument)
+    has_k = np.isfinite(runs.log_k)
+    # Where k was measured, the time is in units of t0. It alone is the replicates' median.
+    has_time = ~(has_k & (runs.hold_up_times == 1))
+    with np.errstate(all="ignore"):
+        log_k = np.log10(runs.times / hold_up - 1)
+    own = replace(
+        runs,
+        times=np.where(has_time, runs.times, np.nan),
+        log_k=np.where(has_k & np.isfinite(log_k), log_k, np.nan),
+        hold_up_times=np.where(has_time, hold_up, np.nan),
+        dwell_times=dwell,
+    )
+    return Measured(own, is_same_chemistry, posterior.trusts_own_times and not is_trained)
