@@ -13,8 +13,8 @@ _MOST_COUNTED = 32
 
 def squared_distances(first: Floats, second: Floats) -> Floats:
     first, second = first.astype(float), second.astype(float)
-    lengths = (first**2).sum(axis=1)[:, None] + (second**2).sum(axis=1)
-    return np.maximum(lengths - 2 * first @ second.T, 0.0)
+    lengths = (first**2).sum(axis=-1)[..., None] + (second**2).sum(axis=-1)[..., None, :]
+    return np.maximum(lengths - 2 * first @ second.swapaxes(-1, -2), 0.0)
 
 
 def kernel_matrices(first: Floats, second: Floats, kernels: Sequence[str]) -> list[Floats]:

@@ -114,6 +114,11 @@ class Setup:
         return POROSITY_ERROR if is_assumed and not is_own else 0.0
 
     @property
+    def hold_up_error_in_gradients(self) -> float:
+        """Without any part that the model's laws carry along with their own errors."""
+        return self.hold_up_error
+
+    @property
     def dwell_error(self) -> float:
         """The minutes by which the program may come late, where no dwell is known."""
         method = self.method

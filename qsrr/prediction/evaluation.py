@@ -124,15 +124,23 @@ def _gradient(results: Results, rows: Ints, group: LawGroup, cases: Cases, plan:
     def times(law: Law) -> Floats:
         return np.minimum((elution if law is group.law else solve(law)).time, _LONGEST_MINUTES)
 
-    t0, dwell, error = cases.hold_up_times[rows], cases.dwell_times[rows], _hold_up_error(plan)
+    t0, dwell = cases.hold_up_times[rows], cases.dwell_times[rows]
+    error = _hold_up_error(plan, in_gradient=True)
     lates = [] if plan.columns.get(DWELL) else plan.setup.dwell_errors(dwell)
     others = [solve(group.law, hold_up_time=t0 * (1 + e)) for e in (error, -error) if error]
     dwells = [np.maximum(dwell + late * _share_of_bounds(plan), 0) for late in lates]
     others += [solve(group.law, dwell_time=one) for one in dwells]
     changes = [np.minimum(one.time, _LONGEST_MINUTES) - times(group.law) for one in others]
-    of_law = _time_interval(group, times, elution, own, t0, plan.level)
+    changes += group.instrument_changes(
+        lambda law, on_t0, on_dwell: np.minimum(
+            solve(law, hold_up_time=on_t0 * t0, dwell_time=on_dwell * dwell).time, _LONGEST_MINUTES
+        ),
+        plan.level,
+        _is_left_to_model(plan),
+    )
+    of_law = _time_interval(group.on_its_instrument(), times, elution, own, t0, plan.level)
     value, low, high = of_law.widened(np.array(changes)) if changes else of_law
-    earliest = own.retention_times(t0 * (1 - error))
+    earliest = own.retention_times(t0 * (1 - _hold_up_error(plan)))
     results.put("rt_min", rows, Interval(value, np.maximum(low, np.minimum(earliest, value)), high))
     results.refuse(rows[np.isnan(value)], "the model gives no positive k under this program")
     results.refuse(rows[value >= _LONGEST_MINUTES], "never elutes under this program")
@@ -191,8 +199,17 @@ def _share_of_bounds(plan: Plan) -> float:
     return NormalDist().inv_cdf((1 + plan.level) / 2) / NormalDist().inv_cdf(0.95)
 
 
-def _hold_up_error(plan: Plan) -> float:
-    return 0.0 if plan.columns.get(HOLD_UP) else plan.setup.hold_up_error * _share_of_bounds(plan)
+def _hold_up_error(plan: Plan, in_gradient: bool = False) -> float:
+    error = plan.setup.hold_up_error_in_gradients if in_gradient else plan.setup.hold_up_error
+    return 0.0 if plan.columns.get(HOLD_UP) else error * _share_of_bounds(plan)
+
+
+def _is_left_to_model(plan: Plan) -> Bools:
+    """For t0 and the dwell time."""
+    given, columns = plan.setup.given, plan.columns
+    has_dwell = given.dwell_ml is not None or given.dwell_min is not None
+    has_t0 = given.t0_min or given.column.porosity
+    return np.array([not (has_t0 or columns.get(HOLD_UP)), not (has_dwell or columns.get(DWELL))])
 
 
 def _flag_range(results: Results, rows: Ints, group: LawGroup, x: Floats, subject: str) -> None:

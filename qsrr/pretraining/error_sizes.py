@@ -16,8 +16,14 @@ from qsrr.pretraining.systems import Libraries, in_phi
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.calibration import times_by
 from qsrr.sources.any_method.errors import ErrorSizes, Points
+from qsrr.sources.any_method.instrument_posterior import Instrument
 from qsrr.sources.any_method.model import STANDARDS, AnyMethodModel
-from qsrr.sources.any_method.posterior import linearised, ln_times_by, time_covariance
+from qsrr.sources.any_method.posterior import (
+    linearised,
+    ln_times_by,
+    time_covariance,
+    timing_variances,
+)
 from qsrr.sources.any_method.setup import with_usual_instrument
 
 _FEWEST_COMPOUNDS = 30
@@ -29,6 +35,7 @@ _MISASSIGNED = 3.5
 _DRAWS, _SCORED = 6, 250
 # One run says little of slopes, and the linear picture would bend these to fit its own misses.
 _KEPT: tuple[str, ...] = ("slope", "own_slope", "steepness_power", "warp_length")
+_KEPT += ("repeatability", "relatives_slope", "warp_slope", "own_carried")
 # The likelihood sets the tails aside and so makes these too small; they were chosen by the MAE.
 _KEPT += ("own", "disagreement_power")
 
@@ -123,10 +130,10 @@ def _likeliest_sizes(
         for _ in range(_GROUPS):
             rows = rng.permutation(len(runs))[:_GROUP]
             some, points = runs.take(rows), every.take(rows)
-            known = model.knowing(some, points).posterior
+            fitted = model.knowing(some, points)
+            known = fitted.posterior
             assert known is not None
-            of_laws = model.errors.covariance(points, points)
-            changes = np.tensordot(of_laws, known.gradients[:, :2] * known.weights[:, None], 2)
+            changes = fitted.errors_of(points).changes[..., 0]
             ln_times, gradients = linearised(some, points.laws, changes, known.instrument)
             explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[
                 :, 2:
@@ -143,7 +150,8 @@ def _likeliest_sizes(
     def misfit(logs: Floats) -> float:
         errors, total = replace(model.errors, sizes=sizes_at(logs)), 0.0
         for some, points, gradients, targets in groups:
-            covariance = time_covariance(errors, errors.covariance(points, points), gradients, some)
+            of_laws, noise = errors.covariance(points, points), timing_variances(errors, some)
+            covariance = time_covariance(of_laws, gradients, Instrument.usual(errors).errors, noise)
             root = np.linalg.cholesky(covariance)
             squares = solve_triangular(root, targets, lower=True) ** 2
             total += (

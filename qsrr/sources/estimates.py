@@ -10,6 +10,9 @@ from qsrr.arrays import Bools, Floats, Ints
 from qsrr.elution.laws import Law
 from qsrr.learn.intervals import ErrorQuantiles
 
+Solver = Callable[[Law, float, float], Floats]
+"""Gives times from laws, with a factor on t0 and one on the dwell time."""
+
 
 class Interval(NamedTuple):
     value: Floats
@@ -58,6 +61,17 @@ class LawGroup:
         with np.errstate(invalid="ignore"):
             changes = np.array([evaluate(law) for law in moved]) - value
         return Interval(value, value, value).widened(changes)
+
+    def on_its_instrument(self) -> "LawGroup":
+        """Without the errors that `instrument_changes` gives."""
+        return self
+
+    def instrument_changes(self, solve: Solver, level: float, follows: Bools) -> list[Floats]:
+        """How far the times move at the bounds of a t0 and dwell time that the model estimated.
+
+        `follows` says for each of the two whether these times use that estimate.
+        """
+        return []
 
     def _changed(self, step: Floats) -> Law:
         return self.law.with_parameters(self.law.parameters + step)

@@ -57,6 +57,7 @@ CLASSES = {
     "ErrorSizes": "qsrr.sources.any_method.errors.ErrorSizes",
     "Evidence": "qsrr.runs.record.MeasuredRuns",
     "Posterior": "qsrr.sources.any_method.posterior.Posterior",
+    "OwnErrors": "qsrr.sources.any_method.posterior.OwnErrors",
     "SecondOpinion": "qsrr.sources.any_method.blending.LearnerBlend",
 }
 _TAGS = {path: tag for tag, path in CLASSES.items()}

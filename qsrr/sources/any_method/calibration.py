@@ -18,15 +18,16 @@ from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.errors import Points
 from qsrr.sources.any_method.instrument import learned_of, with_learned_method
+from qsrr.sources.any_method.instrument_posterior import Instrument
 from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.sources.any_method.network import is_same_chemistry
-from qsrr.sources.any_method.posterior import linearised, time_covariance
+from qsrr.sources.any_method.posterior import linearised, time_covariance, timing_variances
 from qsrr.sources.any_method.standards import read_standards
 from qsrr.sources.calibration import Calibration, check_size, each_fold
 from qsrr.structures.mirror_images import twin_groups
 
-_MOST_VALUES = 2000
-_FEW, _FOLDS_OF_MANY = 40, 5
+MOST_VALUES = 20_000
+_MOST_FOLDS, _MOST_REFITTED = 40, 60
 _USUAL_RUN = Program.parse("0:0.05,20:0.95")
 
 
@@ -34,14 +35,14 @@ def calibrate(base: AnyMethodModel, given: Given) -> Calibration:
     """Standards that `base` was calibrated with stay in."""
     table, new, *_ = read_standards(base, given)
     every = base.posterior.runs.followed_by(new) if base.posterior else new
-    check_size(len(every), _MOST_VALUES)
+    check_size(len(every), MOST_VALUES)
     refused, points = table.refused(), base.points_of(every)
     own = np.arange(len(every) - len(new), len(every))
     model = with_learned_method(base.knowing(every, points), table.method)
     assert model.posterior is not None
     times = {
         "measured": new.times,
-        "predicted": _left_out(base, every, points, own),
+        "predicted": _left_out(model, every, points, own),
         "uncalibrated": times_by(replace(base, posterior=None), new, points.take(own)),
     }
     log_k = {key: np.log10(np.maximum(one - 1, 1e-9)) for key, one in times.items()}
@@ -66,9 +67,13 @@ def times_by(model: AnyMethodModel, runs: MeasuredRuns, points: Points) -> Float
     return np.exp(runs.with_top_held.ln_times(laws, model.instrument))
 
 
-def _left_out(base: AnyMethodModel, runs: MeasuredRuns, points: Points, own: Ints) -> Floats:
-    base, times = replace(base, posterior=None), np.empty(len(own))
-    folds = twin_groups(runs.structures) % (_FEW if len(runs) <= 3 * _FEW else _FOLDS_OF_MANY)
+def _left_out(model: AnyMethodModel, runs: MeasuredRuns, points: Points, own: Ints) -> Floats:
+    """Among many, one compound hardly moves the instrument, and a closed form does the rest."""
+    known, folds = model.posterior, twin_groups(runs.structures)
+    if folds.max() >= _MOST_REFITTED or len(runs) > 4 * _MOST_REFITTED:
+        assert known and known.own
+        return known.own.left_out_times[known.numbers_of(runs.take(own))]
+    base, times, folds = replace(model, posterior=None), np.empty(len(own)), folds % _MOST_FOLDS
     for fold in each_fold(folds[own]):
         out, rest = own[folds[own] == fold], np.flatnonzero(folds != fold)
         model = base.knowing(runs.take(rest), points.take(rest)) if len(rest) else base
@@ -104,15 +109,17 @@ def choose(
     )
     points = model.points_of(runs)
     ln_times, gradients = linearised(runs, points.laws, np.zeros((len(rows), 2)), np.zeros(2))
-    common = model.errors.covariance(points, points, with_own=False)
-    covariance = time_covariance(model.errors, common, gradients, runs)
-    runs = replace(runs, times=np.exp(ln_times))
-    whole = time_covariance(model.errors, model.errors.covariance(points, points), gradients, runs)
-    known = model.explained_times(points, gradients)
-    covariance, whole = covariance - known @ known.T, whole - known @ known.T
+    known, runs = model.posterior, replace(runs, times=np.exp(ln_times))
+    unsure = known.instrument_errors if known else Instrument.usual(model.errors).errors
+    covariance = time_covariance(
+        model.covariance_of(points, with_own=False), gradients, unsure, 0 * ones
+    )
+    own_variances = model.errors.variances(points) - model.errors.variances(points, with_own=False)
+    noise = np.einsum("cp,cpq,cq->c", gradients[:, :2], own_variances, gradients[:, :2])
+    noise = np.sqrt(noise + timing_variances(model.errors, runs))
     # A compound that may not elute at all is no standard.
     is_late = runs.times > (own.to_its_top().times[-1] or np.inf) + t0
-    noise = np.sqrt(np.diag(whole) - np.diag(covariance)) * np.where(is_late, 100, 1)
+    noise *= np.where(is_late, 100, 1)
     chosen = most_informative(covariance / np.outer(noise, noise), count)
     return rows[chosen].tolist(), matrix.faults
 

@@ -5,12 +5,12 @@ share; and each compound's own. All of them carry over only in part to another c
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from qsrr.arrays import Bools, Floats, Ints
+from qsrr.arrays import Floats, Ints
 from qsrr.learn.kernels import squared_distances
 from qsrr.method.column_names import column_key
 from qsrr.method.description import Method
@@ -23,6 +23,10 @@ _TERM_LENGTHS = np.array([0.7, 0.7, 1.5, *[np.inf] * 3, 1.5, 1.0, *[np.inf] * 5]
 _PH_LENGTH = 1.5
 _OTHER_COLUMN = 1.5
 _ALWAYS_CARRIED = 0.5
+# These only matter once compounds are measured. They were chosen on pairs of methods.
+_FOR_LEARNING = {"own_slope": 0.07, "relatives_slope": 0.05, "warp_slope": 0.05, "own_carried": 0.7}
+_SHARPNESS = 2.0
+_DIGITS, _AT_ONCE = 16, 500
 
 
 class Points(NamedTuple):
@@ -71,6 +75,12 @@ class ErrorSizes:
     """In the logarithm of an assumed dwell volume."""
     timing: float = 0.08
     """Of any one time, in hold-up times."""
+    repeatability: float = 0.005
+    """Of any one time, as a share of it."""
+    relatives_slope: float = 0.0
+    warp_slope: float = 0.0
+    own_carried: float = _ALWAYS_CARRIED
+    """The share of the variance of a compound, and of its relatives, that holds in any eluent."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +93,10 @@ class ErrorModel:
     to_profile: Floats
     to_disagreement: Floats
     sizes: ErrorSizes
+
+    @property
+    def for_learning(self) -> "ErrorModel":
+        return replace(self, sizes=replace(self.sizes, **_FOR_LEARNING))
 
     def points(
         self, network: LawNetwork, hidden: Floats, methods: Sequence[Method], of_row: Ints
@@ -114,58 +128,109 @@ class ErrorModel:
 
     def _parts(self, points: Points) -> tuple[Floats, Floats, Floats]:
         """The shared directions; the factor on the other errors; and that on a compound's own."""
-        sizes, slopes = self.sizes, points.laws.slopes.clip(*_SLOPES)
+        flat = Laws(points.parameters.reshape(-1, 3), points.pivots.ravel())
+        sizes, slopes = self.sizes, flat.slopes.clip(*_SLOPES).reshape(points.pivots.shape)
         gains = (slopes / _USUAL_SLOPE) ** sizes.steepness_power
-        plain = np.zeros((len(slopes), 3, 2))
-        plain[:, 0, 0], plain[:, 2, 1] = sizes.height * gains, sizes.slope
-        plain[:, 1, 0] = sizes.stretch * slopes * points.pivots
+        plain = np.zeros((*slopes.shape, 3, 2))
+        plain[..., 0, 0], plain[..., 2, 1] = sizes.height * gains, sizes.slope
+        plain[..., 1, 0] = sizes.stretch * slopes * points.pivots
         doubt = ((points.disagreements + 0.25) / 1.25) ** sizes.disagreement_power
-        return np.hstack([sizes.learned * points.shared, plain]), gains, doubt
+        return np.concatenate([sizes.learned * points.shared, plain], axis=-2), gains, doubt
+
+    def with_peaks(
+        self, points: Points, peaks: Points, gradients: Floats, with_own: bool = True
+    ) -> Floats:
+        """Between the points' heights and slopes and `gradients` times those of `peaks`.
+
+        The shape is (points, 2, peaks), after any leading axes of independent cases.
+        """
+        sizes, (shared, gains, doubt), other = self.sizes, self._parts(points), self._parts(peaks)
+        squares = squared_distances(points.bearings, peaks.bearings)
+        reach, is_same = np.sqrt(3 * squares) / sizes.length, (squares < _SAME_COMPOUND) * with_own
+        related = (1 + reach) * np.exp(-reach)
+        gaps = (points.pivots[..., None] - peaks.pivots[..., None, :]) / sizes.warp_length
+        nearby, apart = np.exp(-(gaps**2) / 2), _apart(points, peaks)
+        carried, of_own = _carried(apart, _ALWAYS_CARRIED), _carried(apart, sizes.own_carried)
+        alike = (sizes.relatives**2 * related + sizes.own**2 * is_same) * _outer(doubt, other[2])
+        profiles = sizes.profile**2 * points.profiles @ peaks.profiles.swapaxes(-1, -2)
+        heights = alike * of_own + (profiles + sizes.warp**2 * nearby) * carried
+        slopes = sizes.own_slope**2 * is_same + sizes.relatives_slope**2 * related
+        slopes = slopes * of_own + sizes.warp_slope**2 * nearby * carried
+        of_peaks = np.einsum("...jwq,...jq->...wj", other[0], gradients)
+        flat = shared.swapaxes(-1, -2).reshape(*shared.shape[:-3], -1, shared.shape[-2]) @ of_peaks
+        result = flat.reshape(*gains.shape, 2, -1) * carried[..., None, :]
+        result[..., 0, :] += heights * _outer(gains, other[1] * gradients[..., 0])
+        result[..., 1, :] += slopes * gradients[..., None, :, 1]
+        return result
+
+    def own_carried(self, first: Points, second: Points) -> Floats:
+        """The share of a compound's own error under one method that holds under another."""
+        return _carried(_apart(first, second), self.sizes.own_carried)
+
+    def among_peaks(self, peaks: Points, gradients: Floats) -> Floats:
+        """The covariance of `gradients` times each peak's height and slope."""
+        return np.einsum("...ip,...ipj->...ij", gradients, self.with_peaks(peaks, peaks, gradients))
 
     def covariance(self, first: Points, second: Points, with_own: bool = True) -> Floats:
         """Of the heights and slopes, as (first, 2, second, 2)."""
-        sizes, (shared, gains, doubt), other = self.sizes, self._parts(first), self._parts(second)
-        result = np.tensordot(shared, other[0], (1, 1))
-        squares = squared_distances(first.bearings, second.bearings)
-        reach, is_same = np.sqrt(3 * squares) / sizes.length, (squares < _SAME_COMPOUND) * with_own
-        alike = sizes.relatives**2 * (1 + reach) * np.exp(-reach) + sizes.own**2 * is_same
-        heights = (
-            alike * np.outer(doubt, other[2])
-            + sizes.profile**2 * first.profiles @ second.profiles.T
-        )
-        gaps = (first.pivots[:, None] - second.pivots) / sizes.warp_length
-        heights += sizes.warp**2 * np.exp(-(gaps**2) / 2)
-        result[:, 0, :, 0] += heights * np.outer(gains, other[1])
-        result[:, 1, :, 1] += sizes.own_slope**2 * is_same
-        differs = _differ(first.columns[:, None], second.columns)
-        carried = _carried(squared_distances(first.chemistry, second.chemistry), differs)
-        return result * carried[:, None, :, None]
+        units = np.eye(2)[:, None].repeat(len(second.pivots), axis=1)
+        return np.stack([self.with_peaks(first, second, one, with_own) for one in units], axis=-1)
 
-    def variances(self, points: Points) -> Floats:
+    def variances(self, points: Points, with_own: bool = True) -> Floats:
         """The blocks on the diagonal of `covariance`, as (points, 2, 2)."""
         sizes, (shared, gains, doubt) = self.sizes, self._parts(points)
         result = np.einsum("cwp,cwq->cpq", shared, shared)
         profile = sizes.profile**2 * (points.profiles**2).sum(axis=1) + sizes.warp**2
-        result[:, 0, 0] += gains**2 * (doubt**2 * (sizes.relatives**2 + sizes.own**2) + profile)
-        result[:, 1, 1] += sizes.own_slope**2
+        result[:, 0, 0] += gains**2 * (
+            doubt**2 * (sizes.relatives**2 + with_own * sizes.own**2) + profile
+        )
+        result[:, 1, 1] += (
+            with_own * sizes.own_slope**2 + sizes.relatives_slope**2 + sizes.warp_slope**2
+        )
         return result
 
 
 def carried_between(first: Points, second: Points) -> Floats:
     """For each pair, the share of an error under one method that holds under the other."""
-    squares = ((first.chemistry - second.chemistry) ** 2).sum(axis=1)
-    return _carried(squares, _differ(first.columns, second.columns))
+    each = np.arange(len(first.pivots))[:, None]
+    return _carried(_apart(first.take(each), second.take(each))[:, 0, 0], _ALWAYS_CARRIED)
 
 
-def is_same_compound(first: Points, second: Points) -> Bools:
-    return squared_distances(first.bearings, second.bearings) < _SAME_COMPOUND
+def closeness(first: Points, second: Points) -> Floats:
+    """1 for one eluent and column, and all but 0 for others."""
+    return np.exp(-_SHARPNESS * _apart(first, second))
 
 
-def _differ(columns: Floats, others: Floats) -> Bools:
+def first_alike(points: Points, others: Points) -> Ints:
+    """The first of `others` that the encoder takes for the same compound; or else −1."""
+    own, theirs, found = _digest(points), _digest(others), []
+    for first in range(0, len(own), _AT_ONCE):
+        is_same = squared_distances(own[first : first + _AT_ONCE], theirs) < _SAME_COMPOUND
+        found.append(np.where(is_same.any(axis=1), is_same.argmax(axis=1), -1))
+    return np.concatenate(found)
+
+
+def owners_of(points: Points) -> Ints:
+    """A number for each compound."""
+    return np.unique(first_alike(points, points), return_inverse=True)[1]
+
+
+def _digest(points: Points) -> Floats:
+    """A few sums tell compounds apart as well as all the bearings do, and sooner."""
+    width = points.bearings.shape[1]
+    return np.add.reduceat(points.bearings, np.arange(0, width, -(-width // _DIGITS)), axis=1)
+
+
+def _outer(first: Floats, second: Floats) -> Floats:
+    return first[..., None] * second[..., None, :]
+
+
+def _apart(first: Points, second: Points) -> Floats:
     """A column that is not named is taken to be the same one."""
-    return (columns != others) & (columns != "") & (others != "")
+    own, other = first.columns[..., None], second.columns[..., None, :]
+    differs = (own != other) & (own != "") & (other != "")
+    return squared_distances(first.chemistry, second.chemistry) + _OTHER_COLUMN * differs
 
 
-def _carried(squares: Floats, other_column: Bools) -> Floats:
-    apart = squares + _OTHER_COLUMN * other_column
-    return _ALWAYS_CARRIED + (1 - _ALWAYS_CARRIED) * np.exp(-apart / 2)
+def _carried(apart: Floats, always: float) -> Floats:
+    return always + (1 - always) * np.exp(-apart / 2)

@@ -21,19 +21,14 @@ from qsrr.method.setup import Setup
 from qsrr.runs.record import MeasuredRuns
 from qsrr.runs.replicates import replicate_sets
 from qsrr.sources.any_method.blending import LearnerBlend
-from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, is_same_compound
-from qsrr.sources.any_method.joint_laws import JointLawGroup
+from qsrr.sources.any_method.conditioning import Conditioning, Errors
+from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, first_alike
+from qsrr.sources.any_method.inference import explain
+from qsrr.sources.any_method.joint_laws import InstrumentLink, JointLawGroup
 from qsrr.sources.any_method.measured import measured_in
 from qsrr.sources.any_method.network import LawNetwork, Laws
 from qsrr.sources.any_method.other_modes import split_by_mode
-from qsrr.sources.any_method.posterior import (
-    FAR_OFF,
-    Posterior,
-    explain,
-    instrument_variances,
-    replicate_numbers,
-    time_covariance,
-)
+from qsrr.sources.any_method.posterior import FAR_OFF, Posterior, replicate_numbers
 from qsrr.sources.any_method.setup import AnyMethodSetup, unlike_training
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates
@@ -109,6 +104,9 @@ class AnyMethodModel(RetentionSource):
             self.can,
             network=self.network,
             assumed_hold_up_error=NINETY_PERCENT * hold_up,
+            has_learned_hold_up=bool(
+                is_same_size and known and known.own and known.instrument_steps[1, 0]
+            ),
             timing_error=NINETY_PERCENT * sizes.timing,
             assumed_dwell_error=NINETY_PERCENT * sizes.dwell,
             tested=self._tested,
@@ -166,14 +164,16 @@ class AnyMethodModel(RetentionSource):
         """The laws' further changes; and the compounds that are like those of the training."""
         of_row = np.full(len(hidden), blend.runs.of_row[0])
         trained = self.errors.points(self.network, hidden, blend.runs.methods, of_row)
-        laws = Laws(trained.laws.moved(self._learned_of(trained)[0]), trained.pivots)
+        laws = Laws(trained.laws.moved(self.errors_of(trained).changes[..., 0]), trained.pivots)
         estimates = blend.learner.estimate_from(matrix)
         changes = blend.changes(estimates, laws, self.instrument)
         is_known = np.array([not doubt for doubt in estimates.doubts])
         assert self.posterior is not None
         # The laws of a compound that was measured need no learner.
-        is_measured = is_same_compound(points, self._standards[0]) @ (
-            np.abs(self.posterior.surprises) < FAR_OFF
+        counts = self.posterior.trusts_own_times | (np.abs(self.posterior.surprises) < FAR_OFF)
+        standards = self._conditioning.projection.points.take(np.flatnonzero(counts))
+        is_measured = (
+            first_alike(points, standards) >= 0 if counts.any() else np.zeros_like(is_known)
         )
         return changes * (carried_between(trained, points) * ~is_measured)[:, None], is_known
 
@@ -188,66 +188,60 @@ class AnyMethodModel(RetentionSource):
         sets = replicate_sets(runs, replicate_numbers(runs).tolist())
         firsts = np.array([peaks[0] for peaks in sets])
         merged = replace(runs.take(firsts), times=runs.merged(sets).times)
-        return replace(self, posterior=explain(self.errors, merged, points.take(firsts)))
+        errors = self.errors.for_learning
+        return replace(self, errors=errors, posterior=explain(errors, merged, points.take(firsts)))
 
     def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
-        changes, explained = self._learned_of(points)
-        laws = Laws(points.laws.moved(changes + further), points.pivots)
-        variances = self.errors.variances(points) - np.einsum("cpj,cqj->cpq", explained, explained)
-        misfit = (self.posterior.misfit if self.posterior else 0) / self.widening / self._scale
-        floor = np.diag([misfit**2, 0]) + 1e-9 * np.eye(2)
+        (changes, variances, is_measured), known = self.errors_of(points), self.posterior
+        laws = Laws(points.laws.moved(changes[..., 0] + further), points.pivots)
+        is_new = known is not None and known.trusts_own_times
+        # How well structures predict says nothing of a compound that is known by its own times.
+        scales = np.where(is_measured & is_new, 1.0, self.widening * self._scale)
+        floor = np.tile(1e-9 * np.eye(2), (len(rows), 1, 1))
+        floor[:, 0, 0] += ((known.misfit if known else 0) / scales) ** 2
         roots = np.linalg.cholesky(variances + floor)
 
         def correlation(positions: Ints) -> Floats:
-            some, whitening = points.take(positions), np.linalg.inv(roots[positions])
-            covariance = self.errors.covariance(some, some)
-            covariance -= np.tensordot(explained[positions], explained[positions], (2, 2))
-            covariance += np.eye(len(positions))[:, None, :, None] * floor[:, None]
+            covariance = self.covariance_of(points.take(positions))
+            covariance += np.eye(len(positions))[:, None, :, None] * floor[positions][:, :, None]
+            whitening = np.linalg.inv(roots[positions])
             return np.einsum("ias,isjt,jbt->iajb", whitening, covariance, whitening, optimize=True)
 
+        link = None
+        if known and is_new and (steps := known.instrument_steps).any():
+            link = InstrumentLink(
+                steps, laws.steps(np.einsum("cpi,si->scp", changes[..., 1:], steps))
+            )
         assert self.axis is not None
         return JointLawGroup(
             rows,
             NeueKuss(laws.parameters),
-            self.widening * self._scale * laws.steps(roots.transpose(2, 0, 1)),
+            scales[:, None] * laws.steps(roots.transpose(2, 0, 1)),
             self._quantiles,
             self.axis.low,
             self.axis.high,
             LN10 * _LARGEST_LOG_K,
             positions=np.arange(len(rows)),
             correlation=correlation,
+            link=link,
         )
 
-    def explained_times(self, points: Points, gradients: Floats) -> Floats:
-        """A root of the covariance that standards remove from these compounds' ln t."""
-        if (known := self.posterior) is None:
-            return np.zeros((len(gradients), 0))
-        standards, whitening = self._standards
-        of_laws = self.errors.covariance(points, standards, with_own=False)
-        with_times = np.einsum("cp,cpjq,jq->cj", gradients[:, :2], of_laws, known.gradients[:, :2])
-        with_times += (
-            gradients[:, 2:] * instrument_variances(self.errors) @ known.gradients[:, 2:].T
-        )
-        return with_times @ whitening.T
+    def errors_of(self, points: Points) -> Errors:
+        if self.posterior:
+            return self._conditioning.errors_of(points)
+        count = len(points.pivots)
+        return Errors(np.zeros((count, 2, 1)), self.errors.variances(points), np.zeros(count, bool))
 
-    def _learned_of(self, points: Points) -> tuple[Floats, Floats]:
-        """The laws' likeliest changes; and a root of the covariance that standards remove."""
-        if (known := self.posterior) is None:
-            return np.zeros((len(points.pivots), 2)), np.zeros((len(points.pivots), 2, 0))
-        standards, whitening = self._standards
-        covariance = self.errors.covariance(points, standards)
-        with_times = np.einsum("cpjq,jq->cpj", covariance, known.gradients[:, :2])
-        whitened = with_times.reshape(-1, len(whitening)) @ whitening.T
-        return with_times @ known.weights, whitened.reshape(with_times.shape)
+    def covariance_of(self, points: Points, with_own: bool = True) -> Floats:
+        """Of the laws' heights and slopes, as (points, 2, points, 2)."""
+        if self.posterior:
+            return self._conditioning.covariance(points, with_own)
+        return self.errors.covariance(points, points, with_own)
 
     @cached_property
-    def _standards(self) -> tuple[Points, Floats]:
-        known = self.posterior
-        assert known is not None
-        points = self.points_of(known.runs)
-        of_laws = self.errors.covariance(points, points)
-        covariance = time_covariance(self.errors, of_laws, known.gradients, known.runs)
-        return points, np.linalg.inv(np.linalg.cholesky(covariance + np.diag(known.slack)))
+    def _conditioning(self) -> Conditioning:
+        assert self.posterior is not None
+        return self.posterior.conditioning(self.errors, self.points_of(self.posterior.runs))
 
     @cached_property
     def _quantiles(self) -> ErrorQuantiles:

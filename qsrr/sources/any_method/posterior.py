@@ -1,23 +1,19 @@
 """Measured standards, and the errors of the laws and the instrument that best explain them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from qsrr.arrays import Bools, Floats, Ints
 from qsrr.elution.laws import NeueKuss
-from qsrr.learn.gaussian import Conditioned
 from qsrr.runs.record import MeasuredRuns
-from qsrr.sources.any_method.errors import ErrorModel, Points
+from qsrr.sources.any_method.conditioning import Conditioning, Projection, Slack
+from qsrr.sources.any_method.errors import ErrorModel, Points, owners_of
 from qsrr.sources.any_method.network import Laws
 from qsrr.tables.retention.measurements import tolerance_of
 
 FAR_OFF = 3.5
 """A time that the others miss by this many of their standard deviations is an outlier."""
-_ROUNDS, _SETTLED = 20, 2e-3
-_LARGEST_MISS = 0.7  # in ln t; a longer step than this outruns the linear picture
-_ORDINARY_SQUARE = 3.0
-_REPEATABILITY = 0.005
 _REPLICATES = 0.04
 
 
@@ -51,11 +47,32 @@ def linearised(
 
 
 @dataclass(frozen=True)
-class Posterior:
-    """A point's likeliest error is its covariance with the times, times `weights`.
+class OwnErrors:
+    """What lets each measured compound keep its own times; `conditioning` explains the terms."""
 
-    `slack` is the variance added for a time that does not fit; `surprises` has each time's error,
-    predicted from the others, over the expected one. The programs of `runs` are in φ.
+    own_slack: Floats
+    local_slack: Floats
+    is_stray: Bools
+    """Whether a peak contradicts its compound's other peaks in the same eluent."""
+    offsets: Floats
+    teachers: Ints
+    instrument_weights: Floats
+    """The derivatives of the weights by ln t0 and by ln dwell time."""
+    instrument_correlation: float
+    left_out_times: Floats
+    """Each peak as the other compounds predict it."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """A point's likeliest error is its covariance with the peaks, times `weights`.
+
+    `gradients` says how each peak follows its law's height and slope, and `slack` is the variance
+    of that peak alone. `surprises` has each peak's error, predicted from the other compounds, over
+    the expected one. The programs of `runs` are in φ.
+
+    A record without `own` is from format 2, and keeps that format's predictions. Its peaks are in
+    ln t, not ln k; `gradients` ends with the instrument's two; and `slack` lacks the timing.
     """
 
     runs: MeasuredRuns = field(metadata={"stored_as": "evidence"})
@@ -67,68 +84,64 @@ class Posterior:
     instrument_errors: Floats
     misfit: float = 0.0
     """How far in ln k the laws still miss the times, as when their curvature is wrong."""
-    trusts_own_times: bool = False
-    """Whether a standard's prediction is its own time. Earlier releases' calibrations say no."""
+    own: OwnErrors | None = None
+
+    @property
+    def trusts_own_times(self) -> bool:
+        return self.own is not None
+
+    def conditioning(self, errors: ErrorModel, points: Points) -> Conditioning:
+        """Its cases are the likeliest errors, and then their derivatives by the instrument."""
+        nothing, owners, further = np.zeros(len(self.runs)), owners_of(points), None
+        if own := self.own:
+            slack = Slack(own.own_slack, own.local_slack, self.slack)
+            teachers, offsets, by_instrument = own.teachers, own.offsets, own.instrument_weights
+        else:
+            slack = Slack(nothing, nothing, self.slack + timing_variances(errors, self.runs))
+            teachers, offsets = np.arange(len(nothing)), nothing
+            further = self.gradients[:, 2:] * [errors.sizes.hold_up, errors.sizes.dwell]
+            by_instrument = 0 * further
+        projection = Projection(errors, points, self.gradients[:, :2], teachers, owners)
+        weights = np.column_stack([self.weights, by_instrument])
+        return Conditioning(
+            projection, slack, projection.with_slack(slack, further), weights, offsets
+        )
+
+    @property
+    def instrument_steps(self) -> Floats:
+        """Two independent errors of ln t0 and ln dwell time, as rows.
+
+        A time that no run had to assume has none.
+        """
+        correlation = self.own.instrument_correlation if self.own else 0.0
+        root = np.array([[correlation, 1], [np.sqrt(1 - correlation**2), 0]])
+        is_assumed = np.array([self.runs.assumes_hold_up.any(), self.runs.assumes_dwell.any()])
+        return root * self.instrument_errors * is_assumed
+
+    def numbers_of(self, runs: MeasuredRuns) -> Ints:
+        """For some of the measurements, or their replicates, the peak that stands for each."""
+        numbers = replicate_numbers(self.runs.followed_by(runs))
+        peaks = np.full(numbers.max() + 1, -1)
+        peaks[numbers[: len(self.runs)]] = np.arange(len(self.runs))
+        return peaks[numbers[len(self.runs) :]]
 
     def is_far_off(self, runs: MeasuredRuns, predicted: Floats) -> Bools:
         """For some of the measurements, or their replicates, each as the others predict it."""
-        numbers = replicate_numbers(self.runs.followed_by(runs))
-        surprises = np.zeros(numbers.max() + 1)
-        surprises[numbers[: len(self.runs)]] = np.abs(self.surprises)
+        peaks, is_stray = self.numbers_of(runs), self.own.is_stray if self.own else False
         matters = np.abs(predicted - runs.times) > tolerance_of("rt_min", runs.times)
-        return matters & (surprises[numbers[len(self.runs) :]] > FAR_OFF)
+        return matters & (peaks >= 0) & ((np.abs(self.surprises) > FAR_OFF) | is_stray)[peaks]
 
 
-def instrument_variances(errors: ErrorModel) -> Floats:
-    return np.array([errors.sizes.hold_up, errors.sizes.dwell]) ** 2
+def timing_variances(errors: ErrorModel, runs: MeasuredRuns) -> Floats:
+    """Of each ln t."""
+    sizes = errors.sizes
+    return (sizes.timing * runs.hold_up_times / runs.times) ** 2 + sizes.repeatability**2
 
 
 def time_covariance(
-    errors: ErrorModel, of_laws: Floats, gradients: Floats, runs: MeasuredRuns
+    of_laws: Floats, gradients: Floats, instrument_errors: Floats, noise: Floats
 ) -> Floats:
     """Of the ln t; `of_laws` is the points' covariance with themselves."""
-    by_laws, by_instrument = gradients[:, :2], gradients[:, 2:]
+    by_laws, by_instrument = gradients[:, :2], gradients[:, 2:] * instrument_errors
     covariance = np.einsum("ipj,ip->ij", np.einsum("ipjq,jq->ipj", of_laws, by_laws), by_laws)
-    covariance += by_instrument * instrument_variances(errors) @ by_instrument.T
-    noise = np.hypot(errors.sizes.timing * runs.hold_up_times / runs.times, _REPEATABILITY)
-    return covariance + np.diag(noise**2)
-
-
-def explain(errors: ErrorModel, runs: MeasuredRuns, points: Points) -> Posterior:
-    """Gauss–Newton on ln t. A time that the others make unlikely counts for less."""
-    of_laws, measured = errors.covariance(points, points), np.log(runs.times)
-    changes, instrument, slack = np.zeros((len(runs), 2)), np.zeros(2), np.zeros(len(runs))
-    for done in range(_ROUNDS):
-        ln_times, gradients = linearised(runs, points.laws, changes, instrument)
-        explained = (gradients[:, :2] * changes).sum(axis=1) + gradients[:, 2:] @ instrument
-        targets = explained + (measured - ln_times)
-        covariance = time_covariance(errors, of_laws, gradients, runs)
-        known = Conditioned(covariance + np.diag(slack), targets)
-        (left_out, variances), weights = known.left_out(), known.weights
-        expected = np.maximum(variances - slack, 1e-12)
-        new_changes = np.tensordot(of_laws, gradients[:, :2] * weights[:, None], 2)
-        by_instrument = gradients[:, 2:] * instrument_variances(errors)
-        new_instrument = by_instrument.T @ weights
-        moves = (gradients[:, :2] * (new_changes - changes)).sum(axis=1)
-        unsure = instrument_variances(errors) - np.diag(
-            by_instrument.T @ known.inverse @ by_instrument
-        )
-        surprises = left_out / np.sqrt(expected)
-        found = Posterior(
-            runs, gradients, weights, slack, surprises, new_instrument, np.sqrt(unsure)
-        )
-        wanted = np.maximum(left_out**2 / _ORDINARY_SQUARE - expected, 0)
-        drift = np.abs((wanted - slack) / (expected + slack)).max() / 25
-        if done and max(np.abs(moves).max(), drift) < _SETTLED:
-            break
-        # Shorter steps later on settle a peak that swings across a corner of the program.
-        share = 0.8 / (1 + done / 10)
-        reach = np.minimum(1, _LARGEST_MISS / np.maximum(np.abs(moves), 1e-12))[:, None]
-        changes = changes + share * reach * (new_changes - changes)
-        instrument = instrument + share * (new_instrument - instrument)
-        slack = slack + share * (wanted - slack)
-    # Only a compound with more runs than a height and a slope can take up shows the misfit.
-    _, owners, counts = np.unique(runs.structures, return_inverse=True, return_counts=True)
-    misses = np.abs(measured - ln_times) / np.maximum(gradients[:, 0], 0.2)
-    shown = misses[counts[owners] > 2]
-    return replace(found, misfit=float(np.quantile(shown, 0.9) / 1.645) if len(shown) else 0.0)
+    return covariance + by_instrument @ by_instrument.T + np.diag(noise)

@@ -90,6 +90,7 @@ class AnyMethodSetup(Setup):
 
     network: LawNetwork = field(kw_only=True)
     assumed_hold_up_error: float = field(kw_only=True)
+    has_learned_hold_up: bool = field(kw_only=True)
     timing_error: float = field(kw_only=True)
     assumed_dwell_error: float = field(kw_only=True)
     tested: frozenset[str] = field(kw_only=True)
@@ -124,6 +125,10 @@ class AnyMethodSetup(Setup):
     def hold_up_error(self) -> float:
         is_known = self.given.t0_min or self.given.column.porosity
         return float(np.hypot(0 if is_known else self.assumed_hold_up_error, self.timing_error))
+
+    @property
+    def hold_up_error_in_gradients(self) -> float:
+        return self.timing_error if self.has_learned_hold_up else self.hold_up_error
 
     def dwell_errors(self, dwell_times: Floats) -> list[Floats]:
         if self.stated.dwell_ml is not None or self.stated.dwell_min is not None:
