@@ -21,6 +21,26 @@ CORRECTED = {
 # Sentences may be reworded, but may neither appear nor vanish.
 PROSE = "/(warnings?|reason|description)$"
 MISSING = "(missing)"
+EXACT = {"": {"rel": 1e-3, "abs": 2e-4}}
+# How `rp` learns from runs may improve, so a new model need only be near what a release made.
+# Those that a release has stored are held to their predictions by `storage/test_released_formats`.
+LEARNED_FROM_RP = ("calibration", "training")
+NEAR = {
+    "/pred_rt_min$": {"rel": 0.05},
+    "/pred_": {"rel": 0.15},
+    "/metrics/": {"rel": 0.3},
+    **EXACT,
+}
+# Runs unlike the measured ones rest on the slopes. 0.1 in log k is a quarter of an isocratic time.
+NEAR_IN_OTHER_RUNS = {
+    "/pred_logk$": {"abs": 0.1},
+    "/pred_logk_": {"abs": 0.3},
+    "/pred_rt_min$": {"rel": 0.25},
+    "/pred_rt_min_": {"rel": 0.5},
+    **EXACT,
+}
+# A model that holds measurements shows them beside its predictions.
+ADDED_COLUMNS = ",measured_(rt_min|logk)"
 
 
 def former_defaults(release, command):
@@ -32,20 +52,21 @@ def as_data(printed):
     return list(csv.DictReader(io.StringIO(printed))) if isinstance(printed, str) else printed
 
 
-def differences(old, new, place=""):
+def differences(old, new, tolerances, place=""):
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
             if key != "libraries":
-                yield from differences(value, new.get(key, MISSING), f"{place}/{key}")
+                yield from differences(value, new.get(key, MISSING), tolerances, f"{place}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for one, other in zip(old, new, strict=True):
-            yield from differences(one, other, place)
+            yield from differences(one, other, tolerances, place)
     elif re.search(PROSE, place) and isinstance(old, str) and isinstance(new, str):
         if bool(old) != bool(new) or new == MISSING:
             yield place, old, new
     elif old != new:
+        tolerance = next(one for where, one in tolerances.items() if re.search(where, place))
         try:
-            if float(new) == pytest.approx(float(old), rel=1e-3, abs=2e-4):
+            if float(new) == pytest.approx(float(old), **tolerance):
                 return
         except (TypeError, ValueError):
             pass
@@ -67,8 +88,10 @@ def test_commands_give_what_a_release_gave(release, group):
         before, now = as_data(old["printed"]), as_data(new["printed"])
         if command == "models":
             now = [row for row in now if row["name"] in {one["name"] for one in before}]
-        found = differences(before, now)
+        near = NEAR_IN_OTHER_RUNS if "--at" in command else NEAR
+        found = differences(before, now, near if group in LEARNED_FROM_RP else EXACT)
         changes += [(command, *one) for one in found if not re.search(corrected, one[0] or "/")]
         if isinstance(old["printed"], str):
-            assert new["printed"].startswith(old["printed"].partition("\n")[0]), command
+            printed = re.sub(ADDED_COLUMNS, "", new["printed"])
+            assert printed.startswith(old["printed"].partition("\n")[0]), command
     assert changes == [], "\n".join(map(str, changes))

@@ -50,20 +50,26 @@ class Correction:
     degrees_of_freedom: int
 
     @classmethod
-    def fit(cls, prior: Prior, blocks: list[Floats], values: Floats) -> "Correction":
-        """Kernel weights are the posterior mean over a small grid round the prior's."""
+    def fit(
+        cls, prior: Prior, blocks: list[Floats], values: Floats, slack: Floats | float = 0.0
+    ) -> "Correction":
+        """Kernel weights are the posterior mean over a small grid round the prior's.
+
+        `slack` is each value's further variance, relative to the noise.
+        """
+        own = np.diag(np.ones(len(values)) + slack)
         degrees = len(values) - prior.trend_variances.count(FLAT)
         parts = prior.parts(blocks, blocks)
         offsets = np.array(list(product(_GRID, repeat=len(prior.weights))))
         evidence = -((offsets / _PRIOR_WIDTH) ** 2).sum(axis=1) / 2
         for index, offset in enumerate(offsets):
             weights = [1.0, *(prior.weights * np.exp(offset))]
-            known = Conditioned(np.tensordot(weights, parts, axes=1) + np.eye(len(values)), values)
+            known = Conditioned(np.tensordot(weights, parts, axes=1) + own, values)
             evidence[index] -= (known.log_determinant + degrees * np.log(known.misfit + 1e-12)) / 2
         chances = np.exp(evidence - evidence.max())
         weights = (prior.weights * np.exp(chances @ offsets / chances.sum())).tolist()
         fitted = Prior(prior.trend_variances, prior.kernels, weights)
-        known = Conditioned(fitted.covariance(blocks, blocks) + np.eye(len(values)), values)
+        known = Conditioned(fitted.covariance(blocks, blocks) + own, values)
         noise = float(np.sqrt(max(float(known.misfit), 1e-12) / degrees))
         return cls(fitted, blocks, known.inverse, known.weights, noise, degrees)
 

@@ -11,11 +11,14 @@ from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.prediction.candidates import fit_to_observed
 from qsrr.prediction.evaluation import evaluate
+from qsrr.prediction.measured import with_measured
 from qsrr.prediction.plan import Cases, Plan
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.estimates import Estimates, Interval
+from qsrr.sources.measured import Measured
 from qsrr.tables.columns.headers import GRADIENT, RETENTION, STRENGTH
 from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.own_output import measured_by_a_model
 from qsrr.tables.columns.roles import is_placeholder
 from qsrr.tables.table import Table
 
@@ -43,7 +46,7 @@ def predict_table(
     estimates = model.estimate_under(
         compounds, resources, cases.methods.methods, cases.methods.of_row
     )
-    added = tabulate(compounds, estimates, cases, plan, observed)
+    added = tabulate(compounds, estimates, cases, plan, observed, model.measurements)
     if plan.programs and not (plan.columns[GRADIENT] or plan.columns[STRENGTH]):
         added.insert(0, "gradient", cases.gradient_names)
     if plan.axis and plan.strengths:
@@ -64,9 +67,11 @@ def tabulate(
     cases: Cases,
     plan: Plan,
     observed: Floats | None = None,
+    measured: Measured | None = None,
 ) -> pd.DataFrame:
-    """The predictions alone, a row for each entry of `cases`."""
+    """The predictions alone, a row for each entry of `cases`. Validation gives no `measured`."""
     results, rows = evaluate(estimates, cases, plan), cases.rows
+    own = with_measured(results, measured, compounds.smiles, cases, plan) if measured else {}
     failed = np.array(results.faults, dtype=bool)
     for said, row, remark in zip(results.warnings, rows, cases.remarks(plan.setup), strict=True):
         said += filter(None, [compounds.doubts[row], remark])
@@ -75,6 +80,8 @@ def tabulate(
         interval[:, failed] = np.nan
         for suffix, values in zip(("", "_lo", "_hi"), interval, strict=True):
             added[f"pred_{quantity}{suffix}"] = values.round(DECIMALS)
+    for name, values in own.items():
+        added[_free_name(name, compounds.table.columns)] = values.round(DECIMALS)
     added["in_domain"] = results.in_domain & ~failed
     added["status"] = [fault or OK for fault in results.faults]
     added["warning"] = np.where(failed, "", ["; ".join(said) for said in results.warnings])
@@ -89,6 +96,13 @@ def tabulate(
     return pd.DataFrame(
         added | {name: [each[row] for row in rows] for name, each in details.items()}
     )
+
+
+def _free_name(name: str, headers: Sequence[str]) -> str:
+    """The user's own `measured_rt_min` keeps its name, as the ranks and later jobs go by it."""
+    while name in set(headers) - measured_by_a_model(headers):
+        name = f"model_{name}"
+    return name
 
 
 def beside_input(cells: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:

@@ -18,9 +18,10 @@ from qsrr.app.parts.messages import error_box, sentence
 from qsrr.app.parts.plots import MOST_ROWS_SHOWN, grid, in_shown_order, selected_rows
 from qsrr.app.state import State
 from qsrr.app.wording import header, reworded
+from qsrr.tables.columns.own_output import measured_by_a_model
 from qsrr.tables.table import unique_headers
 
-_FIRST = r"^(pred_|rank$|r[ti]_(rank|error|p_value)|in_domain$|status$|warning$)"
+_FIRST = r"^(pred_|(model_)*measured_|rank$|r[ti]_(rank|error|p_value)|in_domain$|status$|warning$)"
 _OUR_WORDS = ("name", "smiles", "gradient", "phi", "percent_b", "precursor_mz", "rt_s", "rt_min")
 """Headers that qsrr gives to what it reads from a library, or takes from the method."""
 _FLAGGED, _REFUSED = ({"background-color": colour} for colour in ("#fff8ea", "#fdeeee"))
@@ -35,7 +36,8 @@ def _for_reading(table: pd.DataFrame) -> dict[str, str]:
     """The headers to show, by column: what the row is, then the predictions, then the rest."""
     headers = list(table.columns)
     own = headers[: headers.index("in_domain")]
-    while own[-1].startswith("pred_") and not own[-1].endswith("_input"):
+    measured = measured_by_a_model(headers)
+    while own[-1] in measured or own[-1].startswith("pred_") and not own[-1].endswith("_input"):
         own.pop()
     added = [name for name in headers[len(own) :] if re.match(_FIRST, name)]
     added.sort(key=lambda name: name in ("in_domain", "status", "warning"))

@@ -43,6 +43,8 @@ _MOST_VALUES = 1000
 _MOST_FOLDS = 40
 _FALSE_ALARMS = 0.05
 _TIMES_THE_MEDIAN, _ENOUGH_FOR_A_MEDIAN = 10, 8
+_ALLOWED_EXCESS = 1.5  # chosen on MassBank's methods; below it, intervals come out too narrow
+_LARGEST_EXCESS = 1e4
 _KERNELS = ["matern:2", "linear", "matern:1"]
 _WEIGHTS = [2.0, 10.0, 3.0]
 _TREND_OF_A_LAW = 0.3
@@ -59,6 +61,9 @@ def view_of(base: RetentionSource, compounds: Compounds, resources: Resources) -
 def calibrate(base: RetentionSource, given: Given) -> Calibration:
     table = read_runs(given.table, given.method, given.resources)
     base = replace(base, axis=base.axis and with_solvent(base.axis, table.method))
+    if isinstance(base, CalibratedModel):
+        # Its standards' own times would make it seem better than it is for any other compound.
+        base = replace(base, runs=None)
     view = view_of(base, table.compounds, given.resources)
     table = table.refusing(view.estimates.faults)
     table, runs, replicates = standards_for(base, table, given.gradient)
@@ -72,6 +77,11 @@ def calibrate(base: RetentionSource, given: Given) -> Calibration:
     if np.ptp(view.retention) == 0 or np.ptp(runs.values) == 0:
         raise QsrrError("the standards all have the same retention; choose ones that span the run")
     model, left_out = fit_and_leave_out(base, method, runs, view)
+    far_off = _outliers(model, left_out, runs, view)
+    # Fewer others than a calibration needs agree by chance too often to overrule a standard.
+    if far_off.any() and len(set(runs.owners[~far_off])) >= FEWEST_STANDARDS:
+        slack = far_off * _slack(model, left_out, runs)
+        model, left_out = fit_and_leave_out(base, method, runs, view, slack)
     found: dict[str, Any] = {"name": runs.names, "measured": runs.values}
     found |= {"error_logk": left_out.values} if runs.has_gradient else {}
     errors: dict[str, float] = {}
@@ -83,10 +93,10 @@ def calibrate(base: RetentionSource, given: Given) -> Calibration:
             errors |= error_sizes(prefix, one.values)
             errors |= error_sizes(prefix, one.minutes, "_min") if runs.has_gradient else {}
     found |= {runs.axis.name: runs.strengths} if runs.axis else {}
-    found |= {"far_off": _outliers(model, left_out, runs, view), "smiles": runs.structures}
+    found |= {"far_off": far_off, "smiles": runs.structures}
     found |= {} if runs.axis else {"row": np.array(table.table.rows)[runs.rows]}
     return Calibration(
-        source=model,
+        source=replace(model, runs=runs),
         table=table,
         runs=runs,
         predictions=pd.DataFrame(found),
@@ -98,15 +108,22 @@ def calibrate(base: RetentionSource, given: Given) -> Calibration:
 
 
 def fit_and_leave_out(
-    base: RetentionSource, method: Method, runs: MeasuredRuns, view: BaseView
+    base: RetentionSource,
+    method: Method,
+    runs: MeasuredRuns,
+    view: BaseView,
+    slack: Floats | None = None,
 ) -> tuple[CalibratedModel, Errors]:
     """The model of all standards, and the errors of models without each and its mirror image."""
     if runs.has_gradient and method.program is None:
         method = replace(method, gradient=str(runs.programs[0]))
     twins = twin_groups(runs.compounds.structures)
 
+    slacks = np.zeros(len(runs)) if slack is None else slack
+
     def fitted_to(some: Ints) -> CalibratedModel:
-        return _fit(base, method, runs.of_compounds(some), view.take(some), twins[some])
+        own = slacks[np.isin(runs.owners, some)]
+        return _fit(base, method, runs.of_compounds(some), view.take(some), twins[some], own)
 
     # Scaling and kernel weights are redone too: tuned with a standard, they flatter its error.
     folds, parts = twins % _MOST_FOLDS, np.empty((3, len(runs)))
@@ -118,7 +135,12 @@ def fit_and_leave_out(
 
 
 def _fit(
-    base: RetentionSource, method: Method, runs: MeasuredRuns, view: BaseView, twins: Ints
+    base: RetentionSource,
+    method: Method,
+    runs: MeasuredRuns,
+    view: BaseView,
+    twins: Ints,
+    slack: Floats,
 ) -> CalibratedModel:
     scale = [float(view.retention.mean()), float(view.retention.std()) or 1.0]
     axis = base.axis if runs.axis or runs.has_gradient else None
@@ -132,7 +154,7 @@ def _fit(
             trends = level_trends(laws.ln_k(runs.strengths), runs.strengths, axis)
             prior = _LEVELS_PRIOR
         prior = replace(prior, trend_variances=[FLAT, *[_TREND_OF_A_LAW] * (1 + len(trends))])
-    correction = Correction.fit(prior, view.blocks(runs.owners, scale, trends), values)
+    correction = Correction.fit(prior, view.blocks(runs.owners, scale, trends), values, slack)
     degrees = max(1, min(correction.degrees_of_freedom, len(set(twins)) - 1))
     return CalibratedModel(
         axis=axis,
@@ -193,6 +215,19 @@ def _far_off(errors: Errors, runs: MeasuredRuns, model: CalibratedModel) -> Bool
     has_median = len(runs.compounds) >= _ENOUGH_FOR_A_MEDIAN
     stands_out = (sizes > _TIMES_THE_MEDIAN * np.median(sizes)) & has_median
     return (sizes > least) & (is_unlikely | stands_out)
+
+
+def _slack(model: CalibratedModel, errors: Errors, runs: MeasuredRuns) -> Floats:
+    """The variance that brings an error down to the limit, so the further off, the less it teaches.
+
+    To drop such a standard would make the intervals too narrow: some compounds truly are far off.
+    """
+    sizes = np.abs(errors.values)
+    ordinary = model.errors.size_at(1 - _FALSE_ALARMS / len(sizes)) * errors.scales
+    if len(runs.compounds) >= _ENOUGH_FOR_A_MEDIAN:
+        ordinary = np.minimum(ordinary, _TIMES_THE_MEDIAN * np.median(sizes))
+    excess = sizes / np.maximum(_ALLOWED_EXCESS * ordinary, sizes / _LARGEST_EXCESS + 1e-12)
+    return np.nan_to_num(np.maximum(excess**2 - 1, 0)) / np.diag(model.correction.inverse)
 
 
 def choose(

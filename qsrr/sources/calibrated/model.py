@@ -15,9 +15,12 @@ from qsrr.elution.programs import Programs
 from qsrr.learn.correction import Correction
 from qsrr.learn.intervals import ErrorQuantiles
 from qsrr.method.capabilities import Capabilities
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.base import RetentionSource
+from qsrr.sources.calibrated.own_laws import with_own_laws
 from qsrr.sources.curves import Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
+from qsrr.sources.measured import Measured
 from qsrr.units import Axis
 
 _KNOTS = 11
@@ -104,6 +107,14 @@ class CalibratedModel(RetentionSource):
     retention_range: list[float]
     floor: float
     errors: ErrorQuantiles
+    runs: MeasuredRuns | None = None
+    """The standards. Calibrations of earlier releases, and those of a validation, keep none."""
+
+    @cached_property
+    def measurements(self) -> Measured | None:
+        if self.runs is None:
+            return None
+        return Measured.under_one_chemistry(self.runs, self.method, self.axis, True)
 
     @cached_property
     def can(self) -> Capabilities:
@@ -114,9 +125,14 @@ class CalibratedModel(RetentionSource):
         return replace(can, direction=self.curve.direction, usual_strengths=usual)
 
     def estimate(self, compounds: Compounds, resources: Resources) -> Estimates:
-        return self.estimate_from(BaseView.of(self.base, self.features, compounds, resources))
+        estimates = self.estimate_from(BaseView.of(self.base, self.features, compounds, resources))
+        if self.curve is not None and (measured := self.measurements):
+            (group,) = estimates.groups
+            estimates.groups = with_own_laws(group, self.curve, measured, compounds.smiles)
+        return estimates
 
     def estimate_from(self, view: BaseView) -> Estimates:
+        """From the structures alone, as if none of these compounds were a standard."""
         estimates = Estimates(list(view.estimates.faults), list(view.estimates.doubts))
         count, rows = len(view.retention), np.flatnonzero(estimates.sound)
         low, high = self.retention_range

@@ -16,9 +16,11 @@ from qsrr.learn.intervals import Difficulty, ErrorQuantiles
 from qsrr.learn.predictors import Predictor
 from qsrr.learn.scaling import Scaler
 from qsrr.method.capabilities import Capabilities
+from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.base import RetentionSource
 from qsrr.sources.curves import MONOTONE, Curve
 from qsrr.sources.estimates import Estimates, LawGroup, Values, scattered
+from qsrr.sources.measured import Measured
 
 PROBE_STRUCTURES = [
     "CC(=O)Nc1ccc(O)cc1",
@@ -80,6 +82,14 @@ class LearnedModel(RetentionSource):
     level_errors: Floats
     domain: Domain
     probes: Probes | None = None
+    runs: MeasuredRuns | None = None
+    """The training values. Bundled models, and those of a validation, keep none."""
+
+    @cached_property
+    def measurements(self) -> Measured | None:
+        if self.runs is None:
+            return None
+        return Measured.under_one_chemistry(self.runs, self.method, self.axis, False)
 
     @cached_property
     def can(self) -> Capabilities:

@@ -54,8 +54,9 @@ class Training:
 
     @classmethod
     def of(cls, study: Study, prepared: Prepared, resources: Resources) -> "Training":
+        model = replace(study.fit.model, method=prepared.table.method, runs=study.data)
         return cls(
-            source=with_probes(replace(study.fit.model, method=prepared.table.method), resources),
+            source=with_probes(model, resources),
             table=prepared.table,
             runs=study.data,
             validation=study,
