@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from qsrr.api.equations import koppel_palm
     from qsrr.api.fitting import calibrate, fit
     from qsrr.api.loading import load
+    from qsrr.api.moving import move_library
     from qsrr.api.peaks import peaks
     from qsrr.api.responses import plan, score, surface
     from qsrr.api.result import Result
@@ -46,6 +47,7 @@ __all__ = [
     "fit",
     "koppel_palm",
     "load",
+    "move_library",
     "optimize",
     "peaks",
     "plan",
@@ -61,6 +63,7 @@ _HOMES = {
     "api.equations": ["koppel_palm"],
     "api.fitting": ["calibrate", "fit"],
     "api.loading": ["load"],
+    "api.moving": ["move_library"],
     "api.peaks": ["peaks"],
     "api.responses": ["plan", "score", "surface"],
     "api.result": ["Result"],

@@ -27,9 +27,9 @@ from qsrr.tables.write import write_table
 from qsrr.workflows.batches import Batch, Frames
 from qsrr.workflows.identification.ion_list import IonList
 from qsrr.workflows.identification.library_times import LibraryTimes
-from qsrr.workflows.identification.rows import predicted_rows
+from qsrr.workflows.identification.rows import Batches, predicted_rows
 
-_LIBRARY_ENDING = re.compile(r"\.(msp|mgf)(\.gz)?$", re.I)
+LIBRARY_ENDING = re.compile(r"\.(msp|mgf)(\.gz)?$", re.I)
 _MOST_REFUSALS_SHOWN = 10
 
 
@@ -53,7 +53,7 @@ def choose_target(
     """None where the output is a plain table."""
     if export.layout == MSP and _has_peaks(source, options):
         export = _as_copy(export, source, output)
-    ending = _LIBRARY_ENDING.search(output.name) if output and not export.layout else None
+    ending = LIBRARY_ENDING.search(output.name) if output and not export.layout else None
     if export.replace_times and not ending:
         raise QsrrError(
             "--replace-times is for a library that is written back: -o FILE.msp or .mgf"
@@ -107,7 +107,6 @@ def export_predictions(
     resources: Resources,
 ) -> dict[str, Any]:
     """Without an output file, a list goes to `stream`. Returns the counts of rows."""
-    output, ledger = delivery.output, target.ledger
     with delivery.spool(batch) as spool:
 
         def run(chunks: Iterator[Table]) -> Frames:
@@ -115,17 +114,29 @@ def export_predictions(
             return (part() for part in parts)
 
         quantity, rows = predicted_rows(batch, target.quantities, run, resources)
-        if isinstance(target, IonList):
-            _write_ions(target.frames(rows), target.layout, output, stream)
-            tell(remarks_on_ions(target, output))
-        else:
-            assert output is not None
-            editor = target.editor(quantity)
-            edits = target.edits(editor, rows)
-            write_as(target.written_as, target.library, edits, output, editor.unstated_unit)
-            tell(remarks_on_library(target, editor, output))
+        return export_rows(target, quantity, rows, batch.source, delivery.output, stream)
+
+
+def export_rows(
+    target: LibraryTimes | IonList,
+    quantity: str,
+    rows: Batches,
+    source: str,
+    output: Path | None,
+    stream: TextIO | None = None,
+) -> dict[str, Any]:
+    ledger = target.ledger
+    if isinstance(target, IonList):
+        _write_ions(target.frames(rows), target.layout, output, stream)
+        tell(remarks_on_ions(target, output))
+    else:
+        assert output is not None
+        editor = target.editor(quantity)
+        edits = target.edits(editor, rows)
+        write_as(target.written_as, target.library, edits, output, editor.unstated_unit)
+        tell(remarks_on_library(target, editor, output))
     has_file = len(ledger.refusals) > _MOST_REFUSALS_SHOWN and output and output.is_file()
-    tell(remarks_on_ledger(ledger, batch.source, _MOST_REFUSALS_SHOWN if has_file else None))
+    tell(remarks_on_ledger(ledger, source, _MOST_REFUSALS_SHOWN if has_file else None))
     if has_file:
         listing = Path(f"{output}.refused.csv")
         write_table([pd.DataFrame(ledger.refusals)], listing)

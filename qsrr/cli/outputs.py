@@ -19,6 +19,9 @@ FILES_READ = (
     "method",
     "fallback",
     "candidates",
+    "library",
+    "from",
+    "to",
 )
 
 
@@ -44,9 +47,8 @@ def check_outputs(options: Namespace) -> None:
     if options.keeps_rows and is_same_file(inputs.pop("input"), output):
         _refuse_loss(options, output)
     refuse_overwriting(output, inputs.values(), "-o")
-    if output.is_dir() or not (
-        options.keeps_rows or options.gives_method and is_method_file(output)
-    ):
+    checks_later = options.keeps_rows or options.writes_libraries
+    if output.is_dir() or not (checks_later or options.gives_method and is_method_file(output)):
         check_output(output)
     refuse_read_only(output)
 

@@ -18,6 +18,7 @@ from qsrr.cli import (
     koppel_palm,
     method,
     models,
+    move_library,
     optimize,
     peaks,
     plan,
@@ -33,7 +34,7 @@ from qsrr.errors import QsrrError
 from qsrr.version import __version__
 
 _COMMANDS = (
-    *(app, demo, train, predict, compare, calibrate, models, descriptors, ui),
+    *(app, demo, train, predict, compare, calibrate, move_library, models, descriptors, ui),
     *(method, peaks, fit, simulate, optimize, score, plan, surface, koppel_palm, apriori, eluent),
 )
 _INTRODUCTION = """Predict chromatographic retention from structure, and develop a separation.
@@ -92,7 +93,7 @@ def build_parser(*more: ModuleType) -> argparse.ArgumentParser:
         name, text = module.__name__.rpartition(".")[2].replace("_", "-"), module.__doc__ or ""
         summary = text.partition("\n")[0].replace("%", "%%")
         command = commands.add_parser(name, help=summary, description=text)
-        command.set_defaults(keeps_rows=False, gives_method=False)
+        command.set_defaults(keeps_rows=False, gives_method=False, writes_libraries=False)
         module.configure(command)
         command.add_argument("--json", action="store_true", help="print a JSON summary for scripts")
         command.set_defaults(run=partial(_run, module))

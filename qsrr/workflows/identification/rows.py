@@ -87,7 +87,7 @@ def predicted_rows(
     def batches() -> Batches:
         for frame in run(remembered()):
             table = waiting.popleft()
-            yield table, _outcomes(table, frame, quantity)
+            yield table, outcomes_of(table, frame, quantity)
 
     return quantity, batches()
 
@@ -128,7 +128,7 @@ def _quantity_given(
     raise QsrrError(f"this output needs times, and the model gives {', '.join(given)}{advice}")
 
 
-def _outcomes(table: Table, frame: pd.DataFrame, quantity: str) -> list[PredictedRow]:
+def outcomes_of(table: Table, frame: pd.DataFrame, quantity: str) -> list[PredictedRow]:
     numbers = frame[[f"pred_{quantity}{end}" for end in ("", "_lo", "_hi")]].to_numpy().tolist()
     about = frame[["status", "warning", "in_domain", "standard_smiles"]].to_numpy().tolist()
     outcomes = []

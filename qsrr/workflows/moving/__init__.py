@@ -1,0 +1,1 @@
+"""Move a library's times from one method to another."""

@@ -1,0 +1,187 @@
+"""A library's compounds and old times, and the standards that were found in it."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.describing.compounds import Compounds, read_compounds
+from qsrr.describing.pool import Resources
+from qsrr.errors import QsrrError
+from qsrr.feedback import note, some_of, warn
+from qsrr.tables.columns.headers import INDEX, NAME, RETENTION, STRUCTURE
+from qsrr.tables.columns.numbers import read_numbers
+from qsrr.tables.columns.roles import describe_columns, find_column, is_placeholder, require_column
+from qsrr.tables.picking import for_second_table
+from qsrr.tables.read import Source, read_table
+from qsrr.tables.retention.pooling import mixed_rows, varied_conditions
+from qsrr.tables.retention.stray_times import stray_times
+from qsrr.tables.table import Table, TableOptions
+
+MOST_ROWS = 200_000
+_IDENTIFIER = re.compile(r"(compound|feature|mol|db)?id|cas(no|nr|rn|number)?|inchikey")
+_SAME_PEAK = 0.02
+"""Times of one compound that differ by less than this share of a usual time are one peak."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Each row's time in minutes, or its index. Where that is NaN, `faults` says why."""
+
+    compounds: Compounds
+    values: Floats
+    faults: list[str]
+    is_index: bool
+
+    @property
+    def table(self) -> Table:
+        return self.compounds.table
+
+    @property
+    def has_value(self) -> Bools:
+        return np.isfinite(self.values)
+
+    def without(self, rows: Bools, reason: str) -> "Measured":
+        faults = [reason if out else fault for out, fault in zip(rows, self.faults, strict=True)]
+        return Measured(self.compounds, np.where(rows, np.nan, self.values), faults, self.is_index)
+
+    def peak_of(self, rows: Ints) -> Ints:
+        """Those of one compound's rows that agree; none where no time has a majority."""
+        timed = rows[self.has_value[rows]]
+        if len(timed) < 2:
+            return rows
+        middle = np.sort(self.values[timed])[len(timed) // 2]
+        reach = _SAME_PEAK * max(middle, float(np.nanmedian(self.values)))
+        is_other = np.abs(self.values[rows] - middle) > reach
+        return rows[~is_other] if 2 * is_other.sum() < len(timed) else rows[:0]
+
+
+class Standard(NamedTuple):
+    name: str
+    row: int
+    """As the user sees it in the file of standards."""
+    time: float
+    in_library: Ints
+    """The library's rows of this compound; one that has an old time comes first."""
+
+
+class Unused(NamedTuple):
+    row: int
+    name: str
+    reason: str
+
+
+def read_measured(table: Table, resources: Resources, may_be_indices: bool) -> Measured:
+    if len(table) > MOST_ROWS:
+        raise QsrrError(f"{table.source} has over {MOST_ROWS:,} rows; split it into parts")
+    column = find_column(table, RETENTION, only_times=True) or require_column(table, RETENTION)
+    is_index = column.kind == INDEX
+    if not (column.is_time or is_index and may_be_indices):
+        raise QsrrError(
+            f"{table.source}: '{column.header}' is no retention time, and this needs one"
+        )
+    for varied in varied_conditions(table, used=[column.header]):
+        raise mixed_rows(table, varied.header, list(range(len(table))))
+    chosen = {role: find_column(table, role) for role in (STRUCTURE, NAME)} | {RETENTION: column}
+    note(f"{table.source}: {describe_columns(chosen)}.")
+    values, faults = (
+        read_numbers(table, column.header, INDEX) if is_index else column.minutes(table)
+    )
+    faults = [
+        broken or fault or ("" if value > 0 else f"{column.header} is not above zero")
+        for broken, fault, value in zip(table.faults, faults, values, strict=True)
+    ]
+    compounds = read_compounds(table, resources, False, quietly=True, with_graphs=True)
+    found = Measured(compounds, np.where(np.array(faults) == "", values, np.nan), faults, is_index)
+    rows, is_stray = np.flatnonzero(found.has_value), np.zeros(len(table), dtype=bool)
+    if len(rows) == 0:
+        raise QsrrError(f"no row is usable; {table.where(0)}: {faults[0]}")
+    is_stray[rows[stray_times(found.values[rows])[0]]] = not is_index
+    return found.without(is_stray, "the time is far beyond the others; is it in seconds?")
+
+
+def read_standards_table(source: Source, options: TableOptions) -> Table:
+    """The options describe the library, and apply here only if the table cannot do without them."""
+    with suppress(QsrrError):
+        table = read_table(source)
+        require_column(table, RETENTION)
+        stated = {
+            key: header
+            for key in ("structure_column", "name_column", "retention_column")
+            if (header := getattr(options, key)) and (table.find(header) or header == "none")
+        }
+        return replace(table, options=TableOptions(**stated, pool=options.pool))
+    return read_table(source, for_second_table(options))
+
+
+def match(
+    measured: Measured, library: Measured, movable: Ints
+) -> tuple[list[Standard], list[Unused]]:
+    """By structure, name or identifier. Replicates count as their median."""
+    lookups, unused = _lookups(measured, library), []
+    replicates: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    labels, numbers = measured.compounds.labels, measured.table.rows
+    for row, fault in enumerate(measured.faults):
+        found = _narrowed([rows_of[keys[row]] for keys, rows_of in lookups if keys[row] in rows_of])
+        peak = library.peak_of(found)
+        if not len(found):
+            fault = fault or "it is not in the library"
+        elif not len(peak):
+            rows = some_of([library.table.rows[one] for one in found], 3)
+            fault = fault or f"the library has different times for it, in rows {rows}"
+        elif not np.isin(peak, movable).any():
+            fault = fault or "it has no old time in the library"
+        if fault:
+            unused.append(Unused(numbers[row], labels[row], fault))
+        else:
+            replicates[tuple(peak.tolist())].append(row)
+    standards = []
+    for key, own in replicates.items():
+        if not len(kept := measured.peak_of(np.array(own))):
+            unused += [Unused(numbers[row], labels[row], "its replicates disagree") for row in own]
+            continue
+        others = (row for row in own if row not in kept)
+        unused += [Unused(numbers[row], labels[row], "it is off its replicates") for row in others]
+        peak = np.array(key)[np.lexsort((~np.isin(key, movable), ~library.has_value[list(key)]))]
+        time = float(np.median(measured.values[kept]))
+        standards.append(Standard(labels[kept[0]], numbers[kept[0]], time, peak))
+    if listed := [f"{one.name} in row {one.row}: {one.reason}" for one in sorted(unused)]:
+        warn(f"{measured.table.source}: not used as standards: {some_of(listed, 5)}.")
+    return standards, sorted(unused)
+
+
+def _narrowed(candidates: list[list[int]]) -> Ints:
+    """The first key that is found decides, and later ones may tell its isomers apart."""
+    rows = np.array(candidates[0] if candidates else [], dtype=int)
+    for others in candidates[1:]:
+        rows = both if len(both := np.intersect1d(rows, others)) else rows
+    return rows
+
+
+def _lookups(measured: Measured, library: Measured) -> list[tuple[list[str], dict[str, list[int]]]]:
+    """For each way to tell a compound: the standards' keys, and the library's rows for each key."""
+    own, other = measured.table, library.table
+    texts = [(measured.compounds.names, library.compounds.names)] + [
+        (own.text(header), other.text(same))
+        for header in own.columns
+        if _IDENTIFIER.fullmatch(re.sub(r"[\W_]", "", header.casefold()))
+        and (same := other.find(header))
+    ]
+    pairs = [(measured.compounds.smiles, library.compounds.smiles)]
+    pairs += [([*map(_key, first)], [*map(_key, second)]) for first, second in texts]
+    lookups = []
+    for keys, of_library in pairs:
+        rows_of = defaultdict(list)
+        for row, key in enumerate(of_library):
+            if key:
+                rows_of[key].append(row)
+        lookups.append((keys, dict(rows_of)))
+    return lookups
+
+
+def _key(cell: str) -> str:
+    return "" if is_placeholder(cell) else " ".join(cell.casefold().split())
