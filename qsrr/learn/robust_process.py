@@ -17,7 +17,7 @@ from qsrr.learn.kernels import LINEAR, kernel_matrices
 DEGREES = 3.0
 """Of Student's t, which each case's own error follows."""
 _GRID, _ROUNDS = 1024, 8
-_MOST_TO_WEIGH, _NUMBERS_AT_ONCE = 60, 4e6
+_MOST_TO_WEIGH, _NUMBERS_AT_ONCE = 36, 1e6
 _FOR_VARIANCES, _ROWS_AT_ONCE = 48, 2000
 
 
