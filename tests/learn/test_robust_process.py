@@ -19,9 +19,9 @@ def measured(count, noise, seed=0):
 
 
 def test_more_values_come_closer_and_show_their_own_noise():
-    few, many = (process(*measured(count, 0.1)).predict() for count in (5, 100))
-    errors = [np.abs(one.value - TRUTH).mean() for one in (few, many)]
-    assert errors[1] < 0.6 * errors[0]
+    few = [process(*measured(6, 0.1, seed)).predict().value for seed in range(8)]
+    many = process(*measured(100, 0.1)).predict()
+    assert np.abs(many.value - TRUTH).mean() < 0.6 * np.abs(few - TRUTH).mean()
     assert many.deviation.mean() == pytest.approx(0.1, rel=0.25)
 
 
