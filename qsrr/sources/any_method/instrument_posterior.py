@@ -15,7 +15,7 @@ from qsrr.learn.gaussian import Conditioned
 from qsrr.sources.any_method.conditioning import Slack, covariance_of
 from qsrr.sources.any_method.errors import ErrorModel, Points, closeness
 
-_IN_A_SET = 24
+_IN_A_SET = 60
 _GRID = np.linspace(-4, 4, 41)
 _ZOOMS = 4
 _LONGEST_STEPS = np.array([0.15, 1.0])
