@@ -102,7 +102,9 @@ def read_model(source: str | Path) -> Model:
     return Model(*read_folder(folder))
 
 
-def warn_of_drift(model: Model, source: str | Path) -> None:
+def warn_on_opening(model: Model, source: str | Path) -> None:
+    for caution in model.source.cautions():
+        warn(f"{source}: {caution}")
     if drifted := model.source.drifted_descriptors():
         warn(
             f"{source}: the installed RDKit or Mordred gives other values than at training for "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from qsrr.errors import QsrrError
 from qsrr.locations import BUNDLED_MODELS
-from qsrr.model import Model, bundled_names, read_model, warn_of_drift
+from qsrr.model import Model, bundled_names, read_model, warn_on_opening
 from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.sources.fitted.model import WithFallback
 from qsrr.storage.folder import MANIFEST
@@ -29,7 +29,7 @@ def load(source: str | Path, *, fallback: str | Path | None = None) -> Model:
             model = read_model(manifest.parent)
     else:
         model = read_model(source)
-    warn_of_drift(model, source)
+    warn_on_opening(model, source)
     return as_model(model, fallback)
 
 

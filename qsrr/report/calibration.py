@@ -9,25 +9,36 @@ from qsrr.feedback import some_of
 from qsrr.report.accuracy import LABELS, add_agreement
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution, worded_mae
+from qsrr.sources.any_method.instrument import DWELL_TIME, HOLD_UP_TIME
 from qsrr.sources.calibration import Calibration
 
 _ENOUGH_TO_JUDGE = 5
 _USUAL_RETENTIVITY = (0.15, 6.0)
+_SETTLED_MINUTES = 0.1
+_ON_RETENTIVITY = "The retentivity is the factor by which your column's k exceeds the expected one."
+_ON_ESTIMATES = (
+    "The hold-up time, the dwell time and the column's retentivity can make up for each other, so"
+    " the times under this method are much more certain than any of the three. Low and high are"
+    " 90 % bounds, and the prediction intervals for other methods allow for them."
+)
+_HOW_TO_MEASURE = {
+    HOLD_UP_TIME: "inject uracil or thiourea, which are not retained, and state its time as t0_min",
+    DWELL_TIME: "replace the column with a union, add 0.1 % acetone to B, and record a gradient at"
+    " 265 nm. The signal is halfway up one dwell time later than the program. State that time as"
+    " dwell_min, or the flow times it as dwell_ml,",
+}
 
 
 def report_calibration(result: Calibration) -> Report:
     table, learned, axis = result.predictions, result.learned, result.runs.axis
     remarks = [*_errors(result), *remarks_on(table, learned, axis.name if axis else None)]
+    remarks += map(caution, result.source.cautions())
 
     def draw() -> Page:
         page, sets = Page(f"Calibration with {result.table.source}"), {"left out": table}
         page.say(remarks)
         if len(learned):
-            page.text(
-                "The hold-up time, the dwell time and the column's retentivity can make up for each"
-                " other, so the predicted times are much more certain than any of the three. Low"
-                " and high are 90 % bounds."
-            )
+            page.text(_ON_ESTIMATES if learned["low"].notna().any() else _ON_RETENTIVITY)
             page.table(learned)
         page.text("Each standard is predicted by a calibration without it or its mirror image.")
         if "uncalibrated" in table:
@@ -65,6 +76,18 @@ def _errors(result: Calibration) -> Iterator[Remark]:
         )
 
 
+def _what_to_measure(learned: pd.DataFrame) -> Iterator[Remark]:
+    """Both times delay a peak in a gradient alike, so the one with more minutes of doubt."""
+    doubts = (learned["high"] - learned["low"]).set_axis(learned["quantity"]).dropna()
+    if len(doubts) and doubts.max() > _SETTLED_MINUTES:
+        name = str(doubts.idxmax())
+        yield Remark(
+            f"The runs do not settle the {name.removesuffix(' (min)')}, so the intervals for other"
+            f" gradients and flows are wider. One measurement would: {_HOW_TO_MEASURE[name]} in"
+            " the method file. Then repeat this step."
+        )
+
+
 def remarks_on(
     table: pd.DataFrame, learned: pd.DataFrame, strength: str | None = None
 ) -> list[Remark]:
@@ -77,16 +100,20 @@ def remarks_on(
         for one in learned.to_dict("records")
     ]:
         remarks.append(Remark(f"Estimated from the runs: {'; '.join(found)}."))
+        remarks += _what_to_measure(learned)
     if named := [
         one["name"]
         + (f" at {one[strength]:g}" if strength else f", row {one['row']}")
         + f" (measured {one['measured']:.4g}, predicted {one['predicted']:.4g})"
         for one in far.to_dict("records")
     ]:
-        effect = "counts for little" if found else "is kept, and bends the calibration"
+        effect = "teaches the others little" + " if five other standards remain" * (not found)
         text = f"Far off what the other compounds predict: {some_of(named, 5)}."
         remarks.append(
-            caution(f"{text} Check the peak, the structure and the unit; such a value {effect}.")
+            caution(
+                f"{text} Check the peak, the structure and the unit. Such a value stands for"
+                f" its own compound, and {effect}."
+            )
         )
     low, high = _USUAL_RETENTIVITY
     if found and (len(far) > len(table) / 3 or not low < learned["learned"].iloc[-1] < high):

@@ -14,7 +14,7 @@ from qsrr.report.accuracy import LABELS, add_agreement, add_williams, add_worst_
 from qsrr.report.calibration import remarks_on
 from qsrr.report.drawing import BLUE, GREY, ORANGE, new_axes
 from qsrr.report.page import Page, Report
-from qsrr.report.remarks import Remark
+from qsrr.report.remarks import Remark, caution
 from qsrr.sources.learned.study import Study, Validation
 from qsrr.workflows.modelling.train import Training
 
@@ -37,6 +37,7 @@ def report_training(training: Training) -> Report:
     tables |= {"refused": training.refused, "replicates": training.replicates}
     if len(training.learned):
         tables["learned"], remarks = training.learned, remarks_on(found["inner"], training.learned)
+        remarks += map(caution, training.source.cautions())
     return Report(remarks, tables, partial(_page, training, remarks))
 
 

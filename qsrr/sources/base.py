@@ -57,6 +57,10 @@ class RetentionSource:
         """And the matrix of `features`, which a model may get along with its own."""
         return self.estimate(compounds, resources), features.compute(compounds, resources)
 
+    def cautions(self) -> list[str]:
+        """What anyone who opens the model should know."""
+        return []
+
     def drifted_descriptors(self) -> list[str]:
         """Descriptors that the installed libraries no longer compute as they did in training."""
         return []

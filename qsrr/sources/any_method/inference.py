@@ -1,12 +1,14 @@
 """From measured times to the errors of the laws and of the instrument that explain them."""
 
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from qsrr.arrays import Bools, Floats, Ints
+from qsrr.feedback import progress
 from qsrr.learn.grouped_gaussian import ConditionedInGroups
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.conditioning import (
@@ -46,7 +48,10 @@ def explain(errors: ErrorModel, runs: MeasuredRuns, points: Points) -> Posterior
         some = _for_instrument(runs, owners)
         instrument = _instrument(errors, runs.take(some), points.take(some), instrument)
     state = _at_start(runs, points, instrument)
-    for _ in range(_ROUNDS):
+    rounds: Iterable[int] = range(_ROUNDS)
+    for _ in (
+        progress(rounds, "Calibrating", unit="rounds") if len(runs) > MOST_TEACHERS else rounds
+    ):
         before, (state, found, _) = state, _round(errors, runs, points, owners, instrument, state)
         if _is_settled(before, state):
             break

@@ -11,6 +11,8 @@ from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.model import NINETY_PERCENT, AnyMethodModel
 from qsrr.sources.any_method.setup import with_usual_instrument
 
+HOLD_UP_TIME, DWELL_TIME = "hold-up time (min)", "dwell time (min)"
+
 
 def with_learned_method(model: AnyMethodModel, stated: Method) -> AnyMethodModel:
     """It remembers `stated`, with the hold-up and dwell time that fit all its standards."""
@@ -35,8 +37,8 @@ def learned_of(model: AnyMethodModel, runs: MeasuredRuns) -> pd.DataFrame:
     row = int(np.argmax(runs.of_row == np.bincount(runs.of_row).argmax()))
     for place, (name, times, is_assumed) in enumerate(
         (
-            ("hold-up time (min)", runs.hold_up_times, runs.assumes_hold_up),
-            ("dwell time (min)", runs.dwell_times, runs.assumes_dwell),
+            (HOLD_UP_TIME, runs.hold_up_times, runs.assumes_hold_up),
+            (DWELL_TIME, runs.dwell_times, runs.assumes_dwell),
         )
     ):
         if is_assumed[row]:

@@ -22,6 +22,7 @@ from qsrr.runs.record import MeasuredRuns
 from qsrr.runs.replicates import replicate_sets
 from qsrr.sources.any_method.blending import LearnerBlend
 from qsrr.sources.any_method.conditioning import Conditioning, Errors
+from qsrr.sources.any_method.dwell_check import implausible_dwell
 from qsrr.sources.any_method.errors import ErrorModel, Points, carried_between, first_alike
 from qsrr.sources.any_method.inference import explain
 from qsrr.sources.any_method.joint_laws import InstrumentLink, JointLawGroup
@@ -78,6 +79,9 @@ class AnyMethodModel(RetentionSource):
     def measurements(self) -> Measured | None:
         return measured_in(self.posterior, self.is_trained) if self.posterior else None
 
+    def cautions(self) -> list[str]:
+        return implausible_dwell(self.posterior) if self.posterior else []
+
     def drifted_descriptors(self) -> list[str]:
         return self.blend.learner.drifted_descriptors() if self.blend else []
 
@@ -97,6 +101,7 @@ class AnyMethodModel(RetentionSource):
         is_same_size = given.column.tube_ml in (None, self.method.column.tube_ml)
         if self.stated and self.stated.t0_min and is_same_size:
             hold_up = 0.0
+        learned = np.abs(known.instrument_steps).sum(axis=0) if known and known.own else np.zeros(2)
         return AnyMethodSetup(
             given,
             self.method,
@@ -104,9 +109,8 @@ class AnyMethodModel(RetentionSource):
             self.can,
             network=self.network,
             assumed_hold_up_error=NINETY_PERCENT * hold_up,
-            has_learned_hold_up=bool(
-                is_same_size and known and known.own and known.instrument_steps[1, 0]
-            ),
+            has_learned_hold_up=bool(learned[0] and is_same_size),
+            has_learned_dwell=bool(learned[1]),
             timing_error=NINETY_PERCENT * sizes.timing,
             assumed_dwell_error=NINETY_PERCENT * sizes.dwell,
             tested=self._tested,

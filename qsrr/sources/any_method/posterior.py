@@ -71,7 +71,7 @@ class Posterior:
     of that peak alone. `surprises` has each peak's error, predicted from the other compounds, over
     the expected one. The programs of `runs` are in φ.
 
-    A record without `own` is from format 2, and keeps that format's predictions. Its peaks are in
+    A record without `own` is from release d8aabe7, and keeps its predictions. Its peaks are in
     ln t, not ln k; `gradients` ends with the instrument's two; and `slack` lacks the timing.
     """
 

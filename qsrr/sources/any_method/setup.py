@@ -28,6 +28,7 @@ _PH = (1.8, 10.6)
 _CELSIUS = (20.0, 60.0)
 _MOST_PROPANOL = 0.6
 _TRACE = 0.05
+_NEAR = 0.05  # in hold-up times
 ON_THE_PRIOR = (
     "the model was trained under another method, so the change to this one is predicted by rp"
 )
@@ -91,6 +92,7 @@ class AnyMethodSetup(Setup):
     network: LawNetwork = field(kw_only=True)
     assumed_hold_up_error: float = field(kw_only=True)
     has_learned_hold_up: bool = field(kw_only=True)
+    has_learned_dwell: bool = field(kw_only=True)
     timing_error: float = field(kw_only=True)
     assumed_dwell_error: float = field(kw_only=True)
     tested: frozenset[str] = field(kw_only=True)
@@ -155,9 +157,32 @@ class AnyMethodSetup(Setup):
             return "is not one that the model knows, and is assumed to retain as C18 does"
         return f"is taken as a usual {column.phase if column.phase in PHASES else 'C18'} column"
 
+    def _warn_of_learned_times(self, has_gradients: bool) -> None:
+        """The laws were fitted together with these, so they only hold together."""
+        given, saved, t0 = self.given, self.saved, self.method.hold_up_time or 0.0
+        as_learned = replace(given, t0_min=None, dwell_ml=None, dwell_min=None).over(saved)
+        for is_learned, name, key, stated, learned in (
+            (self.has_learned_hold_up, "hold-up time", "t0_min", given.t0_min, as_learned.t0_min),
+            (
+                self.has_learned_dwell and has_gradients,
+                "dwell time",
+                "dwell_ml",
+                self.stated.dwell_time,
+                as_learned.dwell_time,
+            ),
+        ):
+            if is_learned and stated is not None and learned and abs(stated - learned) > _NEAR * t0:
+                warn(
+                    f"You give a {name} of {stated:.3g} min, and the model estimated {learned:.3g}"
+                    " min from its standards. If this is the instrument that they were run on,"
+                    f" calibrate or train again with {key} in the method file. Otherwise the"
+                    " difference shifts the predicted times."
+                )
+
     def tell(self, has_gradients: bool, has_own_t0: bool = False) -> None:
         method, stated, assumed = self.method, self.stated, self.assumed_chemistry()
         self._tell_of_times(has_gradients)
+        self._warn_of_learned_times(has_gradients)
         if method.is_other_mode:
             warn(
                 f"Every row is outside the domain: {self.doubt}. It is for reversed phase only, so"
@@ -173,6 +198,7 @@ class AnyMethodSetup(Setup):
             assumed.append(f"t0 is {method.hold_up_time:.3g} min, from {origin}")
         if has_gradients and self.given.dwell_ml is None and self.given.dwell_min is None:
             origin = "as is usual" if stated.dwell_time is None else "from the model"
+            origin = "as the model estimated it" if self.has_learned_dwell else origin
             size = "each row's own" if method.dwell_time is None else f"{method.dwell_time:.3g} min"
             assumed.append(f"the dwell time is {size}, {origin}")
         if assumed:

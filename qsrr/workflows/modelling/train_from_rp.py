@@ -18,6 +18,7 @@ from qsrr.runs.by_compound import by_compound
 from qsrr.runs.given import Given
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.blending import LearnerBlend
+from qsrr.sources.any_method.calibration import MOST_VALUES
 from qsrr.sources.any_method.instrument import learned_of, with_learned_method
 from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.sources.any_method.network import is_same_chemistry
@@ -31,8 +32,8 @@ from qsrr.tables.table import Table
 from qsrr.workflows.modelling.preparation import FEWEST_COMPOUNDS, unseen_rows
 from qsrr.workflows.modelling.train import Design, Training, run_fits, warn_of_smaller_subsets
 
-# Beside a learner, further values would cost much time and add little.
-_MOST_VALUES, _MOST_BESIDE_LEARNER = 2000, 800
+# The inner folds only set a weight and a width, and further values would hardly move those.
+_MOST_IN_FOLDS, _MOST_BESIDE_LEARNER = 2000, 800
 _INNER_FOLDS = 5
 _SAME_TIMES = 0.2
 _LEAST_K = 1e-3
@@ -66,8 +67,8 @@ def train_from(base: AnyMethodModel, given: Given, test: Table | None, design: D
     resources = given.resources
     material = _material(read_standards(base, given, features), features)
     (read, runs, *_), refused = material.standards, material.standards.table.refused()
-    if len(runs) > _MOST_VALUES and material.data is None:
-        warn(f"{read.source}: a random {_MOST_VALUES:,} of the {len(runs):,} values are learned.")
+    if len(runs) > MOST_VALUES:
+        warn(f"{read.source}: rp learns a random {MOST_VALUES:,} of the {len(runs):,} values.")
     note(f"Training from rp: {len(set(runs.structures))} compounds, {len(runs)} values.")
     jobs: list[Callable[[], Any]] = [
         partial(_train, base, material, np.arange(len(runs)), settings)
@@ -157,7 +158,8 @@ def _train(base: AnyMethodModel, material: Material, rows: Ints, settings: Setti
     # By structure, so that the order of the table's rows does not matter.
     rows = rows[np.lexsort((runs.times[rows], [runs.structures[row] for row in rows]))]
     twins = twin_groups([runs.structures[row] for row in rows])
-    is_used = rng.permutation(len(rows)) < (_MOST_BESIDE_LEARNER if fit else _MOST_VALUES)
+    places = rng.permutation(len(rows))
+    is_used = places < (_MOST_BESIDE_LEARNER if fit else _MOST_IN_FOLDS)
     folds = rng.permutation(twins.max() + 1)[twins] % _INNER_FOLDS
 
     def knowing(some: Ints) -> AnyMethodModel:
@@ -170,7 +172,7 @@ def _train(base: AnyMethodModel, material: Material, rows: Ints, settings: Setti
         )
         for fold in np.unique(folds)
     ]
-    inner, model = pd.concat(parts, ignore_index=True), knowing(rows[is_used])
+    inner, model = pd.concat(parts, ignore_index=True), knowing(rows[places < MOST_VALUES])
     alone = held_out_runs(base, standards, rows, rows)
     errors = {"rp with no runs": _mae(alone), "rp, calibrated on the runs": _mae(inner)}
     blend, count = None, twins.max() + 1
