@@ -27,7 +27,8 @@ from qsrr.sources.calibration import Calibration, check_size, each_fold
 from qsrr.structures.mirror_images import twin_groups
 
 MOST_VALUES = 20_000
-_MOST_FOLDS, _MOST_REFITTED = 40, 60
+_MOST_FOLDS, _FOLDS_OF_MANY = 40, 5
+_MOST_REFITTED = 60
 _USUAL_RUN = Program.parse("0:0.05,20:0.95")
 
 
@@ -70,10 +71,11 @@ def times_by(model: AnyMethodModel, runs: MeasuredRuns, points: Points) -> Float
 def _left_out(model: AnyMethodModel, runs: MeasuredRuns, points: Points, own: Ints) -> Floats:
     """Among many, one compound hardly moves the instrument, and a closed form does the rest."""
     known, folds = model.posterior, twin_groups(runs.structures)
-    if folds.max() >= _MOST_REFITTED or len(runs) > 4 * _MOST_REFITTED:
+    if folds.max() >= _MOST_REFITTED:
         assert known and known.own
         return known.own.left_out_times[known.numbers_of(runs.take(own))]
-    base, times, folds = replace(model, posterior=None), np.empty(len(own)), folds % _MOST_FOLDS
+    base, times = replace(model, posterior=None), np.empty(len(own))
+    folds %= _MOST_FOLDS if len(runs) <= 3 * _MOST_FOLDS else _FOLDS_OF_MANY
     for fold in each_fold(folds[own]):
         out, rest = own[folds[own] == fold], np.flatnonzero(folds != fold)
         model = base.knowing(runs.take(rest), points.take(rest)) if len(rest) else base

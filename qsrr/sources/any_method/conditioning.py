@@ -16,9 +16,10 @@ from qsrr.arrays import Bools, Floats, Ints
 from qsrr.learn.grouped_gaussian import ConditionedInGroups, groups_by_size
 from qsrr.sources.any_method.errors import ErrorModel, Points, closeness, first_alike
 
-MOST_TEACHERS = 1000
+MOST_TEACHERS = 800
 _AT_ONCE = 256
 _NEGLIGIBLE = 1e-10
+_BANDS = 8
 
 
 class Slack(NamedTuple):
@@ -45,12 +46,11 @@ class Projection:
         self.errors, self.points, self.gradients, self.owners = errors, points, gradients, owners
         self.is_exact, self.groups = len(teachers) == len(owners), groups_by_size(owners)
         self._teachers = points.take(teachers), gradients[teachers]
-        shared = np.vstack(
-            [
-                np.einsum("ip,ipj->ij", gradients[rows], self._with_teachers(points.take(rows)))
-                for rows in in_chunks(len(owners))
-            ]
-        )
+        shared, self._of_slopes = np.empty((2, len(owners), len(teachers)))
+        for rows in in_chunks(len(owners)):
+            both = self._with_teachers(points.take(rows))
+            shared[rows] = np.einsum("ip,ipj->ij", gradients[rows], both)
+            self._of_slopes[rows] = both[:, 1]
         variances, axes = np.linalg.eigh(shared[teachers])
         kept = variances > _NEGLIGIBLE * variances[-1]
         self._whitening = axes[:, kept] / np.sqrt(variances[kept])
@@ -58,6 +58,14 @@ class Projection:
 
     def _with_teachers(self, points: Points) -> Floats:
         return self.errors.with_peaks(points, *self._teachers, with_own=False)
+
+    def slopes(self, weights: Floats) -> Floats:
+        """The likeliest change of each peak's slope."""
+        slopes = self._of_slopes @ (self._whitening @ (weights @ self.features))
+        own = self.errors.sizes.own_slope**2 * self.gradients[:, 1] * weights
+        for rows, carried in zip(self.groups, self._carried, strict=True):
+            slopes[rows] += np.einsum("gij,gj->gi", carried, own[rows])
+        return slopes
 
     def features_of(self, points: Points) -> Floats:
         with_teachers = self._with_teachers(points)
@@ -130,10 +138,10 @@ class _Parts(NamedTuple):
 
 @dataclass(frozen=True)
 class Conditioning:
-    """`weights` has a column for each case.
+    """`weights` has a column for each case, and first for the measured values.
 
-    A measured law's slope turns about where it was measured, and not about its pivot: a change of
-    slope lowers its height by `offsets` times as much.
+    A law's height is known where it was measured, which is `offsets` in ln k from its pivot. The
+    values took that into account for the `slopes` given here, and any other slope turns about it.
     """
 
     projection: Projection
@@ -141,6 +149,7 @@ class Conditioning:
     known: ConditionedInGroups
     weights: Floats
     offsets: Floats
+    slopes: Floats
 
     def errors_of(self, points: Points) -> Errors:
         found = []
@@ -150,7 +159,7 @@ class Conditioning:
             for root, sign in zip(parts[1:5], (-1, 1, -1, 1), strict=True):
                 variances += sign * root @ root.swapaxes(1, 2)
             variances = parts.shear @ variances @ parts.shear.swapaxes(1, 2)
-            found.append((parts.shear @ parts.changes, variances, parts.owners >= 0))
+            found.append((parts.changes, variances, parts.owners >= 0))
         return Errors(*map(np.concatenate, zip(*found, strict=True)))
 
     def covariance(self, points: Points, with_own: bool = True) -> Floats:
@@ -172,6 +181,13 @@ class Conditioning:
     def _causes(self) -> Floats:
         return self.known.features.T @ self.weights
 
+    def _usual_offsets(self, pivots: Floats) -> Floats:
+        """Those of the measured compounds that elute nearby."""
+        measured = self.projection.points.pivots
+        bands = np.array_split(np.argsort(measured), min(_BANDS, len(measured)))
+        medians = [(np.median(measured[band]), np.median(self.offsets[band])) for band in bands]
+        return np.interp(pivots, *np.transpose(medians))
+
     def _parts(self, points: Points, with_own: bool = True) -> _Parts:
         projection, known, count = self.projection, self.known, len(points.pivots)
         shared = projection.features_of(points)
@@ -180,8 +196,6 @@ class Conditioning:
         alike = first_alike(points, projection.points) if with_own else np.full(count, -1)
         owners = np.where(alike < 0, -1, projection.owners[alike])
         own, added = np.zeros((2, count, 2, 1 + known.groups[-1].shape[1]))
-        shear = np.tile(np.eye(2), (count, 1, 1))
-        shear[:, 0, 1] = np.where(alike < 0, 0, -self.offsets[alike])
         for number, every in enumerate(known.groups):
             of_groups, size = projection.owners[every[:, 0]], every.shape[1]
             rows = np.flatnonzero(np.isin(owners, of_groups))
@@ -203,4 +217,10 @@ class Conditioning:
             own[rows, :, :size] = whitened = cross @ known.roots[number][groups].swapaxes(1, 2)
             left[rows] -= whitened @ known.whitened[peaks]
         left = (left.reshape(2 * count, -1) @ known.spread).reshape(left.shape)
+        offsets = np.where(alike < 0, self._usual_offsets(points.pivots), self.offsets[alike])
+        allowed_for = np.where(alike < 0, changes[:, 1, 0], self.slopes[alike])
+        shear = np.tile(np.eye(2), (count, 1, 1))
+        shear[:, 0, 1] = -offsets
+        changes = shear @ changes
+        changes[:, 0, 0] += offsets * allowed_for
         return _Parts(changes, shared, left, own, added, owners, shear)

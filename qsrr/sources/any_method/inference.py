@@ -13,7 +13,6 @@ from qsrr.learn.grouped_gaussian import ConditionedInGroups
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.conditioning import (
     MOST_TEACHERS,
-    Conditioning,
     Projection,
     Slack,
 )
@@ -66,8 +65,13 @@ def _instrument(
         before, (state, _, peaks) = state, _round(errors, runs, points, owners, instrument, state)
         expected = replace(runs, times=state.expected_times)
         # At the measured times these would go with each compound's own error, and bias the fit.
-        by_each = read(expected, points.laws, state.slopes, instrument.factors).by_instrument
-        found = likely_instrument(errors, peaks, by_each, instrument.factors)
+        said = read(expected, points.laws, before.slopes, instrument.factors)
+        offsets = _means(owners, -said.by_slope)
+        peaks = peaks._replace(
+            gradients=peaks.gradients + np.outer(offsets, [0, 1]),
+            values=peaks.values + offsets * _means(owners, before.slopes),
+        )
+        found = likely_instrument(errors, peaks, said.by_instrument, instrument.factors)
         step = found.factors - instrument.factors
         instrument = found._replace(factors=instrument.factors + step / (1 + done / 6))
         if np.abs(step / found.errors).max() < 5 * _SETTLED and _is_settled(before, state):
@@ -99,11 +103,11 @@ def _round(
     """Take each time as linear in its law's height and slope, and condition on all of them."""
     laws, counts, factors = points.laws, np.bincount(owners), instrument.factors
     said = read(runs, laws, state.slopes, factors)
-    expected = read(replace(runs, times=state.expected_times), laws, state.slopes, factors)
-    # Otherwise a flatter slope would seem to explain every late peak, the more so the more peaks.
-    offsets = (np.bincount(owners, expected.by_slope - said.by_slope) / counts)[owners]
+    # Only a compound's several runs tell of slopes. Otherwise a slope would be bent to explain
+    # details of the elution order, and the more so the more peaks there are.
+    offsets, slopes = _means(owners, -said.by_slope), _means(owners, state.slopes)
     gradients = np.column_stack([np.ones(len(runs)), -said.by_slope - offsets])
-    values = said.misses - said.by_slope * state.slopes
+    values = said.misses - said.by_slope * state.slopes - offsets * slopes
     teachers = _teachers(runs)
     projection = Projection(errors, points, gradients, teachers, owners)
     least, slack = _least_slack(errors, runs, said.by_time, counts[owners] == 1), state.slack
@@ -118,12 +122,12 @@ def _round(
     misses, surprises = _left_out(projection, known, weights[:, 0], slack)
     heights = said.misses - misses
     times = np.exp(ln_times_by(runs, laws.moved(np.column_stack([heights, state.slopes])), factors))
-    changes = Conditioning(projection, whole, known, weights[:, :1], offsets).errors_of(points)[0]
     own = OwnErrors(
         whole.own,
         whole.local,
         slack.noise > _STRAY * least.noise,
         offsets,
+        slopes,
         teachers,
         weights[:, 1:],
         instrument.correlation,
@@ -133,7 +137,12 @@ def _round(
         runs, gradients, weights[:, 0], whole.noise, surprises, factors, instrument.errors, own=own
     )
     peaks = Peaks(points, gradients, values, whole, owners, _draws(runs.structures))
-    return _State(changes[:, 1, 0].clip(-0.99, 0.99), times, slack), found, peaks
+    return _State(projection.slopes(weights[:, 0]).clip(-0.99, 0.99), times, slack), found, peaks
+
+
+def _means(owners: Ints, values: Floats) -> Floats:
+    """For each peak, that of its compound."""
+    return (np.bincount(owners, values) / np.bincount(owners))[owners]
 
 
 def _least_slack(errors: ErrorModel, runs: MeasuredRuns, by_time: Floats, is_alone: Bools) -> Slack:
@@ -150,7 +159,7 @@ def _wanted_slack(
     projection: Projection, known: ConditionedInGroups, weights: Floats, slack: Slack
 ) -> tuple[Slack, float]:
     """What makes each miss an ordinary one, as Student's t would; and how far off `slack` is."""
-    wanted, drift = Slack(*np.zeros((3, len(weights)))), 0.0
+    wanted, drifts = Slack(*np.zeros((3, len(weights)))), np.zeros(len(weights))
     for rows, near, precision in zip(
         known.groups, projection.closeness, known.precisions, strict=True
     ):
@@ -166,8 +175,8 @@ def _wanted_slack(
             misses = np.einsum("gij,gj->gi", shapes, weights[rows]) * variances
             excess = misses**2 - ordinary * np.maximum(variances - own[rows], 0)
             new[rows] = applies * np.maximum(excess, 0) / _ORDINARY_SQUARE
-            drift = max(drift, np.abs((new[rows] - own[rows]) / variances).max())
-    return wanted, drift
+            drifts[rows] += np.abs((new[rows] - own[rows]) / variances)
+    return wanted, float(np.quantile(drifts, 0.99, method="higher"))
 
 
 def _left_out(

@@ -55,6 +55,7 @@ class OwnErrors:
     is_stray: Bools
     """Whether a peak contradicts its compound's other peaks in the same eluent."""
     offsets: Floats
+    slopes: Floats
     teachers: Ints
     instrument_weights: Floats
     """The derivatives of the weights by ln t0 and by ln dwell time."""
@@ -95,16 +96,17 @@ class Posterior:
         nothing, owners, further = np.zeros(len(self.runs)), owners_of(points), None
         if own := self.own:
             slack = Slack(own.own_slack, own.local_slack, self.slack)
-            teachers, offsets, by_instrument = own.teachers, own.offsets, own.instrument_weights
+            teachers, by_instrument = own.teachers, own.instrument_weights
+            turns = own.offsets, own.slopes
         else:
             slack = Slack(nothing, nothing, self.slack + timing_variances(errors, self.runs))
-            teachers, offsets = np.arange(len(nothing)), nothing
+            teachers, turns = np.arange(len(nothing)), (nothing, nothing)
             further = self.gradients[:, 2:] * [errors.sizes.hold_up, errors.sizes.dwell]
             by_instrument = 0 * further
         projection = Projection(errors, points, self.gradients[:, :2], teachers, owners)
         weights = np.column_stack([self.weights, by_instrument])
         return Conditioning(
-            projection, slack, projection.with_slack(slack, further), weights, offsets
+            projection, slack, projection.with_slack(slack, further), weights, *turns
         )
 
     @property
