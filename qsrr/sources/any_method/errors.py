@@ -24,7 +24,7 @@ _PH_LENGTH = 1.5
 _OTHER_COLUMN = 1.5
 _ALWAYS_CARRIED = 0.5
 # These only matter once compounds are measured. They were chosen on pairs of methods.
-_FOR_LEARNING = {"own_slope": 0.07, "relatives_slope": 0.05, "warp_slope": 0.05, "own_carried": 0.7}
+_FOR_LEARNING = {"own_slope": 0.07, "relatives_slope": 0.05, "warp_slope": 0.08, "own_carried": 0.7}
 _SHARPNESS = 2.0
 _DIGITS, _AT_ONCE = 16, 500
 

@@ -26,7 +26,7 @@ _SETTLED = 0.01
 _PACE = 0.8
 _PEAKS_FOR_INSTRUMENT = 240
 # The squared misses, in their variances, beyond which a compound and a peak get slack.
-_ORDINARY_SQUARE, _ORDINARY_SQUARE_OF_PEAK = 3.0, 9.0
+_ORDINARY_SQUARE, _ORDINARY_SQUARE_OF_PEAK = 3.0, 16.0
 _SAME_CHEMISTRY = 0.98
 _LEAST_NOISE = 1e-3
 _STRAY = 25.0
