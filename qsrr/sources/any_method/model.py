@@ -43,6 +43,8 @@ _ENOUGH_TO_TEST = 5
 # The public laboratories' errors weigh as much as this many of the user's standards.
 _PRIOR_STANDARDS = 8
 _LARGEST_SQUARE = 9.0
+# Factors on a calibration's errors, with which its intervals hold on held-out systems and pairs.
+_WIDTH_OF_OTHERS, _WIDTH_OF_MEASURED = 1.3, 1.1
 
 
 @dataclass(frozen=True)
@@ -199,8 +201,10 @@ class AnyMethodModel(RetentionSource):
         (changes, variances, is_measured), known = self.errors_of(points), self.posterior
         laws = Laws(points.laws.moved(changes[..., 0] + further), points.pivots)
         is_new = known is not None and known.trusts_own_times
-        # How well structures predict says nothing of a compound that is known by its own times.
-        scales = np.where(is_measured & is_new, 1.0, self.widening * self._scale)
+        scales = np.full(len(rows), self.widening * self._scale)
+        if is_new:
+            # How well structures predict says nothing of a compound that has its own times.
+            scales = np.where(is_measured, _WIDTH_OF_MEASURED, _WIDTH_OF_OTHERS * scales)
         floor = np.tile(1e-9 * np.eye(2), (len(rows), 1, 1))
         floor[:, 0, 0] += ((known.misfit if known else 0) / scales) ** 2
         roots = np.linalg.cholesky(variances + floor)
