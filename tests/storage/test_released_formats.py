@@ -4,8 +4,10 @@ import gzip
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -110,3 +112,14 @@ def test_what_version_1_left_unsaid_or_misspelt_is_mended():
     migrate(tree, 1)
     assert tree["knowledge"]["axis"]["solvent"] == "acetonitrile"
     assert protonated["smiles"] == "[O-][n+]1ccccc1"
+
+
+def test_a_stored_calibration_with_an_implausible_dwell_volume_warns(caplog):
+    model = qsrr.load(FIXTURES / "model-2/from-rp")
+    assert "dwell" not in caplog.text
+    known = model.source.posterior
+    runs = replace(known.runs, assumes_dwell=known.runs.times > 0)
+    swollen = replace(known, runs=runs, instrument=np.array([0.0, 3.0]))
+    replace(model, source=replace(model.source, posterior=swollen)).save("own")
+    qsrr.load("own")
+    assert "own: The model estimated a dwell" in caplog.text and "train again" in caplog.text
