@@ -18,7 +18,13 @@ from qsrr.sources.any_method.conditioning import (
 )
 from qsrr.sources.any_method.errors import ErrorModel, Points, owners_of
 from qsrr.sources.any_method.instrument_posterior import Instrument, Peaks, likely_instrument
-from qsrr.sources.any_method.posterior import OwnErrors, Posterior, linearised, ln_times_by
+from qsrr.sources.any_method.posterior import (
+    OwnErrors,
+    Posterior,
+    linearised,
+    ln_times_by,
+    timing_variances,
+)
 from qsrr.sources.any_method.readings import read
 
 _ROUNDS, _ROUNDS_OF_INSTRUMENT, _ROUNDS_OF_SLACK = 5, 10, 4
@@ -28,7 +34,8 @@ _PEAKS_FOR_INSTRUMENT = 240
 # The squared misses, in their variances, beyond which a compound and a peak get slack.
 _ORDINARY_SQUARE, _ORDINARY_SQUARE_OF_PEAK = 3.0, 16.0
 _SAME_CHEMISTRY = 0.98
-_LEAST_NOISE = 1e-3
+_LEAST_NOISE, _LEAST_SHARE = 1e-3, 0.01
+_VAGUE = 0.5  # in ln k
 _STRAY = 25.0
 
 
@@ -146,13 +153,15 @@ def _means(owners: Ints, values: Floats) -> Floats:
 
 
 def _least_slack(errors: ErrorModel, runs: MeasuredRuns, by_time: Floats, is_alone: Bools) -> Slack:
-    """A compound's only time stands for it, however little it says of the others."""
-    sizes = errors.sizes
-    timing = (by_time * sizes.timing * runs.hold_up_times / runs.times) ** 2
-    noise = (by_time * sizes.repeatability) ** 2 + _LEAST_NOISE**2
-    return Slack(
-        is_alone * (timing + noise), 0 * noise, np.where(is_alone, 0.01 * noise, timing + noise)
-    )
+    """A compound's only time stands for it, however little it says of the others.
+
+    The exception is a peak in a steep wash, where very different laws give nearly the same time.
+    """
+    variances = by_time**2 * timing_variances(errors, runs) + _LEAST_NOISE**2
+    is_retained = runs.k_of(runs.times) > 1
+    vague = np.maximum(is_retained * variances / (variances + _VAGUE**2), _LEAST_SHARE)
+    noise = variances * np.where(is_alone, vague, 1)
+    return Slack(variances - noise, 0 * noise, noise)
 
 
 def _wanted_slack(
