@@ -11,7 +11,7 @@ from qsrr.elution.gradient import elute
 from qsrr.elution.laws import NeueKuss
 from qsrr.elution.programs import Program, Programs
 from qsrr.runs.record import MeasuredRuns
-from qsrr.sources.any_method import inference
+from qsrr.sources.any_method import subsets
 from qsrr.sources.any_method.calibration import times_by
 from qsrr.sources.any_method.network import Laws
 from qsrr.sources.any_method.readings import read
@@ -116,7 +116,7 @@ def test_peaks_beyond_the_teachers_still_count(rp, encoded, monkeypatch):
     times, order = true_times(rp, encoded, 2), np.random.default_rng(0).permutation(len(SMILES))
     known, rest = (runs_of(rp, encoded, rows, times) for rows in np.split(order, [200]))
     exact = times_by(knowing(rp, known), rest, rp.points_of(rest))
-    monkeypatch.setattr(inference, "MOST_TEACHERS", 50)
+    monkeypatch.setattr(subsets, "MOST_TEACHERS", 50)
     model = knowing(rp, known)
     assert len(model.posterior.own.teachers) == 50
     assert np.abs(times_by(model, rest, rp.points_of(rest)) - exact).mean() < 0.08

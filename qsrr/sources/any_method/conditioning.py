@@ -1,7 +1,7 @@
 """The errors of any laws, given what was measured.
 
-Compounds inform each other through at most `MOST_TEACHERS` of the peaks, on which all the others
-are projected. With no more peaks than that, the result is exact. A measured compound's own peaks
+Compounds inform each other through some of the peaks, the teachers, on which all the others are
+projected. Where every peak is a teacher, the result is exact. A measured compound's own peaks
 always count for it in full.
 """
 
@@ -16,7 +16,6 @@ from qsrr.arrays import Bools, Floats, Ints
 from qsrr.learn.grouped_gaussian import ConditionedInGroups, groups_by_size
 from qsrr.sources.any_method.errors import ErrorModel, Points, closeness, first_alike
 
-MOST_TEACHERS = 800
 _AT_ONCE = 256
 _NEGLIGIBLE = 1e-10
 _BANDS = 8
