@@ -22,10 +22,10 @@ _ON_ESTIMATES = (
     " 90 % bounds, and the prediction intervals for other methods allow for them."
 )
 _HOW_TO_MEASURE = {
-    HOLD_UP_TIME: "inject uracil or thiourea, which are not retained, and state its time as t0_min",
+    HOLD_UP_TIME: "inject uracil or thiourea, which are not retained. Give that time as t0_min",
     DWELL_TIME: "replace the column with a union, add 0.1 % acetone to B, and record a gradient at"
-    " 265 nm. The signal is halfway up one dwell time later than the program. State that time as"
-    " dwell_min, or the flow times it as dwell_ml,",
+    " 265 nm. The signal is halfway up one dwell time later than the program. Multiply that time"
+    " by the flow, and give it as dwell_ml",
 }
 
 
@@ -83,8 +83,8 @@ def _what_to_measure(learned: pd.DataFrame) -> Iterator[Remark]:
         name = str(doubts.idxmax())
         yield Remark(
             f"The runs do not settle the {name.removesuffix(' (min)')}, so the intervals for other"
-            f" gradients and flows are wider. One measurement would: {_HOW_TO_MEASURE[name]} in"
-            " the method file. Then repeat this step."
+            f" gradients and flows are wider. To measure it, {_HOW_TO_MEASURE[name]} in the"
+            " method. Then make this model again."
         )
 
 
