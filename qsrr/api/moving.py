@@ -132,6 +132,7 @@ def _summary(moved: Moved) -> dict[str, object]:
         "outside_domain": int((is_moved & ~added["in_domain"]).sum()),
         "beyond_standards": int(moved.is_beyond.sum()),
         "used_methods": moved.prepared.guess is not None,
+        "contradicts_methods": moved.contradicts_methods,
         "standards": standards,
         "far_off": standards["name"][standards["far_off"]].tolist(),
         "standards_not_used": [one._asdict() for one in moved.prepared.unused],

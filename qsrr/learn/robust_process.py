@@ -5,7 +5,7 @@ weighted by its likelihood.
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,8 @@ from qsrr.learn.kernels import LINEAR, kernel_matrices
 
 DEGREES = 3.0
 """Of Student's t, which each case's own error follows."""
-_GRID, _ROUNDS = 1024, 8
-_MOST_TO_WEIGH, _NUMBERS_AT_ONCE = 36, 1e6
+_FIRST_GRIDS, _GRID, _ENOUGH_POINTS, _ROUNDS = (256, 256), 512, 40, 8
+_MOST_TO_WEIGH, _NUMBERS_AT_ONCE = 40, 1_000_000
 _FOR_VARIANCES, _ROWS_AT_ONCE = 48, 2000
 
 
@@ -76,6 +76,8 @@ class RobustProcess:
     terms: list[Term]
     rows: Ints = field(default_factory=lambda: np.zeros(0, int))
     values: Floats = field(default_factory=lambda: np.zeros(0))
+    common_doubt: float = 0.0
+    """That of one more unknown factor, on all the terms whose size is in doubt."""
 
     def predict(self) -> Scatter:
         """For a new measurement of each case."""
@@ -111,6 +113,12 @@ class RobustProcess:
         deviation = (chances * np.sqrt(usual + (misses - miss) ** 2)).sum(axis=0)
         return Scatter(self.values - miss, deviation)
 
+    @property
+    def ln_evidence(self) -> float:
+        """How well these terms foresaw the values; only differences between processes matter."""
+        ln_chances = self._fit.ln_chances
+        return float(np.logaddexp.reduce(ln_chances) - np.log(_GRID))
+
     def covariance(self, rows: Ints) -> tuple[Floats, Floats]:
         """With the usual sizes and no measurement: what these cases share, and their variances."""
         shared = sum((term.shared(rows, rows) for term in self.terms), np.zeros(1))
@@ -118,15 +126,28 @@ class RobustProcess:
 
     @cached_property
     def _fit(self) -> _Fit:
-        factors = np.exp(2 * _normal_grid(len(self.terms)) * [term.doubt for term in self.terms])
-        every = np.arange(len(self.rows))
-        if len(every) > _MOST_TO_WEIGH:  # some of many values narrow the grid down
-            some = np.linspace(0, len(every) - 1, _MOST_TO_WEIGH).astype(int)
-            best_first = np.argsort(-self._fitted(factors, some).ln_chances, kind="stable")
-            factors = factors[best_first[: max(2, int(_NUMBERS_AT_ONCE / len(every) ** 2))]]
-        return self._fitted(factors, every)
+        """The grid moves toward the likely sizes, and its weights make up for that.
 
-    def _fitted(self, factors: Floats, chosen: Ints) -> _Fit:
+        Some of many values suffice to place it, and only its best points then get them all.
+        """
+        count, doubts = len(self.rows), np.array([term.doubt for term in self.terms])
+        some = np.linspace(0, count - 1, min(count, _MOST_TO_WEIGH)).astype(int)
+        loadings = np.vstack([np.diag(doubts), self.common_doubt * (doubts > 0)])
+        grid = _normal_grid(len(loadings))
+        centre, spread = np.zeros_like(grid[0]), np.ones_like(grid[0])
+        for size in (*_FIRST_GRIDS, _GRID):
+            points = centre + spread * grid[:size]
+            ln_priors = ((grid[:size] ** 2 - points**2) / 2 + np.log(spread)).sum(axis=1)
+            fit = self._fitted(np.exp(2 * points @ loadings), ln_priors, some)
+            chances = _tempered(fit.ln_chances)
+            mean = chances @ points
+            centre, spread = mean, np.sqrt((chances @ (points - mean) ** 2 + spread**2) / 2)
+        if count == len(some):
+            return fit
+        best = np.argsort(-fit.ln_chances, kind="stable")[: max(2, _NUMBERS_AT_ONCE // count**2)]
+        return self._fitted(fit.factors[best], ln_priors[best], np.arange(count))
+
+    def _fitted(self, factors: Floats, ln_priors: Floats, chosen: Ints) -> _Fit:
         """Student's t as a normal error of unknown variance, by variational Bayes."""
         rows, values, eye = self.rows[chosen], self.values[chosen], np.eye(len(chosen))
         shared = np.tensordot(factors, [term.shared(rows, rows) for term in self.terms], 1)
@@ -140,7 +161,7 @@ class RobustProcess:
             inflation = (DEGREES + squares / own) / (DEGREES + 1)
         known = Conditioned(shared + (own * inflation)[..., None] * eye, values)
         cost = DEGREES * (np.log(inflation) + 1 / inflation).sum(axis=1)
-        ln_chances = -(known.log_determinant + known.misfit + cost) / 2
+        ln_chances = ln_priors - (known.log_determinant + known.misfit + cost) / 2
         return _Fit(factors, known, own * (inflation - 1), ln_chances)
 
 
@@ -149,12 +170,15 @@ def _shares(ln_chances: Floats) -> Floats:
     return chances / chances.sum(axis=0)
 
 
-def _normal_grid(dimensions: int) -> Floats:
-    """Points that cover a standard normal distribution evenly: the sequence of golden ratios."""
-    from scipy.special import ndtri
+def _tempered(ln_chances: Floats) -> Floats:
+    """Shares that are flattened until enough points have a say."""
+    while 1 / ((chances := _shares(ln_chances)) ** 2).sum() < _ENOUGH_POINTS:
+        ln_chances = 0.7 * ln_chances
+    return chances
 
-    ratio = 2.0
-    for _ in range(40):
-        ratio = (1 + ratio) ** (1 / (dimensions + 1))
-    steps = ratio ** -np.arange(1.0, dimensions + 1)
-    return ndtri((0.5 + np.arange(_GRID)[:, None] * steps) % 1).clip(-3, 3)
+
+@cache
+def _normal_grid(dimensions: int) -> Floats:
+    """Points of a standard normal distribution, in opposite pairs. They are always the same."""
+    half = np.random.default_rng(0).normal(size=(_GRID // 2, dimensions))
+    return np.stack([half, -half], axis=1).reshape(_GRID, dimensions)

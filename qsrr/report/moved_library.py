@@ -9,7 +9,8 @@ import pandas as pd
 from qsrr.feedback import counted, some_of
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
-from qsrr.workflows.moving.move import OF_OLD_TIME, OF_STANDARD, OF_STRUCTURE, Moved
+from qsrr.workflows.moving.move import Moved
+from qsrr.workflows.moving.rows import OF_OLD_TIME, OF_STANDARD, OF_STRUCTURE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,6 +84,14 @@ def _on_rows(result: Moved) -> Iterator[Remark]:
         text = f"A typical {100 * result.level:g} % interval is ±{half:.2g} min."
         advice = " A few standards would narrow it; --choose 10 picks them."
         yield Remark(text + advice * result.standards.empty)
+    guess = result.prepared.guess
+    is_assumed = guess and guess.stated[1].dwell_time is None and not guess.own.new.is_isocratic
+    if guess and is_assumed and result.standards.empty:
+        yield Remark(
+            f"The dwell time is taken as {guess.own.new.dwell_time:.2g} min under the new"
+            " method, which the library's one run hardly shows. Give dwell_ml in the method"
+            " files, or run one early and one late standard."
+        )
     if "" in counts:
         reasons = added["status"][added["rt_from"] == ""].value_counts()
         listed = some_of([f"{count} × {reason}" for reason, count in reasons.items()], 3)
@@ -100,6 +109,12 @@ def _on_standards(result: Moved) -> Iterator[Remark]:
     table, has_methods = result.standards, result.prepared.guess is not None
     if table.empty:
         return
+    if result.contradicts_methods:
+        yield caution(
+            "The standards did not move as the two methods say that they should, so the library is"
+            " moved by the standards alone. Check that --from and --to are the right way round, and"
+            " their programs, flows and columns."
+        )
     errors, count = table["error"].abs(), len(table)
     text = (
         f"With each of the {count} standards left out in turn, their mean absolute error (MAE) is"

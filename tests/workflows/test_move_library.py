@@ -54,6 +54,7 @@ def test_each_kind_of_evidence_brings_the_times_closer():
     for table in (by_methods, result.table):
         assert ((table["pred_rt_min_lo"] < NEW) & (table["pred_rt_min_hi"] > NEW)).mean() > 0.8
     assert result.table["pred_rt_min"][SPREAD].tolist() == STANDARDS["rt_min"].tolist()
+    assert not result.summary["contradicts_methods"]
     assert result.summary["loo_mae_min"] == pytest.approx(error(result.table), rel=1)
 
 
@@ -107,6 +108,13 @@ def test_drift_is_followed_by_names_alone_and_a_wrong_standard_is_named(run):
     assert not table["in_domain"][is_late].any()
     assert Path("qsrr-move-library/old_and_new.png").exists()
     assert "stranger" in Path("qsrr-move-library/report.html").read_text(encoding="utf-8")
+
+
+def test_standards_overrule_methods_that_are_the_wrong_way_round():
+    swapped = {"from_method": method(45), "to_method": method(15)}
+    result = qsrr.move_library(LIBRARY, **swapped, standards=STANDARDS)
+    assert result.summary["contradicts_methods"]
+    assert error(result.table) < 0.3
 
 
 def test_retention_indices_become_times():

@@ -29,9 +29,10 @@ def choose(prepared: Prepared, count: int) -> pd.DataFrame:
     own, size = whole - np.diag(shared), len(candidates)
     measured = Conditioned(shared[size:, size:] + np.diag(own[size:]), np.zeros(len(known)))
     left = shared[:size, :size] - shared[:size, size:] @ measured.gains(shared[:size, size:])
+    # The usual variance is mixed in, or the precise peaks at the front would all be chosen.
     # A compound that may not elute at all is no standard.
     is_late = expected.times[candidates] > (guess.own.new.end if guess else np.inf)
-    noise = np.sqrt(own[:size]) * np.where(is_late, 100, 1)
+    noise = np.sqrt((own[:size] + np.median(own)) / 3) * np.where(is_late, 100, 1)
     chosen = candidates[most_informative(left / np.outer(noise, noise), count)]
     added = pd.DataFrame({"priority": range(1, count + 1)})
     if guess:

@@ -1,6 +1,6 @@
 """What is expected of the new times before any standard is run, and the ways in which it may fail.
 
-The sizes of the terms are those that the `CHOOSING` pairs of benchmarks/method_pairs.py show.
+The terms' sizes and the widths come from the `CHOOSING` pairs of benchmarks/method_pairs.py.
 """
 
 from collections.abc import Callable
@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsrr.arrays import Floats
-from qsrr.learn.robust_process import Term
+from qsrr.arrays import Bools, Floats, Ints
+from qsrr.learn.robust_process import RobustProcess, Term
 from qsrr.sources.any_method.errors import Points
 from qsrr.sources.any_method.network import Laws
 from qsrr.workflows.moving.carrying import Passage
 from qsrr.workflows.moving.first_guess import FirstGuess
 
-_SAME_CHEMISTRY = 0.3
+_SAME_CHEMISTRY = 0.22
 """What a column's age and a fresh eluent change, where another chemistry changes 1."""
-_USUAL_SLOPE = 15.0
+_USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)
+_IF_STATED = {"t0": 0.5, "dwell": 0.15}
+"""The share of its error that a time still has when the method states it."""
 
 
 class Structures(NamedTuple):
@@ -32,6 +34,12 @@ class Structures(NamedTuple):
 class Expectation(NamedTuple):
     times: Floats
     terms: list[Term]
+    common_doubt: float
+    width: dict[int, float]
+    """A factor on the intervals, for some numbers of standards."""
+
+    def corrected(self, places: Ints, measured: Floats) -> RobustProcess:
+        return RobustProcess(self.terms, places, measured - self.times[places], self.common_doubt)
 
 
 def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
@@ -39,44 +47,75 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
     own, points = guess.own, structures.points
     times, is_measured = own.new_times(), np.isfinite(own.old_times)
     laws = Laws.of(own.shifted()[0].new_laws)
-    slopes, pivots = laws.slopes.clip(3, 80), laws.pivots[:, None]
+    slopes, pivots = laws.slopes.clip(*_SLOPES), laws.pivots[:, None]
     span, alike = _span(times) or 1.0, np.ones((len(times), 1))
     places, change = times[:, None] / span, np.hypot(_SAME_CHEMISTRY, guess.other_chemistry)
-
-    def effect(changed: Callable[[float], Passage], step: float) -> Floats:
-        return (changed(step).new_times() - changed(-step).new_times()) / (2 * step)
-
-    of_ln_k, of_slope = change * effect(own.with_new_heights, 0.2), effect(own.with_slopes, 0.2)
+    of_ln_k, of_slope = change * _effect(own.with_new_heights, 0.2), _effect(own.with_slopes, 0.2)
     of_height = of_ln_k * (slopes / _USUAL_SLOPE) ** 0.3
-    old_t0 = effect(lambda step: own._replace(old=own.old.scaled(step, 0)), 0.1)
-    new_t0 = effect(lambda step: own._replace(new=own.new.scaled(step, 0)), 0.1)
-    old_dwell = effect(lambda step: own._replace(old=own.old.scaled(0, step)), 0.7)
-    new_dwell = effect(lambda step: own._replace(new=own.new.scaled(0, step)), 0.7)
-    by_structure = np.nan_to_num(own.new.times(points.parameters) - times) * guess.has_structure
+    strangeness = np.where(guess.has_structure, (points.disagreements + 0.25) / 1.25, 1) ** 0.8
+    # How far the structure alone would put a compound from where its old time puts it.
+    has_both = guess.has_structure & is_measured
+    pull = change * np.where(has_both, own.new.times(points.parameters) - times, 0)
+    own_pull = pull - _running_median(pull, times, has_both)
     terms = [
-        Term(0.13 * (old_t0 + new_t0), 0.3, alike),
-        Term(0.04 * change * new_t0, 0.8, alike),
-        Term(0.75 * (old_dwell + new_dwell), 0.3, alike),
-        Term(0.17 * change * new_dwell, 1.2, alike),
-        Term(0.14 * of_height, 0.5, alike),
-        Term(0.043 * of_ln_k * slopes * laws.pivots, 0.5, alike),
-        Term(0.1 * of_slope, 0.65, alike),
-        Term(0.075 * of_slope, 0.7, pivots, "matern:0.3"),
-        Term(0.06 * of_height, 0.9, pivots, "matern:0.25"),
-        Term(0.025 * of_height, 0.95, places, "matern:0.1"),
-        Term(0.0045 * span * alike[:, 0], 1.2, places, "matern:0.5"),
+        *_of_instrument(guess, change),
+        Term(0.16 * of_height, 0.45, alike),
+        Term(0.037 * of_ln_k * slopes * laws.pivots, 0.55, alike),
+        Term(0.11 * of_slope, 0.6, alike),
+        Term(0.06 * of_slope, 0.7, pivots, "matern:0.3"),
+        Term(0.056 * of_height, 0.8, pivots, "matern:0.25"),
+        Term(0.023 * of_height, 0.9, places, "matern:0.1"),
+        Term(0.004 * span * alike[:, 0], 1.4, places, "matern:0.5"),
         Term(0.28 * (guess.typical.new_times() - times) * is_measured, 0.2, alike),
-        Term(0.34 * change * by_structure.clip(-2 * of_height, 2 * of_height), 0.8, alike),
-        Term(0.045 * of_height, 0.5, points.bearings, "matern:0.9"),
-        Term(0.038 * of_height, 0.85, points.profiles),
-        Term(0.16 * of_ln_k, 0.6, points.shared[:, :, 0]),
-        Term(0.035 * of_slope, 0.7, points.profiles),
-        Term(0.157 * of_height, 0.6),
-        Term(0.028 * of_slope, 0.6),
-        Term(0.02 * own.new.hold_up_time * alike[:, 0], 0.8),
-        Term(0.7 * np.where(is_measured, 0, guess.unmeasured_errors), 0.0),
+        Term(0.25 * pull, 0.7, alike),
+        Term(0.29 * own_pull, 0.65, alike),
+        Term(0.046 * of_height, 0.6, points.bearings, "matern:0.9"),
+        Term(0.037 * of_height, 0.8, points.profiles),
+        Term(0.17 * of_ln_k, 0.65, points.shared[:, :, 0]),
+        Term(0.034 * of_slope, 0.7, points.profiles),
+        Term(0.13 * of_height * strangeness, 0.6),
+        Term(0.22 * own_pull, 0.75),
+        Term(0.033 * of_slope, 0.55),
+        Term(0.016 * own.new.hold_up_time * alike[:, 0], 0.8),
+        Term(0.9 * np.where(is_measured, 0, guess.unmeasured_errors), 0.0),
     ]
-    return Expectation(times, terms)
+    return Expectation(times, terms, 0.0, {0: 0.74, 3: 0.88})
+
+
+def _of_instrument(guess: FirstGuess, change: float) -> list[Term]:
+    """t0 and the dwell time: what both runs have wrong, and what the new one has wrong alone."""
+    own, alike = guess.own, np.ones((len(guess.own.old_times), 1))
+    old_t0 = _effect(lambda step: own._replace(old=own.old.scaled(step, 0)), 0.1)
+    new_t0 = _effect(lambda step: own._replace(new=own.new.scaled(step, 0)), 0.1)
+    old_dwell = _effect(lambda step: own._replace(old=own.old.scaled(0, step)), 0.7)
+    new_dwell = _effect(lambda step: own._replace(new=own.new.scaled(0, step)), 0.7)
+    for method, of_t0, of_dwell in zip(
+        guess.stated, (old_t0, new_t0), (old_dwell, new_dwell), strict=True
+    ):
+        of_t0 *= _IF_STATED["t0"] if method.t0_min else 1
+        of_dwell *= 1 if method.dwell_time is None else _IF_STATED["dwell"]
+    # A column of another size has other errors of porosity, and is often on another instrument.
+    sizes = {method.column.tube_ml for method in guess.stated}
+    return [
+        Term(0.05 * (old_t0 + new_t0), 0.5, alike),
+        Term((0.12 if len(sizes) > 1 else 0.025 * change) * new_t0, 0.7, alike),
+        Term(0.75 * (old_dwell + new_dwell), 0.45, alike),
+        Term((0.6 if len(sizes) > 1 else 0.15 * change) * new_dwell, 1.1, alike),
+    ]
+
+
+def _effect(changed: Callable[[float], Passage], step: float) -> Floats:
+    return (changed(step).new_times() - changed(-step).new_times()) / (2 * step)
+
+
+def _running_median(values: Floats, times: Floats, is_known: Bools) -> Floats:
+    from scipy.ndimage import gaussian_filter1d, median_filter
+
+    rows, found = np.flatnonzero(is_known), np.zeros(len(values))
+    if len(rows):
+        rows, width = rows[np.argsort(times[rows], kind="stable")], int(2 * np.sqrt(len(rows))) | 1
+        found[rows] = gaussian_filter1d(median_filter(values[rows], width), width / 4)
+    return found
 
 
 def by_old_times(old: Floats, structures: Structures, middle: float, span: float) -> Expectation:
@@ -95,7 +134,8 @@ def by_old_times(old: Floats, structures: Structures, middle: float, span: float
         Term(0.004 * even, 1.45),
         Term(0.005 * rising, 1.35),
     ]
-    return Expectation(np.full(len(old), middle), terms)
+    # Between batches every term is tiny, and between laboratories none is.
+    return Expectation(np.full(len(old), middle), terms, 0.8, {3: 1.15, 6: 0.92})
 
 
 def span_of_new(old: Floats, of_standards: Floats, new: Floats) -> float:

@@ -47,8 +47,10 @@ class FirstGuess:
     """The standard deviation, in minutes, of a time that comes from the structure alone."""
     other_chemistry: float
     """From 0 for the same column and eluents, to 1 for quite different ones."""
-    old: Setup
-    new: Setup
+    stated: tuple[Method, Method]
+    """The old and the new method, without what was assumed or learned."""
+    new_method: Method
+    method_doubt: str
     doubts: list[str]
 
 
@@ -78,7 +80,11 @@ def first_guess(
         new_laws=np.where(has_structure[:, None], passage.new_laws, typical.new_laws),
     )
     change = _other_chemistry(rp, old.method, new.method)
-    return FirstGuess(own, typical, has_structure, errors, change, old, new, doubts)
+    stated = methods[0], methods[1].over(methods[0])
+    doubt = new.doubt or old.doubt
+    return FirstGuess(
+        own, typical, has_structure, errors, change, stated, new.method, doubt, doubts
+    )
 
 
 def _knowing(
@@ -95,6 +101,7 @@ def _knowing(
     if len(rows) == 0:
         return replace(rp, method=stated)
     # More would teach little more, and each of the others still keeps its own time.
+    rows = rows[np.argsort(times[rows], kind="stable")]
     rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_LEARNED).astype(int))]
     structures, ones = [smiles[row] for row in rows], np.ones(len(rows))
     runs = MeasuredRuns(

@@ -122,11 +122,12 @@ def match(
     measured: Measured, library: Measured, movable: Ints
 ) -> tuple[list[Standard], list[Unused]]:
     """By structure, name or identifier. Replicates count as their median."""
-    lookups, unused = _lookups(measured, library), []
+    lookups, unused, unlike = _lookups(measured, library), [], []
     replicates: dict[tuple[int, ...], list[int]] = defaultdict(list)
     labels, numbers = measured.compounds.labels, measured.table.rows
     for row, fault in enumerate(measured.faults):
-        found = _narrowed([rows_of[keys[row]] for keys, rows_of in lookups if keys[row] in rows_of])
+        each = [rows_of[keys[row]] for keys, rows_of in lookups if keys[row] in rows_of]
+        found = _narrowed(each, library)
         peak = library.peak_of(found)
         if not len(found):
             fault = fault or "it is not in the library"
@@ -139,6 +140,11 @@ def match(
             unused.append(Unused(numbers[row], labels[row], fault))
         else:
             replicates[tuple(peak.tolist())].append(row)
+            if len({measured.compounds.smiles[row], library.compounds.smiles[peak[0]]} - {""}) > 1:
+                unlike.append(f"{labels[row]} in row {numbers[row]}")
+    if unlike:
+        text = "found by name or id, though the library has another structure"
+        warn(f"{measured.table.source}: {text}: {some_of(unlike)}.")
     standards = []
     for key, own in replicates.items():
         if not len(kept := measured.peak_of(np.array(own))):
@@ -154,11 +160,12 @@ def match(
     return standards, sorted(unused)
 
 
-def _narrowed(candidates: list[list[int]]) -> Ints:
-    """The first key that is found decides, and later ones may tell its isomers apart."""
+def _narrowed(candidates: list[list[int]], library: Measured) -> Ints:
+    """The first key that is found decides, and later ones may tell isomers' times apart."""
     rows = np.array(candidates[0] if candidates else [], dtype=int)
     for others in candidates[1:]:
-        rows = both if len(both := np.intersect1d(rows, others)) else rows
+        if len(library.peak_of(rows)) < len(rows) and len(both := np.intersect1d(rows, others)):
+            rows = both
     return rows
 
 

@@ -46,6 +46,18 @@ class Prepared:
     def times_of_standards(self) -> Floats:
         return np.array([one.time for one in self.standards])
 
+    def without_methods(self) -> "Prepared":
+        """Only what has an old time is left."""
+        kept, has_value = np.flatnonzero(np.isfinite(self.old_times)), self.library.has_value
+        points, outputs = self.structures
+        return replace(
+            self,
+            rows=self.rows[kept],
+            structures=Structures(points.take(kept), outputs[kept]),
+            guess=None,
+            standards=[one for one in self.standards if has_value[one.in_library[0]]],
+        )
+
 
 def usable_methods(old: Method | None, new: Method | None) -> tuple[Method, Method] | str:
     """Both methods, or why they cannot be used."""
@@ -89,7 +101,7 @@ def prepare(
         smiles = [library.compounds.smiles[row] for row in rows]
         guess = first_guess(rp, smiles, library.values[rows], hidden, methods, resources)
     structures = Structures(
-        _points(rp, hidden.values, guess.new.method if guess else rp.method),
+        _points(rp, hidden.values, guess.new_method if guess else rp.method),
         matrix.values[:, np.array(features.families()) == f"{PRETRAINED}:output"],
     )
     return Prepared(library, rows, faults, structures, guess, found, unused)
