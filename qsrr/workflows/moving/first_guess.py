@@ -13,10 +13,9 @@ from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.errors import carried_between
 from qsrr.sources.any_method.instrument import with_learned_method
 from qsrr.sources.any_method.model import NINETY_PERCENT, AnyMethodModel
-from qsrr.sources.any_method.network import Laws
 from qsrr.workflows.moving.carrying import Passage, Run
 
-_MOST_LEARNED, _ENOUGH_DONORS = 400, 30
+_MOST_LEARNED, _ENOUGH_DONORS = 1000, 30
 _EARLIEST_IN_T0 = 0.7
 # Common analytes over the whole range of polarity. They lend their laws to unknown structures.
 _USUAL_COMPOUNDS = (
@@ -132,18 +131,11 @@ def _laws(
     for own, setup in zip(laws, setups, strict=True):
         estimates = model.estimate_from(matrix, [setup.method], np.zeros(len(times), dtype=int))
         for group in estimates.groups:
-            usual = model.network.laws(matrix.values[group.rows], setup.method)[0]
-            own[group.rows] = _with_slopes_of(usual.parameters, group.law.parameters)
+            own[group.rows] = group.law.parameters
     for group in estimates.groups:
         _, low, high = group.interval(lambda law: runs[1].times(law.parameters), 0.9)
         errors[group.rows] = (high - low) / 2 / NINETY_PERCENT
     return Passage(runs[0], runs[1], laws[0], laws[1], times), errors, estimates.doubts
-
-
-def _with_slopes_of(usual: Floats, learned: Floats) -> Floats:
-    """One run cannot show a slope: what it seems to show belongs to the dwell time as much."""
-    ratios = np.log(usual[:, 1] / learned[:, 1])
-    return Laws.of(learned).moved(np.column_stack([0 * ratios, ratios]))
 
 
 def _take(passage: Passage, rows: Ints) -> Passage:

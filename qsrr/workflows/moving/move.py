@@ -55,7 +55,7 @@ def move(prepared: Prepared, level: float) -> Moved:
     reach = width * ErrorQuantiles.student(DEGREES).size_at(level)
     earliest = _earliest(prepared, expected)
     times = np.maximum(expected.times + changes, earliest)
-    ends = np.maximum(times - reach * deviations, earliest / 2), times + reach * deviations
+    ends = np.maximum(times - reach * deviations, 0.8 * earliest), times + reach * deviations
     count = len(prepared.library.values)
     interval = Interval(*(scattered(one, prepared.rows, count) for one in (times, *ends)))
     origins = np.where(prepared.library.has_value, OF_OLD_TIME, OF_STRUCTURE).astype(object)
@@ -107,9 +107,9 @@ def _earliest(prepared: Prepared, expected: Expectation) -> Floats:
     """A line that is drawn on beyond the first standard must not reach zero."""
     old, measured = prepared.old_times, prepared.times_of_standards
     if prepared.guess:
-        return np.minimum(expected.times, min([prepared.guess.own.new.front, *measured])) / 2
+        return 0.75 * np.minimum(expected.times, min([prepared.guess.own.new.front, *measured]))
     first = old[prepared.places_of_standards].min()
-    return measured.min() * np.minimum(old / first, 1) / 2
+    return np.minimum(old, measured.min() * np.minimum(old / first, 1)) / 2
 
 
 def _left_out(
