@@ -165,7 +165,7 @@ def _old_and_new(result: Moved) -> "Axes":
     if len(standards):
         of_standards = standards["old_ri" if library.is_index else "old_rt_min"]
         _mark(axes, standards, of_standards, standards["measured"], ORANGE)
-    axes.legend(frameon=False, loc="best")
+    axes.legend(frameon=False, loc="upper left")
     return axes
 
 
@@ -197,4 +197,5 @@ def _mark(axes: "Axes", standards: pd.DataFrame, x: pd.Series, y: pd.Series, col
             horizontalalignment="left" if side > 0 else "right",
             verticalalignment="center",
             fontsize=8,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
         )
