@@ -15,12 +15,14 @@ from qsrr.errors import QsrrError
 from qsrr.feedback import counted, note, warn
 from qsrr.files import refuse_read_only
 from qsrr.learn.errors import error_sizes
+from qsrr.locations import input_path
 from qsrr.method.choice import choose_method
 from qsrr.method.description import Method
 from qsrr.prediction.table import OK, beside_input
 from qsrr.redirections import wherever_possible
 from qsrr.report.moved_library import CHOSEN, LEFT_OUT, MOVED, UNUSED, report_choice, report_move
-from qsrr.tables.read import read_table
+from qsrr.tables.formats.choosing import find_library
+from qsrr.tables.read import is_file, read_table
 from qsrr.tables.table import TableOptions
 from qsrr.tables.write import check_output, write_table
 from qsrr.workflows.identification.ion_list import IonList
@@ -67,6 +69,12 @@ def move_library(
         refuse_overwriting(file, inputs, "-o")
         refuse_read_only(file)
         if choose is None and LIBRARY_ENDING.search(file.name):
+            if not (
+                is_file(library) and find_library(input_path(str(library)), str(library), options)
+            ):
+                raise QsrrError(
+                    f"the library is a table, with no spectra for {file}; write a table"
+                )
             export = Export(replace_times=True)
             target = choose_target(export, library, options, file, level, resources)
         else:

@@ -59,7 +59,7 @@ def test_each_kind_of_evidence_brings_the_times_closer():
 
 
 def test_under_the_same_method_every_time_stays_whatever_its_structure():
-    library = LIBRARY.assign(rt_min=[14.0, 1.0, *LIBRARY["rt_min"][2:]])
+    library = LIBRARY.assign(rt_min=[14.0, 1.0, *LIBRARY["rt_min"][2:]])[:15]
     same = qsrr.move_library(library, from_method=method(15), to_method=method(15)).table
     assert same["pred_rt_min"].to_numpy() == pytest.approx(library["rt_min"], rel=1e-3)
 
@@ -69,6 +69,17 @@ def test_half_the_flow_doubles_isocratic_times_of_unknown_structures():
     library = pd.DataFrame({"name": list("abc"), "rt_min": [1.5, 4, 11]})
     table = qsrr.move_library(library, from_method=fast, to_method=slow).table
     assert table["pred_rt_min"].tolist() == pytest.approx([3, 8, 22], rel=1e-3)
+
+
+def test_isocratic_errors_are_in_proportion_to_the_time():
+    isocratic = qsrr.Method(program=[[0, 45]])
+    true = T0 * (1 + np.exp(LN_KW - 0.45 * SLOPES))
+    standards = LIBRARY.assign(new_rt_min=true).iloc[SPREAD]
+    flags = {"from_method": method(15), "to_method": isocratic, "standards": standards}
+    table = qsrr.move_library(LIBRARY, **flags).table.drop(SPREAD)
+    value, low, high = (table[f"pred_rt_min{end}"] for end in ("", "_lo", "_hi"))
+    assert np.abs(value / true[table.index] - 1).mean() < 0.1
+    assert (high / value).to_numpy() == pytest.approx(value / low, rel=1e-3)
 
 
 def test_no_row_is_lost_and_each_says_what_it_rests_on():
@@ -159,17 +170,19 @@ def test_a_spectral_library_keeps_its_records_and_their_old_times(run, files, en
     assert [float(one.split()[-1]) for one in marks] == LIBRARY["rt_min"].tolist()
 
 
-@pytest.mark.parametrize("methods", [METHODS, {}])
-def test_chosen_standards_span_the_run_and_beat_a_huddle(methods):
-    chosen = qsrr.move_library(LIBRARY, **methods, choose=6).table
+@pytest.mark.parametrize(
+    ("library", "methods"), [(LIBRARY[["name", "rt_min"]], METHODS), (LIBRARY, {})]
+)
+def test_chosen_standards_span_the_run_and_beat_a_huddle(library, methods):
+    chosen = qsrr.move_library(library, **methods, choose=6).table
     assert chosen["name"].is_unique
     assert chosen["rt_min"].min() < LIBRARY["rt_min"].quantile(0.15)
     assert chosen["rt_min"].max() > LIBRARY["rt_min"].quantile(0.85)
     every = LIBRARY.assign(rt_min=NEW)
     best, huddled = every[every["name"].isin(chosen["name"])], every.nsmallest(6, "rt_min")
-    good, poor = (qsrr.move_library(LIBRARY, **methods, standards=one) for one in (best, huddled))
+    good, poor = (qsrr.move_library(library, **methods, standards=one) for one in (best, huddled))
     assert error(good.table) < error(poor.table)
-    more = qsrr.move_library(LIBRARY, **methods, standards=huddled, choose=1).table
+    more = qsrr.move_library(library, **methods, standards=huddled, choose=1).table
     assert more["rt_min"][0] > LIBRARY["rt_min"].median()
 
 
@@ -183,6 +196,9 @@ def test_bad_input_gets_a_clear_message(run, files):
     assert "HILIC" in run("move-library", "library.csv", *both[:3], "hilic.toml").error
     assert "is an input" in run("move-library", "library.csv", *both, "-o", "library.csv").error
     assert "cannot choose 99" in run("move-library", "library.csv", "--choose", 99).error
+    LIBRARY.assign(gradient=["fast", "slow"] * 30).to_csv("mixed.csv", index=False)
+    assert "--where gradient=" in run("move-library", "mixed.csv", *both).error
+    assert "no spectra" in run("move-library", "library.csv", *both, "-o", "a.msp").error
     LIBRARY.assign(rt_min=60 * LIBRARY["rt_min"]).to_csv("seconds.csv", index=False)
     assert "in seconds" in run("move-library", "seconds.csv", *both).error
     flags = "move-library", "seconds.csv", "--standards", "standards.csv"

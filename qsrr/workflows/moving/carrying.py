@@ -30,12 +30,15 @@ class Run:
     @classmethod
     def of(cls, setup: Setup) -> "Run":
         if (own := setup.own_program()) is None:
-            raise QsrrError(f"{setup.given.name} has no program, and its times depend on that")
+            raise QsrrError("the old method has no program; an isocratic one is such as [[0, 40]]")
         method, program = setup.method, own[1]
+        if method.hold_up_time is None:
+            raise QsrrError(
+                "the methods need the column's hold-up time: give t0_min, or flow_ml_min with the"
+                " column's length_mm and diameter_mm"
+            )
         end = program.times[-1] - program.delay or np.inf
-        return cls(
-            program.to_its_top(), method.required_hold_up_time(), method.dwell_time or 0, end
-        )
+        return cls(program.to_its_top(), method.hold_up_time, method.dwell_time or 0, end)
 
     def _each(self, count: int) -> Programs:
         return Programs.of([self.program]).take(np.zeros(count, dtype=int))

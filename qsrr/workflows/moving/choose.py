@@ -20,7 +20,7 @@ def choose(prepared: Prepared, count: int) -> pd.DataFrame:
     """The library's rows, best first. They add most to any standards that were already run."""
     guess, old, known = prepared.guess, prepared.old_times, prepared.places_of_standards
     structures = prepared.structures
-    expected = by_methods(guess, structures) if guess else by_old_times(old, structures, 0.0, 1.0)
+    expected = by_methods(guess, structures) if guess else by_old_times(old, structures, 1.0, 1.0)
     candidates = _candidates(prepared)
     if not 1 <= count <= len(candidates):
         usable = counted(len(candidates), "usable compound")

@@ -18,6 +18,7 @@ from qsrr.workflows.moving.first_guess import FirstGuess
 _SAME_CHEMISTRY = 0.22
 """What a column's age and a fresh eluent change, where another chemistry changes 1."""
 _USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)
+_NEARLY_ISOCRATIC, _LARGEST_LN_FACTOR = 0.6, 7.0
 _IF_STATED = {"t0": 0.5, "dwell": 0.15}
 """The share of its error that a time still has when the method states it."""
 
@@ -32,14 +33,26 @@ class Structures(NamedTuple):
 
 
 class Expectation(NamedTuple):
+    """The terms describe changes of `times`, in minutes as long as they are small."""
+
     times: Floats
+    is_isocratic: Bools
+    """For a compound that elutes at all but one strength, the changes act on ln t."""
     terms: list[Term]
     common_doubt: float
     width: dict[int, float]
     """A factor on the intervals, for some numbers of standards."""
 
     def corrected(self, places: Ints, measured: Floats) -> RobustProcess:
-        return RobustProcess(self.terms, places, measured - self.times[places], self.common_doubt)
+        times = self.times[places]
+        in_proportion = times * np.log(measured / times)
+        changes = np.where(self.is_isocratic[places], in_proportion, measured - times)
+        return RobustProcess(self.terms, places, changes, self.common_doubt)
+
+    def after(self, changes: Floats, places: Ints | slice = slice(None)) -> Floats:
+        times = self.times[places]
+        in_proportion = times * np.exp(np.minimum(changes / times, _LARGEST_LN_FACTOR))
+        return np.where(self.is_isocratic[places], in_proportion, times + changes)
 
 
 def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
@@ -79,7 +92,8 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
         Term(0.016 * own.new.hold_up_time * alike[:, 0], 0.8),
         Term(0.9 * np.where(is_measured, 0, guess.unmeasured_errors), 0.0),
     ]
-    return Expectation(times, terms, 0.0, {0: 0.74, 3: 0.88})
+    is_isocratic = own.new.is_isocratic | (of_ln_k / change > _NEARLY_ISOCRATIC * times)
+    return Expectation(times, is_isocratic, terms, 0.0, {0: 0.74, 3: 0.88})
 
 
 def _of_instrument(guess: FirstGuess, change: float) -> list[Term]:
@@ -135,7 +149,9 @@ def by_old_times(old: Floats, structures: Structures, middle: float, span: float
         Term(0.005 * rising, 1.35),
     ]
     # Between batches every term is tiny, and between laboratories none is.
-    return Expectation(np.full(len(old), middle), terms, 0.8, {3: 1.15, 6: 0.92})
+    return Expectation(
+        np.full(len(old), middle), np.zeros(len(old), bool), terms, 0.8, {3: 1.15, 6: 0.92}
+    )
 
 
 def span_of_new(old: Floats, of_standards: Floats, new: Floats) -> float:

@@ -13,7 +13,8 @@ from qsrr.describing.compounds import Compounds, read_compounds
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import note, some_of, warn
-from qsrr.tables.columns.headers import INDEX, NAME, RETENTION, STRUCTURE
+from qsrr.tables.columns.header_checks import with_role
+from qsrr.tables.columns.headers import GRADIENT, INDEX, NAME, RETENTION, STRUCTURE, meaning_of
 from qsrr.tables.columns.numbers import read_numbers
 from qsrr.tables.columns.roles import describe_columns, find_column, is_placeholder, require_column
 from qsrr.tables.picking import for_second_table
@@ -24,6 +25,7 @@ from qsrr.tables.table import Table, TableOptions
 
 MOST_ROWS = 200_000
 _IDENTIFIER = re.compile(r"(compound|feature|mol|db)?id|cas(no|nr|rn|number)?|inchikey")
+_NEW = re.compile(r"^new[\W_]*|[\W_]+new(?![a-z])", re.I)
 _SAME_PEAK = 0.02
 """Times of one compound that differ by less than this share of a usual time are one peak."""
 
@@ -82,10 +84,10 @@ def read_measured(table: Table, resources: Resources, may_be_indices: bool) -> M
     is_index = column.kind == INDEX
     if not (column.is_time or is_index and may_be_indices):
         raise QsrrError(
-            f"{table.source}: '{column.header}' is no retention time, and this needs one"
+            f"{table.source}: '{column.header}' is no retention time. Only a library that is moved"
+            " without methods may have retention indices instead"
         )
-    for varied in varied_conditions(table, used=[column.header]):
-        raise mixed_rows(table, varied.header, list(range(len(table))))
+    _refuse_several_methods(table, column.header)
     chosen = {role: find_column(table, role) for role in (STRUCTURE, NAME)} | {RETENTION: column}
     note(f"{table.source}: {describe_columns(chosen)}.")
     values, faults = (
@@ -104,10 +106,32 @@ def read_measured(table: Table, resources: Resources, may_be_indices: bool) -> M
     return found.without(is_stray, "the time is far beyond the others; is it in seconds?")
 
 
+def _refuse_several_methods(table: Table, of_times: str) -> None:
+    varied = [one.header for one in varied_conditions(table, used=[of_times])]
+    pooled = {table.find(name) for name in table.options.pool or ()}
+    if (own := find_column(table, GRADIENT)) and len(set(table.text(own.header)) - {""}) > 1:
+        varied += [own.header] * (own.header not in pooled)
+    if varied:
+        raise mixed_rows(table, varied[0], list(range(len(table))))
+
+
+def _with_new_times(table: Table) -> Table:
+    """A copy of the library's rows keeps their old times, and gains a column such as new_rt_min."""
+    table = (
+        replace(table, source="the table of standards") if table.source == "the input" else table
+    )
+    for header in table.columns:
+        meaning = meaning_of(rest := _NEW.sub("", header))
+        if rest != header and meaning and meaning.role == RETENTION:
+            frame = table.frame.drop(columns=[*with_role(table, RETENTION)], errors="ignore")
+            return replace(table, frame=frame.assign(**{rest: table.frame[header]}), sample=None)
+    return table
+
+
 def read_standards_table(source: Source, options: TableOptions) -> Table:
     """The options describe the library, and apply here only if the table cannot do without them."""
     with suppress(QsrrError):
-        table = read_table(source)
+        table = _with_new_times(read_table(source))
         require_column(table, RETENTION)
         stated = {
             key: header
@@ -115,7 +139,7 @@ def read_standards_table(source: Source, options: TableOptions) -> Table:
             if (header := getattr(options, key)) and (table.find(header) or header == "none")
         }
         return replace(table, options=TableOptions(**stated, pool=options.pool))
-    return read_table(source, for_second_table(options))
+    return _with_new_times(read_table(source, for_second_table(options)))
 
 
 def match(
@@ -155,6 +179,13 @@ def match(
         peak = np.array(key)[np.lexsort((~np.isin(key, movable), ~library.has_value[list(key)]))]
         time = float(np.median(measured.values[kept]))
         standards.append(Standard(labels[kept[0]], numbers[kept[0]], time, peak))
+    if len(standards) > 1 and all(
+        one.time == library.values[one.in_library[0]] for one in standards
+    ):
+        warn(
+            f"{measured.table.source} has the library's own times. Put the new ones in their"
+            " place, or in a column new_rt_min."
+        )
     if listed := [f"{one.name} in row {one.row}: {one.reason}" for one in sorted(unused)]:
         warn(f"{measured.table.source}: not used as standards: {some_of(listed, 5)}.")
     return standards, sorted(unused)

@@ -48,14 +48,15 @@ def move(prepared: Prepared, level: float) -> Moved:
         _require_enough_standards(prepared)
     expected = by_methods(guess, prepared.structures) if guess else _by_standards(prepared)
     process = expected.corrected(places, measured)
-    if guess and (plain := _if_contradicted(prepared, process)):
+    if guess and (plain := _if_contradicted(prepared, expected, process)):
         return replace(move(plain, level), contradicts_methods=True)
     changes, deviations = process.predict()
     width = np.interp(len(places), [*expected.width], [*expected.width.values()])
     reach = width * ErrorQuantiles.student(DEGREES).size_at(level)
     earliest = _earliest(prepared, expected)
-    times = np.maximum(expected.times + changes, earliest)
-    ends = np.maximum(times - reach * deviations, 0.8 * earliest), times + reach * deviations
+    times = np.maximum(expected.after(changes), earliest)
+    low, high = (expected.after(changes + side * reach * deviations) for side in (-1, 1))
+    ends = np.maximum(low, 0.8 * earliest), np.maximum(high, times + (high - low) / 4)
     count = len(prepared.library.values)
     interval = Interval(*(scattered(one, prepared.rows, count) for one in (times, *ends)))
     origins = np.where(prepared.library.has_value, OF_OLD_TIME, OF_STRUCTURE).astype(object)
@@ -93,14 +94,22 @@ def _by_standards(prepared: Prepared) -> Expectation:
     return by_old_times(old, prepared.structures, float(np.median(new)), span)
 
 
-def _if_contradicted(prepared: Prepared, with_methods: RobustProcess) -> Prepared | None:
+def _if_contradicted(
+    prepared: Prepared, expected: Expectation, process: RobustProcess
+) -> Prepared | None:
     """The same without its methods, if the standards are likelier so: a method file is wrong."""
     plain = prepared.without_methods()
     is_testable = len(plain.standards) == len(prepared.standards) >= _ENOUGH_TO_CONTRADICT
     if not (is_testable and _spread_out(plain)):
         return None
     without = _by_standards(plain).corrected(plain.places_of_standards, plain.times_of_standards)
-    return plain if without.ln_evidence > with_methods.ln_evidence + _CLEARLY_LIKELIER else None
+    places = prepared.places_of_standards
+    stretch = (
+        np.log(expected.times[places] / plain.times_of_standards) @ expected.is_isocratic[places]
+    )
+    return (
+        plain if without.ln_evidence > process.ln_evidence + stretch + _CLEARLY_LIKELIER else None
+    )
 
 
 def _earliest(prepared: Prepared, expected: Expectation) -> Floats:
@@ -117,7 +126,7 @@ def _left_out(
 ) -> pd.DataFrame:
     places, measured = prepared.places_of_standards, prepared.times_of_standards
     changes, deviations = process.left_out()
-    predicted = expected.times[places] + changes
+    predicted = expected.after(changes, places)
     misses = np.abs(predicted - measured)
     matters = misses > _MATTERS * np.median(expected.times)
     old = "old_ri" if prepared.library.is_index else "old_rt_min"
@@ -129,10 +138,10 @@ def _left_out(
             old: prepared.old_times[places],
             "measured": measured,
             "predicted": predicted,
-            "low": predicted - reach * deviations,
-            "high": predicted + reach * deviations,
+            "low": expected.after(changes - reach * deviations, places),
+            "high": expected.after(changes + reach * deviations, places),
             "error": predicted - measured,
             **({"methods_alone": expected.times[places]} if prepared.guess else {}),
-            "far_off": matters & (misses > _FAR_OFF * deviations),
+            "far_off": matters & (np.abs(changes - process.values) > _FAR_OFF * deviations),
         }
     ).round(DECIMALS)
