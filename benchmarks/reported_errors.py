@@ -227,18 +227,25 @@ def fitting(folder: Path) -> Rows:
 
 
 def three_gradients(folder: Path) -> Rows:
-    """No compound has a fourth gradient, so other compounds' middle runs are the unseen ones."""
+    """No compound has a fourth gradient, so other compounds' middle runs are the unseen ones.
+
+    Each half takes both parts in turn. A few misassigned peaks make most of the mean error, so
+    with one part each, the ratio would only tell in which half they fell.
+    """
     table = pd.read_csv(folder / "ph_series/retention.csv.gz")
     table = table.query("set == 'test' and temperature_c == 25 and ph == 2.5 and rt_min > t0_min")
     for modifier, runs in table.groupby("modifier"):
         whole = runs.groupby("name").filter(lambda own: len(own) == 3)
         whole = whole[["name", "gradient", "t0_min", "dwell_min", "rt_min"]]
         is_first = whole.groupby("name").ngroup() % 2 == 0
-        said, others = qsrr.fit(whole[is_first], **QUIETLY).info["metrics"], whole[~is_first]
-        is_middle = others["gradient"].str.contains(",90:")
-        result = unseen_runs(qsrr.fit(others[~is_middle], **QUIETLY), others[is_middle], None)
-        which = {"kind": "fit, drug gradients", "size": 2, "set": modifier}
-        yield which | scored(said["loo_mae"], said["loo_rmsep"], result["error"], result["inside"])
+        for is_own in (is_first, ~is_first):
+            said, others = qsrr.fit(whole[is_own], **QUIETLY).info["metrics"], whole[~is_own]
+            is_middle = others["gradient"].str.contains(",90:")
+            result = unseen_runs(qsrr.fit(others[~is_middle], **QUIETLY), others[is_middle], None)
+            which = {"kind": "fit, drug gradients", "size": 2, "set": modifier}
+            yield which | scored(
+                said["loo_mae"], said["loo_rmsep"], result["error"], result["inside"]
+            )
 
 
 def summary(rows: pd.DataFrame) -> pd.Series:

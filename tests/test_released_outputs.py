@@ -8,13 +8,25 @@ import re
 import pytest
 from released_outputs import FIXTURES, RELEASES, copy_inputs, output_of
 
+# `fit` now learns how the column differs from its prior's, so a new model's laws move a little,
+# and a search may end at another run that is about as good. Stored fits predict as they did.
+FITTED_WITH_PRIOR = ("two_gradients", "series")
+OF_THE_RUN_FOUND = (
+    "/(program|gradient|ph|critical_pair)$|^/instrument/(percent_b|time_min)$"
+    "|^/robustness/critical_resolution$"
+    "|^/peaks/(name|standard_smiles|pred_rt_min.*|width_min|phi_at_elution|resolution)$"
+)
 # What the release got wrong: errors and intervals that were too small, and what follows from them.
 CORRECTED = {
     ("sugars", "calibrate"): "/loo_",
     ("theory", "predict"): "_lo$|_hi$",
     **{("olanzapine", name): "_lo$|_hi$|/chance" for name in ("predict", "simulate", "optimize")},
+    **{(group, "fit"): "^/laws/parameters$" for group in FITTED_WITH_PRIOR},
+    ("two_gradients", "predict"): "^/rt_(error_min|p_value|score)$",
     # The next run's chance is now the one that `simulate` gives. It was a rougher figure.
-    **{(group, "optimize"): "^/next_run/chance$" for group in ("two_gradients", "series")},
+    **{
+        (group, "optimize"): f"^/next_run/chance$|{OF_THE_RUN_FOUND}" for group in FITTED_WITH_PRIOR
+    },
     # And `--max-time` is no longer part of a chance; here the last peak comes near that limit.
     ("rp", "optimize"): "^(/next_run)?/chance$",
 }
@@ -29,6 +41,11 @@ NEAR = {
     "/pred_rt_min$": {"rel": 0.05},
     "/pred_": {"rel": 0.15},
     "/metrics/": {"rel": 0.3},
+    **EXACT,
+}
+NEAR_A_FIT = {
+    "/pred_(rt_min|logk)$": {"rel": 0.01},
+    "/pred_|/metrics/(loo|expected)_|/q2$|_resolution$|/last_peak_min$|/chance$": {"rel": 0.2},
     **EXACT,
 }
 # Runs unlike the measured ones rest on the slopes. 0.1 in log k is a quarter of an isocratic time.
@@ -89,7 +106,8 @@ def test_commands_give_what_a_release_gave(release, group):
         if command == "models":
             now = [row for row in now if row["name"] in {one["name"] for one in before}]
         near = NEAR_IN_OTHER_RUNS if "--at" in command else NEAR
-        found = differences(before, now, near if group in LEARNED_FROM_RP else EXACT)
+        others = NEAR_A_FIT if group in FITTED_WITH_PRIOR else EXACT
+        found = differences(before, now, near if group in LEARNED_FROM_RP else others)
         changes += [(command, *one) for one in found if not re.search(corrected, one[0] or "/")]
         if isinstance(old["printed"], str):
             printed = re.sub(ADDED_COLUMNS, "", new["printed"])

@@ -16,12 +16,23 @@ from qsrr.report.fit import outlier_warnings, report_fit
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.report.separation import FittedCurve, fitted_laws
+from qsrr.sources.across_conditions import shift
 from qsrr.sources.across_conditions.conditions import conditions_in
+from qsrr.sources.across_conditions.model import AcrossConditionsModel
 from qsrr.sources.across_conditions.prior import PH
 from qsrr.workflows.modelling.fit_across import FittedAcross
 
 _MOST_CURVES = 40
 _MOST_RUN_LABELS = 30
+# For each of a shift's numbers: the least that is worth saying, and the words for either sign.
+_DIFFERENCES = {
+    shift.SLOPE: (0.15, "log k falls {} steeply with %B", "more", "less"),
+    shift.CURVATURE: (0.5, "log k against %B is {} curved", "more", "less"),
+    shift.IN_METHANOL: (0.2, "methanol is a {} eluent", "weaker", "stronger"),
+    shift.WITH_HEAT: (0.05, "heat shortens retention {}", "less", "more"),
+    shift.ANION: (0.2, "ionised acids are retained {}", "more", "less"),
+    shift.CATION: (0.2, "protonated bases are retained {}", "more", "less"),
+}
 
 
 def report_fit_across(result: FittedAcross) -> Report:
@@ -29,9 +40,7 @@ def report_fit_across(result: FittedAcross) -> Report:
     tables = {"laws": _law_table(result), "residuals": residuals}
 
     def add_figures(page: Page) -> None:
-        said = (
-            "Each time as fitted, and as the compound's other runs predict it. Crosses count less."
-        )
+        said = "Each time as fitted, and as the other runs predict it. Crosses count less."
         page.figure("residuals", _residual_chart(residuals), said)
         said = "Each model under the usual conditions, which the table's parameters are for."
         page.figure("laws", _law_chart(result), said)
@@ -54,6 +63,11 @@ def _remarks(result: FittedAcross, laws: pd.DataFrame) -> Iterator[Remark]:
         "The runs are taken as reversed-phase. So the fit starts from a prior: how small molecules"
         f" usually behave{by_rp * bool(result.with_structure)}. --law fits the runs alone."
     )
+    if differences := _differences(model):
+        yield Remark(
+            f"Together, the compounds show how this column differs from the prior's: {differences}."
+            " The models allow for that."
+        )
     if fixed := [factor_of(key).name for key, values in model.measured.items() if len(values) == 1]:
         yield Remark(
             f"The runs never vary these: {', '.join(fixed)}. The effect of a change there is what"
@@ -78,11 +92,21 @@ def _remarks(result: FittedAcross, laws: pd.DataFrame) -> Iterator[Remark]:
         yield from outlier_warnings(laws, source)
 
 
+def _differences(model: AcrossConditionsModel) -> str:
+    """Those that are beyond twice their error, and large enough to matter."""
+    mean, errors = model.shift.mean, np.linalg.norm(model.shift.root, axis=1)
+    return "; ".join(
+        words.format(more if mean[place] > 0 else less)
+        for place, (least, words, more, less) in _DIFFERENCES.items()
+        if abs(mean[place]) > max(least, 2 * errors[place])
+    )
+
+
 def _usual_laws(result: FittedAcross) -> Law:
     model = result.source
     usual = model.in_own_buffers(conditions_in(model.method))[None]
     each = [model.shapes_of(number, usual)[0] for number in range(len(model.compounds))]
-    return model.group_of(np.arange(len(each)), each).law
+    return model.group_of(np.arange(len(each)), each, model.spread).law
 
 
 def _law_table(result: FittedAcross) -> pd.DataFrame:

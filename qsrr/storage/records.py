@@ -50,6 +50,7 @@ CLASSES = {
     "ScoutedModel": "qsrr.sources.across_conditions.model.AcrossConditionsModel",
     "LawPrior": "qsrr.sources.across_conditions.prior.LawPrior",
     "Observations": "qsrr.sources.across_conditions.belief.Observations",
+    "Shift": "qsrr.sources.across_conditions.shift.Shift",
     "Spread": "qsrr.sources.across_conditions.groups.Spread",
     "UniversalModel": "qsrr.sources.any_method.model.AnyMethodModel",
     "LawNetwork": "qsrr.sources.any_method.network.LawNetwork",

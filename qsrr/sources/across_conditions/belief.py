@@ -1,5 +1,6 @@
 """One compound's laws under all conditions, given what has been observed of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from qsrr.arrays import Floats, Ints
 from qsrr.learn.gaussian import Conditioned
 from qsrr.sources.across_conditions.prior import LawPrior, Seen
+from qsrr.sources.across_conditions.shift import NO_SHIFT, Shift
 
 _KEPT_SHARE = 0.998
 _CENTRING_ROUNDS = 4
@@ -48,6 +50,8 @@ class Shapes(NamedTuple):
     covariances: Floats
     leverage: Floats
     """The covariance that a unit error in each of the runs would add."""
+    common: Floats
+    """The sources of error that all compounds share, as their column's `Shift` is not exact."""
 
     @property
     def mean(self) -> Floats:
@@ -75,16 +79,26 @@ class Shapes(NamedTuple):
 
 class Belief:
     def __init__(
-        self, prior: LawPrior, observed: Observations, components: Ints | None = None
+        self,
+        prior: LawPrior,
+        observed: Observations,
+        components: Ints | None = None,
+        shift: Shift = NO_SHIFT,
     ) -> None:
-        self.prior, self.observed = prior, observed
+        self.prior, self.observed, self.shift = prior, observed, shift
         self.components = np.arange(len(prior.pka)) if components is None else components
         self._seen = prior.seen(np, self.components, observed.conditions, observed.gradients)
         covariance = prior.covariance(np, self._seen, self._seen) + observed.covariance
-        self._known = Conditioned(covariance, observed.values - self._seen.means)
-        misfits = self._known.misfit + self._known.log_determinant
+        means = self._seen.means + self.effects() @ shift.mean
+        self.known = Conditioned(covariance, observed.values - means)
+        misfits = self.known.misfit + self.known.log_determinant
         self.log_weights = prior.log_weights[self.components] - misfits / 2
         self.weights = _softmax(self.log_weights)
+
+    def effects(self, places: Ints | slice = slice(None)) -> Floats:
+        """Of the shift's numbers on the observations, for the components at these places."""
+        points = self.observed.conditions, self.observed.gradients
+        return self.shift.effects(self.prior, self.components[places], *points)
 
     @property
     def log_evidence(self) -> float:
@@ -101,11 +115,14 @@ class Belief:
         kept, count, prior = self._kept(), len(conditions), self.prior
         components = self.components[kept]
         seen = Seen(*self._seen[:2], *(part[kept] for part in self._seen[2:]))
-        new = prior.seen(
-            np, components, conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1))
+        points = conditions.repeat(3, axis=0), np.tile(np.eye(3), (count, 1))
+        new, effects = (
+            prior.seen(np, components, *points),
+            self.shift.effects(prior, components, *points),
         )
         with_seen = prior.covariance(np, new, seen)
-        means = new.means + (with_seen @ self._known.weights[kept, :, None])[..., 0]
+        means = new.means + (with_seen @ self.known.weights[kept, :, None])[..., 0]
+        means += effects @ self.shift.mean
         size = len(kept), count, 3, -1
         each = Seen(
             new.conditions.reshape(size[1:]),
@@ -114,19 +131,46 @@ class Belief:
             new.factors.reshape(size),
             new.amplitudes.reshape(size),
         )
-        gains = (with_seen @ self._known.inverse[kept]).reshape(size)
+        gains = (with_seen @ self.known.inverse[kept]).reshape(size)
         explained = gains @ with_seen.reshape(size).swapaxes(2, 3)
         weights = self.weights[kept] / self.weights[kept].sum()
         gain = np.tensordot(weights, gains, 1)
         covariances = prior.covariance(np, each, each) - explained
-        return Shapes(weights, means.reshape(size[:3]), covariances, gain @ gain.swapaxes(1, 2))
+        unexplained = effects - gains.reshape(len(kept), 3 * count, -1) @ self.effects(kept)
+        common = np.tensordot(weights, unexplained, 1) @ self.shift.root
+        return Shapes(
+            weights,
+            means.reshape(size[:3]),
+            covariances,
+            gain @ gain.swapaxes(1, 2),
+            common.reshape(count, 3, common.shape[1]),
+        )
+
+    def left_out_by_all(self, shifts: Sequence[Shift]) -> tuple[Floats, Floats]:
+        """As `left_out`, for the last observations, each with a shift learned without its run.
+
+        Gives the misses, and the variances that the shifts' own errors add.
+        """
+        rows, inverse, effects = np.arange(-len(shifts), 0), self.known.inverse, self.effects()
+        changes = np.array([one.mean for one in shifts]) - self.shift.mean
+        left = self.known.misses[..., None] - effects @ changes.T
+        pulls, precisions = inverse @ left, inverse[:, rows, rows]
+        misses = pulls[:, rows, rows] / precisions
+        misfits = (pulls * left).sum(axis=1) - misses**2 * precisions + np.log(precisions)
+        weights = _softmax((self.log_weights + self.known.misfit / 2)[:, None] - misfits / 2)
+        gains = (weights / precisions)[..., None] * inverse[:, rows]
+        unexplained = (gains @ effects).sum(axis=0)
+        common = [
+            np.square(own @ one.root).sum() for own, one in zip(unexplained, shifts, strict=True)
+        ]
+        return (weights * misses).sum(axis=0), np.array(common)
 
     def left_out(self, slack: Floats) -> tuple[Floats, Floats, Floats]:
         """Each observation's miss as the others predict it, that miss's variance, and its density.
 
         `slack` is the part of each one's variance that only says that it is not trusted.
         """
-        misses, variances = self._known.left_out()
+        misses, variances = self.known.left_out()
         trusted = np.maximum(variances - slack, 1e-10)
         weights = _softmax(
             self.log_weights[:, None] + (misses**2 / variances + np.log(variances)) / 2

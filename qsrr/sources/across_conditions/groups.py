@@ -17,6 +17,7 @@ _STEP = 0.01
 _USUAL_DRIFT = 0.3  # as a share of that of a run that went wrong
 _PHI = np.linspace(0, 1, 21)
 _TAILS, _MEDIAN_OF_STUDENT = 4, 0.741
+_NORMAL_90 = 1.645
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ class Spread:
     shared: float
     drift: float
     """How far a run that went wrong is off as a whole, in ln k. That hardly changes the gaps."""
+    ramps_from: float = 1.0
+    """The φ above which the runs were gradients."""
+
+    @property
+    def beyond_the_runs(self) -> "Spread":
+        """Runs that agree well say nothing of a pH, modifier or temperature that they lack."""
+        return replace(self, widening=max(self.widening, 1))
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,9 @@ class MixtureLawGroup(LawGroup):
     ) -> "MixtureLawGroup":
         """Each of `each` is under one condition. Its pivot is where its law is surest."""
         shapes = within_bounds(np.array([one.centre for one in each]))
-        covariances = np.array([one.covariance for one in each])
+        # The column's errors lack the heavy tails of a compound's own, which `errors` has.
+        common = np.array([one.common for one in each]) * _NORMAL_90 / spread.errors.size_at(0.9)
+        covariances = np.array([one.covariance for one in each]) + common @ common.swapaxes(1, 2)
         along = np.array([gradients_at(shapes, np.full(len(each), phi)) for phi in _PHI])
         pivots = _PHI[np.einsum("xcp,cpq,xcq->xc", along, covariances, along).argmin(axis=0)]
         roots = _roots(covariances, gradients_at(shapes, pivots), spread)
@@ -69,7 +79,8 @@ class MixtureLawGroup(LawGroup):
 
     def _changed(self, step: Floats) -> Law:
         """Here `directions` are changes of the shapes."""
-        return rescaled(moved(self.shapes, step, self.pivots), *self.to_phi)
+        law = moved(self.shapes, step, self.pivots, self.spread.ramps_from)
+        return rescaled(law, *self.to_phi)
 
     def interval(self, evaluate: Callable[[Law], Floats], level: float) -> Interval:
         """A new run is off as a whole too; and beyond the runs, their own errors are magnified."""
@@ -80,13 +91,14 @@ class MixtureLawGroup(LawGroup):
             moved = [evaluate(self._changed(_STEP * one + 0 * self.shapes)) for one in sources]
             *of_runs, whole = np.nan_to_num(np.square(moved - own.value), posinf=0) / _STEP**2
             excess = np.sqrt(np.maximum(sum(of_runs) - whole, 0) + _USUAL_DRIFT**2 * whole)
-        excess *= self.spread.drift * self.errors.size_at(level)
+        excess *= min(self.spread.widening, 1) * self.spread.drift * self.errors.size_at(level)
         return own.widened(np.array([excess, -excess]))
 
     def draws(self, count: int, rng: np.random.Generator) -> Law:
         """A component of each compound's mixture, and about it an error with Student's tails."""
         spread, along = self.spread, gradients_at(self.shapes, self.pivots)
         common = rng.normal(size=count)
+        of_column = rng.normal(scale=spread.widening, size=(count, self.each[0].common.shape[1]))
         scale = spread.errors.size_at(0.5) / _MEDIAN_OF_STUDENT
         changes = np.empty((count, len(self.each), 3))
         for place, one in enumerate(self.each):
@@ -95,10 +107,11 @@ class MixtureLawGroup(LawGroup):
             units[:, 0] = np.sqrt(spread.shared) * common + np.sqrt(1 - spread.shared) * units[:, 0]
             units *= scale * np.sqrt(_TAILS / rng.chisquare(_TAILS, (count, 1)))
             roots = _roots(one.covariances, along[place], spread)
-            offsets = one.means[drawn] - self.shapes[place]
+            offsets = one.means[drawn] - self.shapes[place] + of_column @ one.common.T
             changes[:, place] = offsets + np.einsum("dpq,dq->dp", roots[drawn], units)
         shapes, pivots = np.tile(self.shapes, (count, 1)), np.tile(self.pivots, count)
-        return rescaled(moved(shapes, changes.reshape(-1, 3), pivots), *self.to_phi)
+        law = moved(shapes, changes.reshape(-1, 3), pivots, spread.ramps_from)
+        return rescaled(law, *self.to_phi)
 
 
 def _roots(covariances: Floats, along: Floats, spread: Spread) -> Floats:

@@ -11,7 +11,7 @@ from qsrr.describing.compounds import Compounds
 from qsrr.describing.pool import Resources
 from qsrr.method.capabilities import Capabilities
 from qsrr.method.description import Method
-from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors
+from qsrr.method.factors import MODIFIER, PH, TEMPERATURE, Factors, factor_of
 from qsrr.method.setup import Setup
 from qsrr.method.strength import Line
 from qsrr.sources.across_conditions import prior as priors
@@ -19,6 +19,7 @@ from qsrr.sources.across_conditions.belief import Belief, Observations, Shapes
 from qsrr.sources.across_conditions.conditions import conditions_in
 from qsrr.sources.across_conditions.groups import MixtureLawGroup, Spread
 from qsrr.sources.across_conditions.setup import AcrossConditionsSetup
+from qsrr.sources.across_conditions.shift import NO_SHIFT, Shift
 from qsrr.sources.estimates import Estimates
 from qsrr.sources.fitted.model import FittedModel
 
@@ -34,7 +35,8 @@ _CONDITIONS_AT_ONCE = 64
 class AcrossConditionsModel(FittedModel):
     """It keeps its prior, and for each of its compounds what was `observed` and its likely
     `components`. `to_phi` has the offset and the factor from its strength to φ. `volatile` has
-    for each measured pH the share of its runs whose buffer was volatile."""
+    for each measured pH the share of its runs whose buffer was volatile. `shift` is how its
+    column differs from the prior's."""
 
     prior: priors.LawPrior
     observed: list[Observations]
@@ -43,6 +45,7 @@ class AcrossConditionsModel(FittedModel):
     to_phi: list[float]
     spread: Spread
     volatile: list[float] = field(default_factory=list)
+    shift: Shift = NO_SHIFT
 
     @cached_property
     def can(self) -> Capabilities:
@@ -62,14 +65,25 @@ class AcrossConditionsModel(FittedModel):
             distinct, places = np.unique(conditions[of_row[own]], axis=0, return_inverse=True)
             shapes = self.shapes_of(number, distinct)
             rows, each = rows + own, each + [shapes[place] for place in places]
-        if rows:
-            estimates.groups = [self.group_of(np.array(rows), each)]
+        is_beyond = np.array([self._is_wider(one) for one in methods])[of_row[rows]]
+        for wider in np.unique(is_beyond):
+            places = np.flatnonzero(is_beyond == wider)
+            spread = self.spread.beyond_the_runs if wider else self.spread
+            estimates.groups.append(
+                self.group_of(np.array(rows)[places], [each[one] for one in places], spread)
+            )
         return estimates
 
-    def group_of(self, rows: Ints, each: list[Shapes]) -> MixtureLawGroup:
+    def _is_wider(self, method: Method) -> bool:
+        """Whether the method lies beyond the conditions for which the intervals were narrowed."""
+        return self.spread.widening < 1 and any(
+            factor_of(key).beyond(method, values, False) for key, values in self.measured.items()
+        )
+
+    def group_of(self, rows: Ints, each: list[Shapes], spread: Spread) -> MixtureLawGroup:
         assert self.axis is not None
         return MixtureLawGroup.of(
-            rows, each, Line(*self.to_phi), self.spread, self.axis.low, self.axis.high
+            rows, each, Line(*self.to_phi), spread, self.axis.low, self.axis.high
         )
 
     @cached_property
@@ -79,15 +93,15 @@ class AcrossConditionsModel(FittedModel):
     def shapes_of(self, number: int, conditions: Floats) -> list[Shapes]:
         if number not in self._beliefs:
             self._beliefs[number] = Belief(
-                self.prior, self.observed[number], self.components[number]
+                self.prior, self.observed[number], self.components[number], self.shift
             )
         found = []
         for first in range(0, len(conditions), _CONDITIONS_AT_ONCE):
-            weights, means, covariances, leverage = self._beliefs[number].under(
+            weights, means, covariances, leverage, common = self._beliefs[number].under(
                 conditions[first:][:_CONDITIONS_AT_ONCE]
             )
             found += [
-                Shapes(weights, means[:, n], covariances[:, n], leverage[n])
+                Shapes(weights, means[:, n], covariances[:, n], leverage[n], common[n])
                 for n in range(means.shape[1])
             ]
         return found

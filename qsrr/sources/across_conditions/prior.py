@@ -23,7 +23,7 @@ PH, METHANOL, STRONGER, HEAT, VOLATILE = range(5)
 OWN_FEATURES = (0, 1, 2, 0, 1, 2, 0, 1, 0, 0, 0, 1)
 GROUP_FEATURES = (0, 1, 2, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0)
 PH_KNOTS = range(3, 11)
-_MOVES = list(OWN_FEATURES + 2 * GROUP_FEATURES)
+MOVES = list(OWN_FEATURES + 2 * GROUP_FEATURES)
 
 
 class Seen(NamedTuple):
@@ -68,8 +68,8 @@ class LawPrior:
     error_sizes: Array
     """Quantiles of the standardised errors of compounds that the prior never saw."""
 
-    def seen(self, xp: Any, components: Array, conditions: Array, gradients: Array) -> Seen:
-        """`conditions` is (…, points, 5), and `gradients` (…, points, 3); `components` is (…)."""
+    def features(self, xp: Any, components: Array, conditions: Array) -> tuple[Array, Array]:
+        """Also the states: 1, the shares of anion and of cation, and nearness to a midpoint."""
         ph, methanol, stronger, heat, is_volatile = (conditions[..., column] for column in range(5))
         steps = xp.stack([(1 + xp.tanh(1.4 * (ph - knot))) / 2 for knot in PH_KNOTS], -1)
         offsets = steps @ self.ph_offsets
@@ -94,14 +94,19 @@ class LawPrior:
             features += [share * acidity**2]
             each = (zero, (kind == ACID) * share, (kind == BASE) * share, near)
             states = [old + new for old, new in zip(states, each, strict=True)]
-        design, family = xp.stack(features, -1) * gradients[..., _MOVES], self.family[components]
+        return xp.stack(features, -1), xp.stack(states, -1)
+
+    def seen(self, xp: Any, components: Array, conditions: Array, gradients: Array) -> Seen:
+        """`conditions` is (…, points, 5), and `gradients` (…, points, 3); `components` is (…)."""
+        features, states = self.features(xp, components, conditions)
+        design, family = features * gradients[..., MOVES], self.family[components]
         width = self.widths[components][..., None, None]
         return Seen(
             conditions,
             gradients,
             (design @ self.means[family][..., None])[..., 0],
             width * design @ self.roots[family],
-            width * xp.sqrt(xp.stack(states, -1) @ self.amplitudes),
+            width * xp.sqrt(states @ self.amplitudes),
         )
 
     def covariance(self, xp: Any, first: Seen, second: Seen) -> Array:

@@ -12,6 +12,7 @@ from qsrr.elution.laws import NeueKuss
 _AT, _UNIT = 0.3, 10.0
 _CURVATURES = (-0.3, 6.0)
 _LEAST_SLOPE = 0.02
+_STEEPER = (0.2, 3.0)
 _STEP = 1e-4
 
 
@@ -42,17 +43,27 @@ def gradients_at(shapes: Floats, phi: Floats) -> Floats:
     return derivatives(lambda each: [law_of(shapes + one).ln_k(phi) for one in each], steps)[1]
 
 
-def moved(shapes: Floats, changes: Floats, pivots: Floats) -> NeueKuss:
-    """The changed laws. At the pivots, where runs have pinned them, only the first order counts."""
+def moved(shapes: Floats, changes: Floats, pivots: Floats, ramps_from: float = 1.0) -> NeueKuss:
+    """The changed laws. At the pivots, where runs have pinned them, only the first order counts.
+
+    Above the φ `ramps_from`, the runs were gradients, which pin a time and not one ln k. A law
+    that is c times as steep keeps that time if its ln k at the pivot rises by c − 1 − ln c.
+    """
     wanted = law_of(shapes).ln_k(pivots) + (gradients_at(shapes, pivots) * changes).sum(axis=1)
     law = _falling(law_of(shapes + changes), pivots)
+    steeper = (_slopes(law, pivots) / _slopes(law_of(shapes), pivots)).clip(*_STEEPER)
+    wanted += (pivots > ramps_from) * (steeper - 1 - np.log(steeper))
     return NeueKuss(law.parameters + np.outer(wanted - law.ln_k(pivots), [1, 0, 0]))
+
+
+def _slopes(law: NeueKuss, phi: Floats) -> Floats:
+    _, s1, s2 = law.parameters.T
+    return np.maximum((s1 - 2 * s2 * (1 + s2 * phi)) / (1 + s2 * phi) ** 2, _LEAST_SLOPE)
 
 
 def _falling(law: NeueKuss, pivots: Floats) -> NeueKuss:
     """With the same slope at the pivots, and no more curvature than lets k fall up to φ = 1."""
-    ln_kw, s1, s2 = law.parameters.T
-    slopes = np.maximum((s1 - 2 * s2 * (1 + s2 * pivots)) / (1 + s2 * pivots) ** 2, _LEAST_SLOPE)
+    (ln_kw, _, s2), slopes = law.parameters.T, _slopes(law, pivots)
     room = np.sqrt(2 * (1 - pivots) / slopes) - pivots
     s2 = np.minimum(s2, 1 / np.maximum(room, 1e-9))
     stretch = 1 + s2 * pivots

@@ -110,8 +110,9 @@ def _expected_times(
         np.vstack([getattr(one, key) for one in shapes])[None] for key in ("centre", "covariance")
     )
     run = runs.take(np.full(len(peaks), row))
+    none = 0 * covariances[0]
     ln_times, spreads = expected_by(
-        run, Shapes(np.ones(1), means, covariances, 0 * covariances[0]), float(prior.scatter[0])
+        run, Shapes(np.ones(1), means, covariances, none, none), float(prior.scatter[0])
     )
     return ln_times, np.hypot(spreads, _LEAST_SPREAD)
 

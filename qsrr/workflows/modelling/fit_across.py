@@ -10,25 +10,25 @@ from qsrr.arrays import Bools, Floats, Ints
 from qsrr.describing.pool import Resources
 from qsrr.feedback import some_of
 from qsrr.learn.errors import left_out_sizes
-from qsrr.learn.intervals import ErrorQuantiles, widening
 from qsrr.method.factors import MODIFIER, factor_of, factors_of
 from qsrr.method.strength import phi_of, with_solvent
 from qsrr.runs.record import MeasuredRuns
 from qsrr.runs.replicates import list_replicates, replicate_sets
 from qsrr.runs.table import RunTable
-from qsrr.sources.across_conditions.belief import NOTHING, Belief, Observations
+from qsrr.sources.across_conditions.belief import NOTHING, Observations
+from qsrr.sources.across_conditions.column import RUN_LEEWAY, learn_column, left_out_and_spread
 from qsrr.sources.across_conditions.conditions import conditions_in, volatile_share
 from qsrr.sources.across_conditions.from_structure import expected_of
-from qsrr.sources.across_conditions.groups import Spread
 from qsrr.sources.across_conditions.model import AcrossConditionsModel
 from qsrr.sources.across_conditions.narrowing import (
     Narrowed,
+    by_programs,
     in_order_of,
     narrow,
     shared_misses,
     through_each,
 )
-from qsrr.sources.across_conditions.prior import LawPrior, bundled_prior
+from qsrr.sources.across_conditions.prior import bundled_prior
 from qsrr.sources.across_conditions.shapes import law_of
 from qsrr.sources.any_method.model import AnyMethodModel
 from qsrr.sources.fitted.contradictions import BACKWARD, reversed_pairs, worded_outliers
@@ -37,14 +37,9 @@ from qsrr.tables.columns.headers import ANY_ORGANIC
 from qsrr.workflows.modelling.fit import Fitted
 from qsrr.workflows.modelling.scouting_runs import Scouting
 
-_SCATTERS = (0.1, 0.3, 1.0, 2.0, 4.0, 10.0)
-_SURE_ENOUGH = 3.0
-_JUDGED_BY = 15
 _SLOW = 0.4
 _MISSED = 0.15
 _UNLESS = "unless it is unlike a small molecule"
-_DRIFT = 0.1  # chosen for the intervals' coverage on the training part of the pH series
-_PRIOR_RUNS = 40
 _MOST_COMPONENTS = 120
 
 
@@ -68,20 +63,20 @@ def fit_across(scouting: Scouting, rp: AnyMethodModel | None, resources: Resourc
     numbers, run_names = pd.factorize(pd.Series(labels))
     runs = scouting.for_prior(peaks.with_times_of_k().merged(sets), numbers)
     expected = _expected(scouting, rp, resources)
-    found = narrow(prior, runs, expected, scatter := float(prior.scatter[0]))
-    if (factor := _likeliest_scatter(prior, found)) != 1:
-        found = narrow(prior, runs, expected, scatter := factor * scatter)
-    if len(astray := np.unique(owners[_is_missed(runs, found)])):
-        some = runs.take(np.flatnonzero(np.isin(owners, astray)))
-        some = replace(some, owners=np.searchsorted(astray, some.owners))
-        for number, one in zip(
-            astray, narrow(prior, some, [expected[n] for n in astray], scatter, _SLOW), strict=True
-        ):
+    learned = learn_column(prior, runs, expected)
+    found = learned.found
+    if len(astray := np.unique(owners[_is_missed(runs, found, _fitted_shapes(runs, found))])):
+        some, own = runs.of_compounds(astray), [expected[n] for n in astray]
+        slowly = narrow(prior, some, own, learned.scatter, _SLOW, learned.shift)
+        for number, one in zip(astray, slowly, strict=True):
             found[number] = one
+    shapes = _fitted_shapes(runs, found)
+    misses, spread = left_out_and_spread(prior, runs, learned)
     rows = [table.row_numbers(peaks.rows[own]) for own in sets]
     about = {"name": [compounds.names[owner] for owner in owners], "run": labels, "rows": rows}
-    is_bad, has_minutes = shared_misses(runs, found) > 0, np.isfinite(measured.hold_up_times)
-    residuals = pd.DataFrame(about | _residuals(runs, found, has_minutes))
+    is_bad = shared_misses(runs, found, RUN_LEEWAY) > 0
+    has_minutes = np.isfinite(measured.hold_up_times)
+    residuals = pd.DataFrame(about | _residuals(runs, found, shapes, misses, has_minutes))
     residuals["counts_less"] |= is_bad[numbers]
     named = np.array([f"'{run}' (row {own})" for run, own in zip(labels, rows, strict=True)])
     doubts = [
@@ -92,7 +87,7 @@ def fit_across(scouting: Scouting, rp: AnyMethodModel | None, resources: Resourc
         )
         for number, one in enumerate(found)
     ]
-    for row in np.flatnonzero(_is_missed(runs, found) & ~is_bad[numbers]):
+    for row in np.flatnonzero(_is_missed(runs, found, shapes) & ~is_bad[numbers]):
         if "contradict" not in doubts[owners[row]]:
             miss = abs(residuals["residual_percent"][row])
             doubts[owners[row]] = (
@@ -100,7 +95,7 @@ def fit_across(scouting: Scouting, rp: AnyMethodModel | None, resources: Resourc
                 " its times, or give --law lss"
             )
     factors, axis = factors_of(table.used_methods), with_solvent(scouting.axis, table.method)
-    errors, each = ErrorQuantiles(*prior.error_sizes), (compounds.names, compounds.smiles, doubts)
+    each = compounds.names, compounds.smiles, doubts
     model = AcrossConditionsModel(
         replace(axis, solvent=ANY_ORGANIC) if len(factors.get(MODIFIER.key, ())) > 1 else axis,
         table.method,
@@ -115,11 +110,12 @@ def fit_across(scouting: Scouting, rp: AnyMethodModel | None, resources: Resourc
         components=[one.belief.likeliest(_MOST_COMPONENTS) for one in found],
         measured=factors,
         to_phi=list(phi_of(scouting.axis, table.method)),
-        spread=Spread(errors, scatter, _widening(found, errors), float(prior.shared[0]), _DRIFT),
+        spread=spread,
+        shift=learned.shift,
         volatile=[volatile_share(table.used_methods, ph) for ph in factors.get("ph", ())],
     )
     left_out = residuals.assign(error_min=residuals["left_out_min"] - residuals["measured_min"])
-    inner, narrowing = _between_others(runs)
+    inner, narrowing = _between_others(runs, shapes)
     return FittedAcross(
         source=model,
         scouting=scouting,
@@ -158,44 +154,22 @@ def _run_names(scouting: Scouting, runs: MeasuredRuns) -> list[str]:
     ]
 
 
-def _likeliest_scatter(prior: LawPrior, found: list[Narrowed]) -> float:
-    """A factor on the usual scatter, where the runs clearly show another."""
-    evidence = np.zeros(len(_SCATTERS))
-    for one in [one for one in found if len(one.slack) > 2][:_JUDGED_BY]:
-        seen, components = one.belief.observed, one.belief.likeliest(20)
-        noise = np.pad(prior.scatter**2 + one.timing, (len(seen) - len(one.slack), 0))
-        for place, factor in enumerate(_SCATTERS):
-            covariance = seen.covariance + np.diag((factor**2 - 1) * noise)
-            evidence[place] += Belief(
-                prior, replace(seen, covariance=covariance), components
-            ).log_evidence
-    evidence[_SCATTERS.index(1.0)] += _SURE_ENOUGH
-    return _SCATTERS[int(evidence.argmax())]
-
-
-def _widening(found: list[Narrowed], errors: ErrorQuantiles) -> float:
-    """Runs that predict each other worse than usual widen every interval."""
-    scores = [z for one in found if len(one.slack) > 2 for z in one.misses / np.sqrt(one.variances)]
-    ratio = np.median(np.abs(scores or [0])) / errors.size_at(0.5)
-    return widening(max(float(ratio), 1), len(scores), _PRIOR_RUNS)
-
-
 def _fitted_shapes(runs: MeasuredRuns, found: list[Narrowed]) -> Floats:
     each = [one.belief.under(one.belief.observed.conditions[-len(one.slack) :]) for one in found]
     return in_order_of(runs, [one.centre for one in each])
 
 
-def _is_missed(runs: MeasuredRuns, found: list[Narrowed]) -> Bools:
+def _is_missed(runs: MeasuredRuns, found: list[Narrowed], shapes: Floats) -> Bools:
     """Retained peaks that count fully, and that their own law still misses by far."""
-    misses = np.abs(runs.ln_times(law_of(_fitted_shapes(runs, found))) - np.log(runs.times))
+    misses = np.abs(runs.ln_times(law_of(shapes)) - np.log(runs.times))
     counts = ~in_order_of(runs, [one.is_stray for one in found])
     return counts & (misses > _MISSED) & (runs.k_of(runs.times) > 1)
 
 
-def _residuals(runs: MeasuredRuns, found: list[Narrowed], has_minutes: Floats) -> dict[str, Floats]:
-    """The times as fitted, and as the compound's other runs predict them."""
-    shapes = _fitted_shapes(runs, found)
-    misses = in_order_of(runs, [one.misses for one in found])
+def _residuals(
+    runs: MeasuredRuns, found: list[Narrowed], shapes: Floats, misses: Floats, has_minutes: Floats
+) -> dict[str, Floats]:
+    """The times as fitted, and as the other runs predict them: with these `misses`."""
     without = through_each(runs, shapes) - np.outer(misses, [1, 0, 0])
     times = np.array(
         [runs.times, *np.exp([runs.ln_times(law_of(one)) for one in (shapes, without)])]
@@ -233,17 +207,15 @@ def _doubt(named: NDArray[np.str_], found: Narrowed, backward: list[int]) -> str
     )
 
 
-def _between_others(runs: MeasuredRuns) -> tuple[Ints, Floats]:
+def _between_others(runs: MeasuredRuns, shapes: Floats) -> tuple[Ints, Floats]:
     """The runs whose leaving out is no extrapolation in strength; and how it widens the gaps."""
     rows, narrowing = [], []
+    # In the order of their measured times, a wrong time would be outermost, and escape the test.
+    retained = by_programs(runs, shapes)[0]
     for own in (np.flatnonzero(runs.owners == one) for one in np.unique(runs.owners)):
         is_one_eluent = len(np.unique(runs.inputs[own], axis=0)) == 1
         if len(own) > 2:
-            inner = (
-                own[np.argsort(runs.times[own] / runs.hold_up_times[own])[1:-1]]
-                if is_one_eluent
-                else own
-            )
+            inner = own[np.argsort(retained[own])[1:-1]] if is_one_eluent else own
             rows += inner.tolist()
             narrowing += [(len(own) - 1 - is_one_eluent) / (len(own) - is_one_eluent)] * len(inner)
     return np.array(rows, dtype=int), np.array(narrowing)
