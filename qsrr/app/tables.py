@@ -20,11 +20,14 @@ from qsrr.tables.write import write_table
 from qsrr.workflows.review import named_method_files
 
 COMPOUNDS, MEASURED, STANDARDS, RUNS, SOLUTES = "compounds", "measured", "standards", "runs", "gc"
+LIBRARY, NEW_TIMES = "library", "new_times"
 _ONE_LEVEL = {"where": "koh_mm=26", "retention_column": "rt_min", "strength_column": "none"}
 EXAMPLES = {
     COMPOUNDS: ("preservatives", "eight preservatives", {}),
     MEASURED: ("sugars_isocratic", "24 sugars at four KOH concentrations", {}),
     STANDARDS: ("sugars_isocratic", "24 sugars at 26 mM KOH", _ONE_LEVEL),
+    LIBRARY: ("sugars_isocratic", "24 sugars at 26 mM KOH", _ONE_LEVEL),
+    NEW_TIMES: ("sugars_standards", "nine of them at 50 mM KOH", {}),
     RUNS: ("olanzapine_hilic", "olanzapine and impurities", {"t0": "1.257"}),
     SOLUTES: ("gc_retention_volumes", "63 solutes on four GC phases", {}),
 }

@@ -26,6 +26,9 @@ _FIELDS = {
     "--objective": "“Look for”",
     "--vary": "“Vary”",
     "--choose": "“How many”",
+    "--from": "“Old method”",
+    "--to": "“New method”",
+    "--standards": "“Standards”",
     "--descriptors": "descriptors",
     "--split": "“Split”",
     "--terms": "“Or these terms”",
@@ -36,6 +39,9 @@ _FIELDS = {
 }
 _PHRASES = {
     r"give --t0, in minutes; or in the method t0_min, or": "give “Hold-up time”, or",
+    r"--choose \d+ picks": "“Choose standards” picks",
+    r"with --from and --to": "under “Methods”",
+    r"with --standards": "under “Standards”",
     r"--objective resolution": "Looking for the highest Rs",
     r"No --at or --gradient:": "No composition or program is given:",
     r"give one method: --method FILE.*": "give the method a program",

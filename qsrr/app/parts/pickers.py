@@ -65,13 +65,21 @@ def table_picker(is_pasting_open: bool = False) -> TagList:
 
 
 @module.server
-def table_server(input: Inputs, output: Outputs, session: Session, state: State, slot: str) -> None:
+def table_server(
+    input: Inputs,
+    output: Outputs,
+    session: Session,
+    state: State,
+    slot: str,
+    has_example: Callable[[], bool] = lambda: True,
+) -> None:
     method_files_server("methods", state, slot)
 
     @part
     def listed() -> Tag:
         files = {name: name.removeprefix("data/") for name in listed_tables(state, slot)}
-        options = {example_for(slot): f"Example: {EXAMPLES[slot][1]}", **files}
+        usual = f"Example: {EXAMPLES[slot][1]}" if has_example() else "None"
+        options = {example_for(slot): usual, **files}
         current = state.get(f"table.{slot}", example_for(slot))
         return live_form("chosen", choice("source", "Table", options, current))
 

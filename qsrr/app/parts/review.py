@@ -25,14 +25,18 @@ _MOST_REFUSALS = 200
 
 
 @module.ui
-def review_ui() -> TagList:
+def review_ui(has_choices: bool = True) -> TagList:
+    """Without `has_choices`, the columns cannot be corrected, as no flag would pass that on."""
     paging = actions(
         button("earlier", "Previous"), button("later", "Next"), ui.output_text("place")
     )
     structures = ui.nav_panel("Structures", ui.output_ui("gallery"), paging)
     cells = ui.nav_panel("Cells", cells_ui("cells"))
     said, refused, columns = map(ui.output_ui, ("said", "refused", "columns"))
-    return TagList(said, refused, columns, ui.navset_underline(structures, cells, id="tabs"))
+    tabs = ui.navset_underline(
+        structures, cells, id="tabs", selected=None if has_choices else "Cells"
+    )
+    return TagList(said, refused, columns if has_choices else None, tabs)
 
 
 @module.server
