@@ -12,13 +12,16 @@ os.environ["NUMBA_DISABLE_JIT"] = "1"
 
 import pandas as pd
 import pytest
+import shortcuts
 import synthetic
 
 import qsrr
 import qsrr.tracking  # sets MLflow's environment before any test imports it
 from qsrr.cli.main import collect_seldom, execute
+from qsrr.tracking import database, store
 
 collect_seldom()
+shortcuts.for_every_test(setattr)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -65,14 +68,28 @@ def run(capsys):
     return command
 
 
-@pytest.fixture(scope="session")
-def empty_store(tmp_path_factory):
-    """A folder to copy as `mlruns`, as MLflow takes seconds to create its tables."""
-    from qsrr.tracking.database import create_whole
+@pytest.fixture(scope="session", autouse=True)
+def create_store():
+    """MLflow takes seconds to create its tables, so each later store is a copy of the first."""
+    first = []
 
+    def create(path):
+        if first:
+            path.write_bytes(first[0])
+        else:
+            with warnings.catch_warnings(action="ignore"):  # MLflow's, as when a run is recorded
+                database.create_whole(path)
+            first.append(path.read_bytes())
+
+    store.create_whole = create
+    return create
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory, create_store):
+    """A folder to copy as `mlruns`, for other processes."""
     folder = tmp_path_factory.mktemp("store")
-    with warnings.catch_warnings(action="ignore"):  # MLflow's own, as when a run is recorded
-        create_whole(folder / "mlflow.db")
+    create_store(folder / "mlflow.db")
     return folder
 
 

@@ -3,23 +3,19 @@
 import re
 import shlex
 import shutil
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import scouting
+import shortcuts
 import synthetic
 
 import qsrr
 from qsrr.cli import run as run_command
 from qsrr.cli.parser import build_parser, command_parsers
-from qsrr.describing.pool import Resources
-from qsrr.elution import optimiser
-from qsrr.learn import selected
-from qsrr.learn.genetic import GeneticSelector
-from qsrr.workflows.separation import maps, searching
+from qsrr.report.drawing import Picture
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "models/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,13 +32,7 @@ def commands(page):
 
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
-    """Every step runs as documented, in fewer rounds. Other tests judge the results."""
-    monkeypatch.setattr(Resources, "worker_count", 1)  # a worker would not see these changes
-    monkeypatch.setattr(selected, "_MOST_MEMBERS", 12)
-    monkeypatch.setattr(selected, "GeneticSelector", partial(GeneticSelector, n_generations=2))
-    monkeypatch.setattr(optimiser, "_PEAKS_IN_A_GRID", 20_000)
-    monkeypatch.setattr(searching, "_ROBUST_SCENARIOS", 9)
-    monkeypatch.setattr(maps, "_MOST_PIXELS", 30)
+    shortcuts.short_searches(monkeypatch.setattr)
 
 
 @pytest.fixture
@@ -87,7 +77,8 @@ def test_the_python_and_the_recipe(run, users_files):
 
 
 @pytest.mark.parametrize("name", ["generalized_charges", "response_functions"])
-def test_the_quick_studies(run, name):
+def test_the_quick_studies(run, name, monkeypatch):
+    monkeypatch.setattr(Picture, "rendered", shortcuts.RENDERED)
     steps = run("run", ROOT / f"pipelines/{name}.toml", "--json").json["steps"]
     assert len(steps) >= 4
     assert list(Path("results").rglob("*.png"))

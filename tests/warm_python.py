@@ -33,6 +33,7 @@ class WarmPython:
 
     def __init__(self, executable, folder):
         self.executable, self._hold = executable, folder / "hold"
+        self.takes_shortcuts = executable != sys.executable
 
     @contextmanager
     def holding(self):
@@ -88,6 +89,7 @@ def _serve(folder, descriptor):
     gc.disable()
     for name in _LIBRARIES:
         import_module(name)
+    _prepare()
     gc.freeze()  # or each collection would copy the memory that the processes share
     gc.enable()
     listener = socket.socket(fileno=int(descriptor))
@@ -100,6 +102,24 @@ def _serve(folder, descriptor):
             return _answer(line, folder)
         line.close()
     return os._exit(0)
+
+
+def _prepare():
+    """What else each command would do anew."""
+    import pkgutil
+    import warnings
+    from importlib import import_module
+    from pathlib import Path
+
+    for module in pkgutil.iter_modules(import_module("qsrr.api").__path__, "qsrr.api."):
+        import_module(module.name)
+    with warnings.catch_warnings(action="ignore"):  # MLflow's own
+        import_module("sqlalchemy.orm").configure_mappers()
+    sys.path.append(str(Path(__file__).parent))
+    shortcuts = import_module("shortcuts")
+    shortcuts.for_every_test(setattr)
+    shortcuts.short_searches(setattr)
+    shortcuts.quick_sessions(setattr)
 
 
 def _readable(*files):

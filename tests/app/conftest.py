@@ -4,6 +4,7 @@ import shutil
 
 import browsing
 import pytest
+import shortcuts
 import warm_python
 from playwright.sync_api import expect
 
@@ -43,8 +44,10 @@ def app(browser, project, python, empty_store):
 
 
 @pytest.fixture
-def repeat(app, run, monkeypatch):
+def repeat(app, run, monkeypatch, python):
     """Run the command that the page shows, in the project folder, with its output elsewhere."""
+    if python.takes_shortcuts:
+        shortcuts.short_searches(monkeypatch.setattr)
 
     def command(*more, place=0):
         arguments = shlex.split(app.find(".command code").nth(place).inner_text())[1:]

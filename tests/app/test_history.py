@@ -97,7 +97,10 @@ def test_old_steps_are_dropped_with_their_copies(monkeypatch):
     assert copies == {"5", "6", "7"}
 
 
-def test_a_job_that_is_cancelled_after_its_last_write_changes_nothing(monkeypatch, olanzapine):
+def test_a_job_that_is_cancelled_after_its_last_write_changes_nothing(
+    monkeypatch, olanzapine, empty_store
+):
+    shutil.copytree(empty_store, "mlruns")
     listen = jobs.Job._listen
 
     def cancel_at_the_end(job):

@@ -17,7 +17,7 @@ def is_drawn_on_hover(app, plot):
 
 
 def test_training_survives_a_reload_a_cancel_and_a_failure(app, repeat, python):
-    synthetic.fixed_method().to_excel("measured.xlsx", index=False)
+    synthetic.fixed_method().iloc[::2].to_excel("measured.xlsx", index=False)
     app.add_file("measured.xlsx")
     app.press("Train on them")
     app.arrive("train")
@@ -125,6 +125,7 @@ def test_standards_are_chosen_entered_and_calibrated_with(app, repeat, time_mode
 def test_the_examples_of_comparing_and_the_theory(app, repeat, python):
     app.open("compare")
     app.find("input[value=pretrained]").uncheck()
+    app["cv"].select_option("3")
     app["conditions-under"].select_option("The method on the Method page")
     with python.holding():
         app.press("Compare")

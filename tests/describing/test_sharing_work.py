@@ -11,6 +11,7 @@ import misbehaving
 import numpy as np
 import pandas as pd
 import pytest
+import shortcuts
 import synthetic
 
 import qsrr
@@ -34,6 +35,11 @@ assert execute(["predict", "smrt", "CC(=O)[O-].[Na+]"]) == 0
 assert pool._idle
 assert not {"torch", "sklearn", "scipy", "matplotlib", "mlflow"} & set(sys.modules)
 """
+
+
+@pytest.fixture(autouse=True)
+def with_helpers(monkeypatch):
+    monkeypatch.setattr("qsrr.describing.side_by_side._SECONDS_ALONE", shortcuts.SECONDS_ALONE)
 
 
 def test_one_plain_structure_needs_no_worker_and_no_heavy_library():

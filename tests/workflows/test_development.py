@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scouting
+import shortcuts
 from scouting import COMPOUNDS, DWELL, T0
 
 import qsrr
@@ -71,7 +72,8 @@ def test_a_map_agrees_with_the_optimum_and_its_robust_region_is_resolved(model):
         )
 
 
-def test_the_command_varies_maps_and_says_what_to_run_next(run, model):
+def test_the_command_varies_maps_and_says_what_to_run_next(run, model, monkeypatch):
+    shortcuts.short_searches(monkeypatch.setattr)
     model.save("m")
     flags = "--vary", "ph=3:5", "modifier=MeOH", "--map", "ph,temperature", "--segments", 1
     table = run("optimize", "m", *flags, "--no-tracking").table

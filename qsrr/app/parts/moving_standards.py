@@ -34,9 +34,7 @@ def standards_of(state: State) -> ChosenTable | None:
 @module.ui
 def choosing_ui(kept: Remembered) -> Tag:
     return tags.div(
-        hint(
-            "Find the compounds most worth injecting, beyond any standards that you have."
-        ),
+        hint("Find the compounds most worth injecting, beyond any standards that you have."),
         tags.div(text(kept, "count", "How many", str(_USUAL_COUNT)), class_="fields six"),
         job_buttons("job", "Choose"),
         job_status("job"),
