@@ -169,7 +169,7 @@ def _without_advice_for_commands(text: str) -> str:
 def _with_labels(text: str) -> str:
     text = _FLAG.sub(lambda flag: _FIELDS.get(flag[0], _in_words(flag[0])), text)
     text = re.sub(r"\((t0_min|dwell_min)\)$", "", text)
-    text = re.sub(r"(?<![\w/.])rt_min(?= is )", "the time", text)
+    text = re.sub(r"(?<![\w/.])rt_(min|s)(?= is )", "the time", text)
     text = _KEY.sub(lambda key: _KEYS[key[0]], text)
     return _with_plurals(text)
 

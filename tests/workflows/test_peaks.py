@@ -140,7 +140,7 @@ def test_files_are_tracked_by_area_through_crossings_and_can_be_corrected(run):
     Path("runs").mkdir()
     for number, (_, own) in enumerate(truth.groupby(["ph", "modifier"])):
         clock, signal = scouting.trace(own["rt_min"], own["area"] * (1 + number / 10), 62)
-        Path(f"runs/{number}.arw").write_text(points("{:.4f}\t{:.3f}", clock, signal))
+        Path(f"runs/{number}.arw").write_text(points("{:.4f}\t{:.3f}", clock[::2], signal[::2]))
         listed.append(own.iloc[0, 1:5].to_dict() | {"file": f"{number}.arw"})
     pd.DataFrame(listed).to_csv("runs/list.csv", index=False)
     flags = "--t0", scouting.T0, "--dwell", scouting.DWELL, "--no-tracking"

@@ -151,7 +151,7 @@ def server(input: Inputs, output: Outputs, session: Session, state: State) -> No
                 button("download", "Download the moved library", primary=True),
                 link("Full report", state.link(summary["folder"], REPORT)),
             ),
-            tags.img(src=picture, alt="Each new time against the old one", class_="picture"),
+            tags.img(src=picture, alt="Each new time against the old one", class_="picture large"),
             _listed(standards) if len(standards) else None,
         )
 
@@ -163,4 +163,4 @@ def _listed(standards: pd.DataFrame) -> Tag:
     rows = standards.sort_values(["far_off", "measured"], ascending=[False, True])
     rows["far_off"] = rows["far_off"].map({True: "does not fit", False: "fits"})
     shown = rows[[one for one in _SHOWN if one in rows]].rename(columns=_SHOWN)
-    return small_table(shown, ".3f", own=_SHOWN.values())
+    return small_table(shown, "z.3f", own=_SHOWN.values())
