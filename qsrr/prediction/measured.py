@@ -23,6 +23,7 @@ _SAME_SIZE, _SAME_STRENGTH, _SAME_MINUTES = 0.02, 1e-3, 2e-3
 # As shares of t0. One that was read from each chromatogram scatters about the model's own.
 _SAME_IF_STATED, _SAME_IF_REMEMBERED = 0.02, 0.05
 _FAR = 2.0  # times the 90 % bound
+_FAR_OFF = "this follows its measured retention, which is far from what its structure suggests"
 _WORDS = {"rt_min": "time", "logk": "log k", INDEX: "index"}
 
 
@@ -45,6 +46,8 @@ def with_measured(
     elif shown:
         quantity = runs.quantity if runs.quantity in shown else next(iter(shown))
         _warn_of_distance(results, quantity, shown[quantity][0], plan.level)
+    is_far_off = [structures[row] in measured.far_off for row in cases.rows]
+    results.warn(np.flatnonzero(is_far_off), _FAR_OFF)
     return {f"measured_{quantity}": one[0] for quantity, one in found.items()}
 
 

@@ -42,7 +42,6 @@ from qsrr.tables.columns.headers import (
     strength_name,
 )
 from qsrr.tables.columns.numbers import read_numbers
-from qsrr.tables.columns.own_output import measured_by_a_model
 from qsrr.tables.columns.own_times import own_time_column
 from qsrr.tables.columns.roles import TableColumn, describe_columns, find_column, require_column
 from qsrr.tables.retention.pooling import is_another_name, varied_conditions
@@ -176,11 +175,9 @@ def _find_columns(
         else None,
         FEATURE: find_column(table, FEATURE),
     }
-    earlier = [] if table.options.retention_column else [*measured_by_a_model(table.columns)]
-    observed = replace(table, frame=table.frame.drop(columns=earlier))
     try:
         gives_indices = model.can.quantity == INDEX
-        columns[RETENTION] = find_column(observed, RETENTION, not gives_indices, gives_indices)
+        columns[RETENTION] = find_column(table, RETENTION, not gives_indices, gives_indices)
     except QsrrError as error:  # predictions do not depend on it
         if table.options.retention_column:
             raise

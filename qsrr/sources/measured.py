@@ -28,6 +28,8 @@ class Measured:
     runs: MeasuredRuns
     is_same_chemistry: Callable[[Method, Method], bool]
     replaces_predictions: bool
+    far_off: frozenset[str] = frozenset()
+    """Structures whose laws follow a measurement that the other compounds make unlikely."""
 
     @classmethod
     def under_one_chemistry(

@@ -146,8 +146,9 @@ def test_a_time_unlike_its_structure_stands_for_its_own_compound(library, caplog
     standards.loc[late, "rt_min"] = library["rt_min"][early]
     model = calibrated(standards, replace(SHORT, dwell_min=DWELL))
     assert "Far off" in caplog.text
-    found = model.predict(standards.loc[[late], ["smiles"]], method=LONG)["pred_rt_min"]
-    assert found[0] == pytest.approx(library["long"][early], rel=0.2)
+    found = model.predict(standards.loc[[late], ["smiles"]], method=LONG)
+    assert found["pred_rt_min"][0] == pytest.approx(library["long"][early], rel=0.2)
+    assert "far from what its structure suggests" in found["warning"][0]
     peaks = qsrr.simulate(model, standards.loc[[late, early + 1], ["smiles"]]).table
     assert sorted(peaks["pred_rt_min"]) == pytest.approx(
         sorted(standards["rt_min"][[late, early + 1]]), abs=0.02
@@ -174,3 +175,11 @@ def test_a_dwell_time_that_is_stated_afterwards_asks_for_a_new_calibration(libra
     assert "calibrate or train again" not in caplog.text
     model.predict(SMILES[0], method=replace(LONG, dwell_ml=1.5))
     assert "You give a dwell time of 5 min" in caplog.text
+
+
+def test_a_trained_model_gives_its_times_back_once_it_is_calibrated(library):
+    runs, new = library[["smiles", "rt_min"]][:4], library[["smiles", "rt_min"]][30:31]
+    trained = qsrr.train(runs, method=SHORT, cv=0, experiment=None, resources=ONE_CORE)
+    assert trained.predict(runs[["smiles"]])["measured_rt_min"].tolist() == runs["rt_min"].tolist()
+    found = calibrated(new, base=trained).predict(new[["smiles"]])
+    assert found["pred_rt_min"][0] == round(new["rt_min"].iloc[0], 4)

@@ -39,7 +39,8 @@ def calibrate(base: AnyMethodModel, given: Given) -> Calibration:
     check_size(len(every), MOST_VALUES)
     refused, points = table.refused(), base.points_of(every)
     own = np.arange(len(every) - len(new), len(every))
-    model = with_learned_method(base.knowing(every, points), table.method)
+    model = replace(base.knowing(every, points), is_calibrated=True)
+    model = with_learned_method(model, table.method)
     assert model.posterior is not None
     times = {
         "measured": new.times,

@@ -1,6 +1,7 @@
 """The runs that `rp` has learned from, as they were measured."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from qsrr.sources.any_method.posterior import Posterior
 from qsrr.sources.measured import Measured
 
 
-def measured_in(posterior: Posterior, is_trained: bool) -> Measured:
+def measured_in(posterior: Posterior, replaces_predictions: bool) -> Measured:
     """With the hold-up and dwell times that were learned, where none were stated."""
     runs = posterior.runs
     hold_up, dwell = runs.instrument_times(posterior.instrument)
@@ -25,4 +26,8 @@ def measured_in(posterior: Posterior, is_trained: bool) -> Measured:
         hold_up_times=np.where(has_time, hold_up, np.nan),
         dwell_times=dwell,
     )
-    return Measured(own, is_same_chemistry, posterior.trusts_own_times and not is_trained)
+    far_off: frozenset[str] = frozenset()
+    if posterior.own:
+        is_far_off = posterior.is_far_off(runs, posterior.own.left_out_times)
+        far_off = frozenset(compress(runs.structures, is_far_off))
+    return Measured(own, is_same_chemistry, replaces_predictions, far_off)

@@ -66,6 +66,8 @@ class AnyMethodModel(RetentionSource):
     widening: float = 1.0
     """A factor on the errors, from a training's own validation."""
     is_trained: bool = False
+    is_calibrated: bool = False
+    """Whether its last step was a calibration, which may have followed a training."""
 
     @cached_property
     def all_features(self) -> Features:
@@ -79,7 +81,7 @@ class AnyMethodModel(RetentionSource):
 
     @cached_property
     def measurements(self) -> Measured | None:
-        return measured_in(self.posterior, self.is_trained) if self.posterior else None
+        return measured_in(self.posterior, self.is_calibrated) if self.posterior else None
 
     def cautions(self) -> list[str]:
         return implausible_dwell(self.posterior) if self.posterior else []

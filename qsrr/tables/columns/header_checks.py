@@ -21,6 +21,7 @@ from qsrr.tables.columns.headers import (
     words,
 )
 from qsrr.tables.columns.numbers import is_clock, read_numbers
+from qsrr.tables.columns.own_output import measured_by_a_model
 from qsrr.tables.table import Table
 
 _FEWEST_TO_JUDGE_BY = 5
@@ -32,7 +33,8 @@ _YES_OR_NO = {"", "yes", "no", "y", "n", "true", "false"}
 
 
 def with_role(table: Table, *roles: str) -> dict[str, Meaning]:
-    meanings = ((header, meaning_of(header)) for header in table.columns)
+    earlier = measured_by_a_model(table.columns)
+    meanings = ((header, meaning_of(header)) for header in table.columns if header not in earlier)
     return {header: one for header, one in meanings if one and one.role in roles}
 
 
