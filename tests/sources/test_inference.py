@@ -180,6 +180,7 @@ def test_a_dwell_time_that_is_stated_afterwards_asks_for_a_new_calibration(libra
 def test_a_trained_model_gives_its_times_back_once_it_is_calibrated(library):
     runs, new = library[["smiles", "rt_min"]][:4], library[["smiles", "rt_min"]][30:31]
     trained = qsrr.train(runs, method=SHORT, cv=0, experiment=None, resources=ONE_CORE)
-    assert trained.predict(runs[["smiles"]])["measured_rt_min"].tolist() == runs["rt_min"].tolist()
+    shown = trained.predict(runs[["smiles"]])["measured_rt_min"]
+    assert shown.tolist() == runs["rt_min"].round(4).tolist()
     found = calibrated(new, base=trained).predict(new[["smiles"]])
     assert found["pred_rt_min"][0] == round(new["rt_min"].iloc[0], 4)
