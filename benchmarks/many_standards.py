@@ -13,7 +13,7 @@ from simulated_laboratory import FIRST, SECOND, laboratory
 import qsrr
 
 # For each number of standards, the laboratories that are made up for this version and the release.
-LABORATORIES = {10: (100, 30), 100: (100, 15), 1000: (60, 4)}
+LABORATORIES = {10: (100, 100), 100: (100, 15), 1000: (60, 4)}
 NEW_COMPOUNDS, SCORED = 50, 100
 # It resembles the library's own method; the dwell volume is left out on purpose.
 SMRT = qsrr.Method(

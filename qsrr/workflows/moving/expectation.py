@@ -17,6 +17,7 @@ from qsrr.workflows.moving.first_guess import FirstGuess
 
 _SAME_CHEMISTRY = 0.22
 """What a column's age and a fresh eluent change, where another chemistry changes 1."""
+_BY_NEIGHBOURS = 0.5
 _USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)
 _NEARLY_ISOCRATIC, _LARGEST_LN_FACTOR = 0.6, 7.0
 _IF_STATED = {"t0": 0.5, "dwell": 0.15}
@@ -70,6 +71,7 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
     has_both = guess.has_structure & is_measured
     pull = change * np.where(has_both, own.new.times(points.parameters) - times, 0)
     own_pull = pull - _running_median(pull, times, has_both)
+    to_typical = (guess.typical.new_times() - times) * is_measured
     terms = [
         *_of_instrument(guess, change),
         Term(0.16 * of_height, 0.45, alike),
@@ -79,7 +81,7 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
         Term(0.056 * of_height, 0.8, pivots, "matern:0.25"),
         Term(0.023 * of_height, 0.9, places, "matern:0.1"),
         Term(0.004 * span * alike[:, 0], 1.4, places, "matern:0.5"),
-        Term(0.28 * (guess.typical.new_times() - times) * is_measured, 0.2, alike),
+        Term(0.28 * to_typical, 0.2, alike),
         Term(0.25 * pull, 0.7, alike),
         Term(0.29 * own_pull, 0.65, alike),
         Term(0.046 * of_height, 0.6, points.bearings, "matern:0.9"),
@@ -93,7 +95,9 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
         Term(0.9 * np.where(is_measured, 0, guess.unmeasured_errors), 0.0),
     ]
     is_isocratic = own.new.is_isocratic | (of_ln_k / change > _NEARLY_ISOCRATIC * times)
-    return Expectation(times, is_isocratic, terms, 0.0, {0: 0.74, 3: 0.88})
+    # Within one chemistry, neighbours' laws are about as good a guide as a compound's own.
+    start = times + _BY_NEIGHBOURS * (1 - guess.other_chemistry) * to_typical
+    return Expectation(start, is_isocratic, terms, 0.0, {0: 0.74, 3: 0.88})
 
 
 def _of_instrument(guess: FirstGuess, change: float) -> list[Term]:
