@@ -9,7 +9,7 @@ from qsrr.api.destinations import refuse_overwriting, report_folder
 from qsrr.api.identification import LIBRARY_ENDING, Export, choose_target, export_rows
 from qsrr.api.loading import bundled_rp
 from qsrr.api.result import Result, tell
-from qsrr.api.saving import pictures, report_files, write_files
+from qsrr.api.saving import REPORT, pictures, report_files, write_files
 from qsrr.describing.pool import Resources
 from qsrr.errors import QsrrError
 from qsrr.feedback import counted, note, warn
@@ -21,6 +21,7 @@ from qsrr.method.description import Method
 from qsrr.prediction.table import OK, beside_input
 from qsrr.redirections import wherever_possible
 from qsrr.report.moved_library import CHOSEN, LEFT_OUT, MOVED, UNUSED, report_choice, report_move
+from qsrr.report.page import Report
 from qsrr.tables.formats.choosing import find_library
 from qsrr.tables.read import is_file, read_table
 from qsrr.tables.table import TableOptions
@@ -32,6 +33,8 @@ from qsrr.workflows.moving import choose as choosing
 from qsrr.workflows.moving.library import read_standards_table
 from qsrr.workflows.moving.move import Moved, move
 from qsrr.workflows.moving.preparation import prepare, usable_methods
+
+_OF_STANDARDS = (f"{LEFT_OUT}.csv", f"{UNUSED}.csv", "left_out.png")
 
 
 @checked
@@ -98,8 +101,18 @@ def move_library(
             write_table([rows], file)
         note(f"Wrote {counted(len(rows), 'row')} to {place.path}.")
     if folder is not None:
-        write_files(report_files(report) | pictures(report), folder)
+        _write_report(report, folder, is_choice=choose is not None)
     return Result(rows, summary | {"output": file, "folder": folder}, report)
+
+
+def _write_report(report: Report, folder: Path, is_choice: bool) -> None:
+    files = report_files(report) | pictures(report)
+    if is_choice:  # it often follows a move into the same folder
+        files[f"{CHOSEN}.html"] = files.pop(REPORT)
+    write_files(files, folder)
+    earlier = (name for name in _OF_STANDARDS if name not in files and (folder / name).exists())
+    if not is_choice and (names := ", ".join(earlier)):
+        warn(f"In {folder}, these are from an earlier run, and not from this one: {names}.")
 
 
 def _path(place: str | Path | None) -> Path | None:

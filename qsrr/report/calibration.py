@@ -69,6 +69,11 @@ def _errors(result: Calibration) -> Iterator[Remark]:
     # Under a gradient it is the times that the user measured, and will predict.
     key = "mae_min" if "loo_mae_min" in errors else "mae"
     is_no_better = errors.get(f"uncalibrated_{key}", np.inf) <= errors.get(f"loo_{key}", 0)
+    if is_no_better and len(result.learned) and count >= _ENOUGH_TO_JUDGE:
+        yield Remark(
+            "So these standards do not improve the predictions for other compounds. Each standard"
+            " still gets its own time back, and is predicted from it under other methods."
+        )
     if is_no_better and not len(result.learned):
         yield caution(
             "Calibration does not help: the base model predicts these standards at least as well"
@@ -116,7 +121,9 @@ def remarks_on(
             )
         )
     low, high = _USUAL_RETENTIVITY
-    if found and (len(far) > len(table) / 3 or not low < learned["learned"].iloc[-1] < high):
+    if found and (
+        len(far) > max(1, len(table) / 3) or not low < learned["learned"].iloc[-1] < high
+    ):
         text = "These times are unlike those that the method should give. Check its program, flow,"
         remarks.append(
             caution(

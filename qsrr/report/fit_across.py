@@ -65,8 +65,9 @@ def _remarks(result: FittedAcross, laws: pd.DataFrame) -> Iterator[Remark]:
     )
     if differences := _differences(model):
         yield Remark(
-            f"Together, the compounds show how this column differs from the prior's: {differences}."
-            " The models allow for that."
+            f"Together, the compounds show how these runs differ from the prior's: {differences}."
+            " The cause may be the column, the kind of compound, or a wrong dwell time. The models"
+            " allow for it."
         )
     if fixed := [factor_of(key).name for key, values in model.measured.items() if len(values) == 1]:
         yield Remark(

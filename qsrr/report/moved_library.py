@@ -10,7 +10,13 @@ from qsrr.feedback import counted, some_of
 from qsrr.report.page import Page, Report
 from qsrr.report.remarks import Remark, caution
 from qsrr.workflows.moving.move import Moved
-from qsrr.workflows.moving.rows import OF_OLD_TIME, OF_STANDARD, OF_STRUCTURE
+from qsrr.workflows.moving.rows import (
+    OF_OLD_TIME,
+    OF_STANDARD,
+    OF_STRUCTURE,
+    after_old_run,
+    changes_order,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,6 +102,17 @@ def _on_rows(result: Moved) -> Iterator[Remark]:
         reasons = added["status"][added["rt_from"] == ""].value_counts()
         listed = some_of([f"{count} × {reason}" for reason, count in reasons.items()], 3)
         yield caution(f"{counted(counts[''], 'row')} refused ({listed}); see the status column.")
+    if late := int(after_old_run(result.prepared).sum()):
+        yield caution(
+            f"After the end of the old program: the old times of {counted(late, 'row')}. Check that"
+            " --from is the method that the library was measured under, with its final hold."
+        )
+    if guess and changes_order(result.prepared) and not guess.has_structure.all():
+        yield caution(
+            "The new eluent moves some compounds far more than others, as a new pH does with acids"
+            " and bases. Rows without a structure cannot follow that, so their intervals are wide."
+            " Add their structures if you can."
+        )
     if beyond := int(result.is_beyond.sum()):
         effect = "rest more on the methods" if has_methods else "are extrapolated"
         yield Remark(
@@ -115,6 +132,12 @@ def _on_standards(result: Moved) -> Iterator[Remark]:
             " moved by the standards alone. Check that --from and --to are the right way round, and"
             " their programs, flows and columns."
         )
+    if result.unconfirmed:
+        yield caution(
+            f"Far from what the two methods give: {' and '.join(result.unconfirmed)}. So few"
+            " standards cannot show whether a peak or a method is wrong, and the whole library"
+            " follows them. Check both, or run at least three standards."
+        )
     errors, count = table["error"].abs(), len(table)
     text = (
         f"With each of the {count} standards left out in turn, their mean absolute error (MAE) is"
@@ -127,6 +150,7 @@ def _on_standards(result: Moved) -> Iterator[Remark]:
     yield Remark(" ".join(said))
     if count < _ENOUGH_TO_JUDGE:
         text = "So few standards say little of the error; go by the intervals."
+        text = text if not result.unconfirmed else "So few standards say little of the error."
         advice = " Without the methods, 10 to 15 standards that span the run do much better."
         yield Remark(text) if has_methods else caution(text + advice)
     if len(far := table.loc[errors[table["far_off"]].sort_values(ascending=False).index]):

@@ -184,3 +184,12 @@ def test_a_trained_model_gives_its_times_back_once_it_is_calibrated(library):
     assert shown.tolist() == runs["rt_min"].round(4).tolist()
     found = calibrated(new, base=trained).predict(new[["smiles"]])
     assert found["pred_rt_min"][0] == round(new["rt_min"].iloc[0], 4)
+
+
+def test_compounds_that_are_measured_again_are_said_to_be_replicates(library, caplog):
+    runs = library[["smiles", "rt_min"]][:2]
+    first = calibrated(runs)
+    calibrated(library[["smiles", "long"]][:2].rename(columns={"long": "rt_min"}), LONG, first)
+    assert "already has times" not in caplog.text
+    calibrated(runs.assign(rt_min=1.03 * runs["rt_min"]), base=first)
+    assert "already has times for 2 compounds" in caplog.text

@@ -206,3 +206,41 @@ def test_bad_input_gets_a_clear_message(run, files):
     assert "look like seconds" in unsaid.err
     assert "look like seconds" not in said.err
     assert error(said.table) < 0.3
+
+
+def test_a_new_ph_without_structures_is_flagged_and_widens_the_intervals():
+    acidic, basic = ({"solvents": "water", "ph": ph} for ph in (2.5, 9))
+    unknown, found = LIBRARY[["name", "rt_min"]][:10], []
+    for eluent in (acidic, basic):
+        methods = {"from_method": method(15, a=acidic), "to_method": method(15, a=eluent)}
+        found.append(qsrr.move_library(unknown, **methods).table)
+    same, other = ((one["pred_rt_min_hi"] - one["pred_rt_min_lo"]).median() for one in found)
+    assert found[0]["in_domain"].all() and not found[1]["in_domain"].any() and other > 5 * same
+
+
+def test_inputs_that_belong_to_another_method_are_noticed(caplog):
+    few = LIBRARY[["name", "rt_min"]].iloc[SPREAD]
+    late = qsrr.move_library(few.assign(rt_min=[*few["rt_min"][:-1], 26]), **METHODS).table
+    assert "after the end of the old program" in late["warning"].iloc[-1]
+    with pytest.raises(qsrr.QsrrError, match="has been moved before"):
+        qsrr.move_library(late, **METHODS)
+    with pytest.raises(qsrr.QsrrError, match="the library's own times"):
+        qsrr.move_library(few, standards=few)
+    wrong = STANDARDS[5:6].assign(rt_min=lambda one: 1.6 * one["rt_min"])
+    qsrr.move_library(few, **METHODS, standards=wrong)
+    assert f"Far from what the two methods give: {wrong['name'].iloc[0]}" in caplog.text
+
+
+def test_a_standard_whose_name_and_structure_disagree_is_not_used():
+    library, standards = LIBRARY.iloc[SPREAD], STANDARDS.assign(smiles=LIBRARY["smiles"])
+    standards.loc[SPREAD[3], "smiles"] = LIBRARY["smiles"][SPREAD[4]]
+    (unused,) = qsrr.move_library(library, standards=standards).summary["standards_not_used"]
+    assert "match different library rows" in unused["reason"]
+
+
+def test_choosing_keeps_the_report_of_a_move():
+    few = LIBRARY[["name", "rt_min"]]
+    qsrr.move_library(few, standards=STANDARDS, out="both")
+    before = Path("both/report.html").read_bytes()
+    qsrr.move_library(few, choose=3, out="both")
+    assert Path("both/report.html").read_bytes() == before and Path("both/chosen.html").exists()

@@ -9,6 +9,7 @@ from qsrr.arrays import Floats, Ints
 from qsrr.describing.compounds import Compounds
 from qsrr.elution.programs import Program
 from qsrr.errors import QsrrError
+from qsrr.feedback import counted, warn
 from qsrr.learn.correction import most_informative
 from qsrr.learn.errors import error_sizes
 from qsrr.method.description import Method
@@ -37,6 +38,12 @@ def calibrate(base: AnyMethodModel, given: Given) -> Calibration:
     table, new, *_ = read_standards(base, given)
     every = base.posterior.runs.followed_by(new) if base.posterior else new
     check_size(len(every), MOST_VALUES)
+    if base.posterior and (count := _measured_again(base.posterior.runs, new)):
+        warn(
+            f"{table.source}: the model already has times for {counted(count, 'compound')} under"
+            " this method. Old and new times count alike, and a compound gets their median. If"
+            " the times have drifted, calibrate rp itself with the new ones instead."
+        )
     refused, points = table.refused(), base.points_of(every)
     own = np.arange(len(every) - len(new), len(every))
     model = replace(base.knowing(every, points), is_calibrated=True)
@@ -62,6 +69,21 @@ def calibrate(base: AnyMethodModel, given: Given) -> Calibration:
         refused=refused,
         learned=learned_of(model, new),
     )
+
+
+def _measured_again(earlier: MeasuredRuns, new: MeasuredRuns) -> int:
+    known = set(zip(earlier.structures, earlier.of_row.tolist(), strict=True))
+    same_runs = [
+        [
+            run
+            for run, (own, other) in enumerate(zip(earlier.programs, earlier.methods, strict=True))
+            if own == program and other.flow_ml_min == method.flow_ml_min
+            if is_same_chemistry(other, method)
+        ]
+        for program, method in zip(new.programs, new.methods, strict=True)
+    ]
+    peaks = zip(new.structures, new.of_row, strict=True)
+    return len({one for one, run in peaks if any((one, old) in known for old in same_runs[run])})
 
 
 def times_by(model: AnyMethodModel, runs: MeasuredRuns, points: Points) -> Floats:

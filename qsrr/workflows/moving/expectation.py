@@ -17,6 +17,8 @@ from qsrr.workflows.moving.first_guess import FirstGuess
 
 _SAME_CHEMISTRY = 0.22
 """What a column's age and a fresh eluent change, where another chemistry changes 1."""
+USUAL_SCATTER = 0.4
+"""The other terms allow for this much change of order among unknown structures, in ln k."""
 _BY_NEIGHBOURS = 0.5
 _USUAL_SLOPE, _SLOPES = 15.0, (3.0, 80.0)
 _NEARLY_ISOCRATIC, _LARGEST_LN_FACTOR = 0.6, 7.0
@@ -72,6 +74,7 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
     pull = change * np.where(has_both, own.new.times(points.parameters) - times, 0)
     own_pull = pull - _running_median(pull, times, has_both)
     to_typical = (guess.typical.new_times() - times) * is_measured
+    unforeseen = np.sqrt(max(guess.scatter**2 - USUAL_SCATTER**2, 0))
     terms = [
         *_of_instrument(guess, change),
         Term(0.16 * of_height, 0.45, alike),
@@ -92,6 +95,7 @@ def by_methods(guess: FirstGuess, structures: Structures) -> Expectation:
         Term(0.22 * own_pull, 0.75),
         Term(0.033 * of_slope, 0.55),
         Term(0.016 * own.new.hold_up_time * alike[:, 0], 0.8),
+        Term(1.5 * unforeseen * of_ln_k / change * ~guess.has_structure, 0.2),
         Term(0.9 * np.where(is_measured, 0, guess.unmeasured_errors), 0.0),
     ]
     is_isocratic = own.new.is_isocratic | (of_ln_k / change > _NEARLY_ISOCRATIC * times)

@@ -10,12 +10,14 @@ from qsrr.describing.pool import Resources
 from qsrr.method.description import Method
 from qsrr.method.setup import Setup
 from qsrr.runs.record import MeasuredRuns
+from qsrr.sources.any_method.calibration import MOST_VALUES
 from qsrr.sources.any_method.errors import carried_between
 from qsrr.sources.any_method.instrument import with_learned_method
 from qsrr.sources.any_method.model import NINETY_PERCENT, AnyMethodModel
 from qsrr.workflows.moving.carrying import Passage, Run
 
-_MOST_LEARNED, _ENOUGH_DONORS = 1000, 30
+_ENOUGH_DONORS = 30
+_STEP, _LARGEST_SCATTER = 0.2, 3.0  # in ln k
 _EARLIEST_IN_T0 = 0.7
 # Common analytes over the whole range of polarity. They lend their laws to unknown structures.
 _USUAL_COMPOUNDS = (
@@ -51,6 +53,10 @@ class FirstGuess:
     new_method: Method
     method_doubt: str
     doubts: list[str]
+    scatter: float
+    """How far, in ln k, compounds that eluted together part under the new method."""
+    is_far_off: Bools
+    """Whether a row's old time is far from what its structure suggests."""
 
 
 def first_guess(
@@ -81,9 +87,27 @@ def first_guess(
     change = _other_chemistry(rp, old.method, new.method)
     stated = methods[0], methods[1].over(methods[0])
     doubt = new.doubt or old.doubt
+    far_off = model.measurements.far_off if model.measurements else frozenset()
     return FirstGuess(
-        own, typical, has_structure, errors, change, stated, new.method, doubt, doubts
+        own=own,
+        typical=typical,
+        has_structure=has_structure,
+        unmeasured_errors=errors,
+        other_chemistry=change,
+        stated=stated,
+        new_method=new.method,
+        method_doubt=doubt,
+        doubts=doubts,
+        scatter=_scatter(lent),
+        is_far_off=has_time & np.array([one in far_off for one in structures], dtype=bool),
     )
+
+
+def _scatter(donors: Passage) -> float:
+    times, typical = donors.new_times(), _typical(donors, donors.old_times)
+    by_height = (donors.with_new_heights(_STEP).new_times() - times) / _STEP
+    apart = np.abs(times - typical.new_times()) / np.maximum(by_height, 0.1 * donors.new.front)
+    return float(np.sqrt(np.mean(np.minimum(apart, _LARGEST_SCATTER) ** 2)))
 
 
 def _knowing(
@@ -101,7 +125,7 @@ def _knowing(
         return replace(rp, method=stated)
     # More would teach little more, and each of the others still keeps its own time.
     rows = rows[np.argsort(times[rows], kind="stable")]
-    rows = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_LEARNED).astype(int))]
+    rows = rows[np.unique(np.linspace(0, len(rows) - 1, MOST_VALUES).astype(int))]
     structures, ones = [smiles[row] for row in rows], np.ones(len(rows))
     runs = MeasuredRuns(
         methods=[replace(setup.method, name=None)],

@@ -106,6 +106,20 @@ def read_measured(table: Table, resources: Resources, may_be_indices: bool) -> M
     return found.without(is_stray, "the time is far beyond the others; is it in seconds?")
 
 
+def refuse_moved(table: Table) -> None:
+    """Its retention column is still that of the first method, which is easily overlooked."""
+    if {"pred_rt_min", "rt_from"} <= {*table.columns} and not table.options.retention_column:
+        raise QsrrError(
+            f"{table.source} has been moved before, and its measured times are still those of its"
+            " first method. Move the original library from that method; or name the column to"
+            " move with --retention-column"
+        )
+    if table.find("qsrr_predicted_time") and not find_column(table, RETENTION):
+        raise QsrrError(
+            f"{table.source} has only times that qsrr predicted; move the original library instead"
+        )
+
+
 def _refuse_several_methods(table: Table, of_times: str) -> None:
     varied = [one.header for one in varied_conditions(table, used=[of_times])]
     pooled = {table.find(name) for name in table.options.pool or ()}
@@ -123,6 +137,8 @@ def _with_new_times(table: Table) -> Table:
     for header in table.columns:
         meaning = meaning_of(rest := _NEW.sub("", header))
         if rest != header and meaning and meaning.role == RETENTION:
+            if not any(table.text(header)):
+                raise QsrrError(f"{table.source}: '{header}' is empty; put the new times there")
             frame = table.frame.drop(columns=[*with_role(table, RETENTION)], errors="ignore")
             return replace(table, frame=frame.assign(**{rest: table.frame[header]}), sample=None)
     return table
@@ -142,6 +158,14 @@ def read_standards_table(source: Source, options: TableOptions) -> Table:
     return _with_new_times(read_table(source, for_second_table(options)))
 
 
+def read_new_times(table: Table, resources: Resources) -> Measured:
+    """The flags for reading a table describe the library, so they are no advice here."""
+    try:
+        return read_measured(table, resources, may_be_indices=False)
+    except QsrrError as error:
+        raise QsrrError(str(error).replace("give --retention-kind", "name the column")) from error
+
+
 def match(
     measured: Measured, library: Measured, movable: Ints
 ) -> tuple[list[Standard], list[Unused]]:
@@ -155,6 +179,9 @@ def match(
         peak = library.peak_of(found)
         if not len(found):
             fault = fault or "it is not in the library"
+        elif any(set(other).isdisjoint(each[0]) for other in each[1:]):
+            rows = " and ".join(dict.fromkeys(str(library.table.rows[one[0]]) for one in each))
+            fault = fault or f"its structure, name or id match different library rows, {rows}"
         elif not len(peak):
             rows = some_of([library.table.rows[one] for one in found], 3)
             fault = fault or f"the library has different times for it, in rows {rows}"
@@ -182,9 +209,9 @@ def match(
     if len(standards) > 1 and all(
         one.time == library.values[one.in_library[0]] for one in standards
     ):
-        warn(
+        raise QsrrError(
             f"{measured.table.source} has the library's own times. Put the new ones in their"
-            " place, or in a column new_rt_min."
+            " place, or in a column new_rt_min"
         )
     if listed := [f"{one.name} in row {one.row}: {one.reason}" for one in sorted(unused)]:
         warn(f"{measured.table.source}: not used as standards: {some_of(listed, 5)}.")

@@ -19,6 +19,7 @@ from qsrr.workflows.moving.rows import OF_OLD_TIME, OF_STANDARD, OF_STRUCTURE, t
 FEWEST_STANDARDS = 3
 """Without the methods: two give a straight line, and the third the first idea of its error."""
 _FAR_OFF, _MATTERS = 5.0, 0.01
+_UNLIKELY = 3.0
 _REPEATABILITY = 0.003
 _ENOUGH_TO_CONTRADICT, _CLEARLY_LIKELIER = 5, 1.0
 
@@ -36,6 +37,8 @@ class Moved:
     level: float
     contradicts_methods: bool = False
     """If so, `prepared` is without them."""
+    unconfirmed: tuple[str, ...] = ()
+    """Standards that are far from what the methods give, with too few others to judge them."""
 
 
 def move(prepared: Prepared, level: float) -> Moved:
@@ -68,7 +71,17 @@ def move(prepared: Prepared, level: float) -> Moved:
     origins[np.isnan(interval.value)] = ""
     standards = _left_out(prepared, expected, process, reach)
     added, is_beyond = tabulate(prepared, interval, origins, standards)
-    return Moved(prepared, added, standards, is_beyond, level)
+    unconfirmed = _unconfirmed(prepared, expected)
+    return Moved(prepared, added, standards, is_beyond, level, unconfirmed=unconfirmed)
+
+
+def _unconfirmed(prepared: Prepared, expected: Expectation) -> tuple[str, ...]:
+    places = prepared.places_of_standards
+    if not (prepared.guess and 0 < len(places) < FEWEST_STANDARDS):
+        return ()
+    misses = expected.corrected(places, prepared.times_of_standards).values
+    is_far = np.abs(misses) > _UNLIKELY * RobustProcess(expected.terms).predict().deviation[places]
+    return tuple(one.name for one, far in zip(prepared.standards, is_far, strict=True) if far)
 
 
 def _require_enough_standards(prepared: Prepared) -> None:

@@ -16,7 +16,15 @@ from qsrr.tables.table import Table
 from qsrr.workflows.moving.carrying import Run
 from qsrr.workflows.moving.expectation import Structures
 from qsrr.workflows.moving.first_guess import FirstGuess, first_guess
-from qsrr.workflows.moving.library import Measured, Standard, Unused, match, read_measured
+from qsrr.workflows.moving.library import (
+    Measured,
+    Standard,
+    Unused,
+    match,
+    read_measured,
+    read_new_times,
+    refuse_moved,
+)
 
 MOST_STANDARDS = 1000
 _LATEST_IN_RUNS = 1.5
@@ -77,7 +85,8 @@ def prepare(
     standards: Table | None,
     resources: Resources,
 ) -> Prepared:
-    measured = None if standards is None else read_measured(standards, resources, False)
+    refuse_moved(table)
+    measured = None if standards is None else read_new_times(standards, resources)
     library = read_measured(table, resources, may_be_indices=methods is None)
     if methods:
         old = rp.under(methods[0])

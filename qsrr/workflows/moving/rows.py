@@ -7,10 +7,12 @@ from qsrr.arrays import Bools, Floats
 from qsrr.describing.compounds import NO_STRUCTURE
 from qsrr.prediction.table import DECIMALS, OK
 from qsrr.sources.estimates import Interval
+from qsrr.workflows.moving.expectation import USUAL_SCATTER
 from qsrr.workflows.moving.preparation import Prepared
 
 OF_STANDARD, OF_OLD_TIME, OF_STRUCTURE = "standard", "old time", "structure"
 _ENOUGH_TO_TEST = 5
+_LEEWAY = 1.05
 
 
 def tabulate(
@@ -49,6 +51,13 @@ def tabulate(
         flag(origins == OF_STRUCTURE, doubts.tolist(), is_outside=True)
         if len(standards) < _ENOUGH_TO_TEST:
             flag(is_predicted, guess.method_doubt, is_outside=True)
+        has_structure, is_far_off = np.zeros((2, len(said)), dtype=bool)
+        has_structure[rows], is_far_off[rows] = guess.has_structure, guess.is_far_off
+        text = "it has no structure, and the new eluent moves some compounds far more than others"
+        flag(is_predicted & ~has_structure & changes_order(prepared), text, is_outside=True)
+        flag(is_predicted & is_far_off, "its old time is far from what its structure suggests")
+        text = "its old time is after the end of the old program"
+        flag(is_predicted & after_old_run(prepared), text, is_outside=True)
         old, new = guess.own.old, guess.own.new
         text = "it was not retained under the old method, which says little of its retention"
         flag(is_predicted & (library.values < old.front), text)
@@ -69,6 +78,19 @@ def tabulate(
         }
     )
     return added, is_early | is_late
+
+
+def changes_order(prepared: Prepared) -> bool:
+    """As a new pH does, beyond what an old time alone can foretell."""
+    return bool(prepared.guess and prepared.guess.scatter > 1.5 * USUAL_SCATTER)
+
+
+def after_old_run(prepared: Prepared) -> Bools:
+    """The rows whose old time the old method does not account for."""
+    if prepared.guess is None:
+        return np.zeros(len(prepared.library.values), dtype=bool)
+    old = prepared.guess.own.old
+    return prepared.library.values > _LEEWAY * (old.end + old.hold_up_time + old.dwell_time)
 
 
 def _beyond_standards(prepared: Prepared, new_times: Floats) -> tuple[Bools, Bools]:
