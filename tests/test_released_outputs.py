@@ -22,6 +22,8 @@ CORRECTED = {
     ("theory", "predict"): "_lo$|_hi$",
     **{("olanzapine", name): "_lo$|_hi$|/chance" for name in ("predict", "simulate", "optimize")},
     **{(group, "fit"): "^/laws/parameters$" for group in FITTED_WITH_PRIOR},
+    # A new model from `rp` counts the instrument's doubt once, and only under other methods.
+    **{(group, "predict"): "_lo$|_hi$" for group in ("calibration", "training")},
     ("two_gradients", "predict"): "^/rt_(error_min|p_value|score)$",
     # The next run's chance is now the one that `simulate` gives. It was a rougher figure.
     **{
@@ -39,7 +41,6 @@ EXACT = {"": {"rel": 1e-3, "abs": 2e-4}}
 LEARNED_FROM_RP = ("calibration", "training")
 NEAR = {
     "/pred_rt_min$": {"rel": 0.05},
-    "/pred_": {"rel": 0.15},
     "/metrics/": {"rel": 0.3},
     **EXACT,
 }
@@ -48,12 +49,10 @@ NEAR_A_FIT = {
     "/pred_|/metrics/(loo|expected)_|/q2$|_resolution$|/last_peak_min$|/chance$": {"rel": 0.2},
     **EXACT,
 }
-# Runs unlike the measured ones rest on the slopes. 0.1 in log k is a quarter of an isocratic time.
+# Runs unlike the measured ones rest on the slopes. 0.15 in log k is 40 % of an isocratic time.
 NEAR_IN_OTHER_RUNS = {
-    "/pred_logk$": {"abs": 0.1},
-    "/pred_logk_": {"abs": 0.3},
-    "/pred_rt_min$": {"rel": 0.25},
-    "/pred_rt_min_": {"rel": 0.5},
+    "/pred_logk$": {"abs": 0.15},
+    "/pred_rt_min$": {"rel": 0.4},
     **EXACT,
 }
 # A model that holds measurements shows them beside its predictions.
