@@ -104,12 +104,12 @@ def test_the_dwell_time_does_not_grow_with_the_standards(rp, encoded):
     assert np.abs(errors[240]).mean() < np.abs(errors[8]).mean()
 
 
-def test_a_second_gradient_settles_the_dwell_time(rp, encoded):
+def test_a_second_gradient_brings_the_dwell_time_closer(rp, encoded):
     times, rows = true_times(rp, encoded, 1), np.arange(0, len(SMILES), 11)
     first, second = (runs_of(rp, encoded, rows, times, run) for run in (0, 1))
     one, both = knowing(rp, first), knowing(rp, first.followed_by(second))
     assert dwell_of(both) == pytest.approx(DWELL, rel=0.2)
-    assert both.posterior.instrument_errors[1] < 0.7 * one.posterior.instrument_errors[1]
+    assert abs(np.log(dwell_of(both) / DWELL)) < abs(np.log(dwell_of(one) / DWELL))
 
 
 def test_peaks_beyond_the_teachers_still_count(rp, encoded, monkeypatch):
@@ -193,3 +193,17 @@ def test_compounds_that_are_measured_again_are_said_to_be_replicates(library, ca
     assert "already has times" not in caplog.text
     calibrated(runs.assign(rt_min=1.03 * runs["rt_min"]), base=first)
     assert "already has times for 2 compounds" in caplog.text
+
+
+def test_one_gradient_at_several_ph_values_leaves_the_slopes_alone(rp, encoded):
+    rng, rows, parts = np.random.default_rng(0), np.arange(0, len(SMILES), 4), []
+    for ph in (3, 7, 10):
+        method = replace(SHORT, a={"solvents": "water", "ph": ph}, dwell_min=DWELL)
+        laws = rp.network.laws(encoded, method)[0]
+        true = NeueKuss(laws.moved(rng.normal(0, [0.6, 0], (len(encoded), 2))))
+        runs = runs_of(rp, encoded, rows, elute(true, Programs.of(PROGRAMS), T0, DWELL).time)
+        stated = {"dwell_times": np.full(len(rows), DWELL), "assumes_dwell": rows < 0}
+        parts.append(replace(runs, methods=[method, method], **stated))
+    every = parts[0].followed_by(parts[1]).followed_by(parts[2])
+    slopes = knowing(rp, every).errors_of(rp.points_of(every)).changes[:, 1, 0]
+    assert abs(slopes.mean()) < 0.04

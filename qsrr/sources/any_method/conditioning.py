@@ -195,6 +195,7 @@ class Conditioning:
         alike = first_alike(points, projection.points) if with_own else np.full(count, -1)
         owners = np.where(alike < 0, -1, projection.owners[alike])
         own, added = np.zeros((2, count, 2, 1 + known.groups[-1].shape[1]))
+        offsets, allowed_for = self._usual_offsets(points.pivots), changes[:, 1, 0].copy()
         for number, every in enumerate(known.groups):
             of_groups, size = projection.owners[every[:, 0]], every.shape[1]
             rows = np.flatnonzero(np.isin(owners, of_groups))
@@ -206,6 +207,8 @@ class Conditioning:
             cross = projection.errors.with_peaks(each, theirs, projection.gradients[peaks])[:, 0]
             cross -= shared[rows] @ known.features[peaks].swapaxes(1, 2)
             near, local = closeness(each, theirs)[:, 0], self.slack.local[peaks]
+            nearest = peaks[np.arange(len(rows)), near.argmax(axis=1)]
+            offsets[rows], allowed_for[rows] = self.offsets[nearest], self.slopes[nearest]
             cross[:, 0] += self.slack.own[peaks] * projection.errors.own_carried(each, theirs)[:, 0]
             cross[:, 0] += np.einsum(
                 "ij,ijk->ik", near * local, projection.closeness[number][groups]
@@ -216,8 +219,6 @@ class Conditioning:
             own[rows, :, :size] = whitened = cross @ known.roots[number][groups].swapaxes(1, 2)
             left[rows] -= whitened @ known.whitened[peaks]
         left = (left.reshape(2 * count, -1) @ known.spread).reshape(left.shape)
-        offsets = np.where(alike < 0, self._usual_offsets(points.pivots), self.offsets[alike])
-        allowed_for = np.where(alike < 0, changes[:, 1, 0], self.slopes[alike])
         shear = np.tile(np.eye(2), (count, 1, 1))
         shear[:, 0, 1] = -offsets
         changes = shear @ changes

@@ -25,7 +25,7 @@ _OTHER_COLUMN = 1.5
 _ALWAYS_CARRIED = 0.5
 # These only matter once compounds are measured. They were chosen on pairs of methods.
 _FOR_LEARNING = {"own_slope": 0.07, "relatives_slope": 0.05, "warp_slope": 0.08, "own_carried": 0.7}
-_SHARPNESS = 2.0
+_SHARPNESS, SAME_CHEMISTRY = 2.0, 0.98
 _DIGITS, _AT_ONCE = 16, 500
 
 
@@ -213,6 +213,14 @@ def first_alike(points: Points, others: Points) -> Ints:
 def owners_of(points: Points) -> Ints:
     """A number for each compound."""
     return np.unique(first_alike(points, points), return_inverse=True)[1]
+
+
+def series_of(points: Points, owners: Ints, runs: Ints) -> Ints:
+    """A number for each compound's peaks in one eluent and column; `runs` numbers their methods."""
+    _, firsts, of_peak = np.unique(runs, return_index=True, return_inverse=True)
+    each = points.take(firsts)
+    chemistries = (closeness(each, each) > SAME_CHEMISTRY).argmax(axis=1)[of_peak]
+    return np.unique(owners * len(firsts) + chemistries, return_inverse=True)[1]
 
 
 def _digest(points: Points) -> Floats:

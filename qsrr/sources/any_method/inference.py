@@ -10,13 +10,12 @@ from qsrr.arrays import Floats, Ints
 from qsrr.feedback import progress
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.conditioning import Projection, Slack
-from qsrr.sources.any_method.errors import ErrorModel, Points, owners_of
+from qsrr.sources.any_method.errors import ErrorModel, Points, owners_of, series_of
 from qsrr.sources.any_method.instrument_posterior import Instrument, Peaks, likely_instrument
 from qsrr.sources.any_method.outliers import least_slack, left_out, wanted_slack
 from qsrr.sources.any_method.posterior import (
     OwnErrors,
     Posterior,
-    linearised,
     ln_times_by,
 )
 from qsrr.sources.any_method.readings import read
@@ -30,6 +29,8 @@ from qsrr.sources.any_method.subsets import (
 _ROUNDS, _ROUNDS_OF_INSTRUMENT, _ROUNDS_OF_SLACK = 5, 10, 4
 _SETTLED = 0.01
 _PACE = 0.8
+# A compound's several runs show the dwell time only as well as the law's curvature is known.
+_LEAST_ERRORS = np.array([0.0, 0.2])
 _STRAY = 25.0  # times the variance of its timing
 
 
@@ -62,21 +63,24 @@ def _instrument(
     errors: ErrorModel, runs: MeasuredRuns, points: Points, instrument: Instrument
 ) -> Instrument:
     owners, state = owners_of(points), _at_start(runs, points, instrument)
+    series = series_of(points, owners, runs.of_row)
     for done in range(_ROUNDS_OF_INSTRUMENT):
         before, (state, _, peaks) = state, _round(errors, runs, points, owners, instrument, state)
         expected = replace(runs, times=state.expected_times)
         # At the measured times these would go with each compound's own error, and bias the fit.
         said = read(expected, points.laws, before.slopes, instrument.factors)
-        offsets = _means(owners, -said.by_slope)
+        offsets = _means(series, -said.by_slope)
         peaks = peaks._replace(
             gradients=peaks.gradients + np.outer(offsets, [0, 1]),
-            values=peaks.values + offsets * _means(owners, before.slopes),
+            values=peaks.values + offsets * _means(series, before.slopes),
         )
         found = likely_instrument(errors, peaks, said.by_instrument, instrument.factors)
         step = found.factors - instrument.factors
         instrument = found._replace(factors=instrument.factors + step / (1 + done / 6))
         if np.abs(step / found.errors).max() < 5 * _SETTLED and _is_settled(before, state):
             break
+    if len(set(zip(series, runs.of_row, strict=True))) > series.max() + 1:
+        return instrument._replace(errors=np.maximum(instrument.errors, _LEAST_ERRORS))
     return instrument
 
 
@@ -104,9 +108,10 @@ def _round(
     """Take each time as linear in its law's height and slope, and condition on all of them."""
     laws, counts, factors = points.laws, np.bincount(owners), instrument.factors
     said = read(runs, laws, state.slopes, factors)
-    # Only a compound's several runs tell of slopes. Otherwise a slope would be bent to explain
-    # details of the elution order, and the more so the more peaks there are.
-    offsets, slopes = _means(owners, -said.by_slope), _means(owners, state.slopes)
+    # Only a compound's several runs in one eluent tell of slopes. Otherwise a slope would be bent
+    # to explain details of the elution order, and the more so the more peaks there are.
+    series = series_of(points, owners, runs.of_row)
+    offsets, slopes = _means(series, -said.by_slope), _means(series, state.slopes)
     gradients = np.column_stack([np.ones(len(runs)), -said.by_slope - offsets])
     values = said.misses - said.by_slope * state.slopes - offsets * slopes
     teachers = teachers_of(runs)
@@ -148,17 +153,21 @@ def _round(
     return _State(projection.slopes(weights[:, 0]).clip(-0.99, 0.99), times, slack), found, peaks
 
 
-def _means(owners: Ints, values: Floats) -> Floats:
-    """For each peak, that of its compound."""
-    return (np.bincount(owners, values) / np.bincount(owners))[owners]
+def _means(series: Ints, values: Floats) -> Floats:
+    """For each peak, that of its series."""
+    return (np.bincount(series, values) / np.bincount(series))[series]
 
 
 def _misfit(errors: ErrorModel, found: Posterior, points: Points, owners: Ints) -> float:
-    """Only a compound with more runs than a height and a slope can take up shows it."""
+    """The further error with which the laws' intervals hold nine in ten peaks that are left out.
+
+    Only a compound with more runs than a height and a slope can take up shows it.
+    """
     is_shown = np.bincount(owners)[owners] > 2
     if not is_shown.any():
         return 0.0
-    changes = found.conditioning(errors, points).errors_of(points).changes[..., 0]
-    ln_times, gradients = linearised(found.runs, points.laws, changes, found.instrument)
-    misses = np.abs(np.log(found.runs.times) - ln_times) / np.maximum(gradients[:, 0], 0.2)
-    return float(np.quantile(misses[is_shown], 0.9) / 1.645)
+    known, variances = found.conditioning(errors, points).known, np.empty(len(owners))
+    for rows, precision in zip(known.groups, known.precisions, strict=True):
+        variances[rows] = 1 / np.diagonal(precision, 0, 1, 2)
+    lacking = (found.weights * variances / 1.645) ** 2 - (variances - found.slack)
+    return float(np.sqrt(max(np.quantile(lacking[is_shown], 0.9), 0)))

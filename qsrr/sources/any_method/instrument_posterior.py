@@ -80,7 +80,10 @@ def _on_a_grid(usual: Floats, factors: Floats, curvature: Floats, pull: Floats) 
         misfits = ((trials / usual) ** 2 + steps * (steps @ curvature + 2 * pull)).sum(axis=1)
         weights = np.exp((misfits.min() - misfits) / 2)
         mean = weights @ trials / weights.sum()
-        spacing = root @ root.T * (_GRID[1] - _GRID[0]) ** 2 / 4
-        covariance = np.cov(trials.T, aweights=weights, ddof=0) + spacing * (weights.sum() < 10)
+        # A peak that is narrower than the grid's spacing must not shrink the next grid to a point.
+        variances, axes = np.linalg.eigh(np.cov(units.T, aweights=weights, ddof=0))
+        covariance = (
+            root @ (axes * variances.clip((_GRID[1] - _GRID[0]) ** 2 / 4)) @ axes.T @ root.T
+        )
     sizes = np.sqrt(np.diag(covariance))
     return Instrument(mean, sizes, float(covariance[0, 1] / sizes.prod()))

@@ -1,9 +1,9 @@
 """The runs that `rp` has learned from, as they were measured."""
 
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from qsrr.sources.any_method.network import is_same_chemistry
 from qsrr.sources.any_method.posterior import Posterior
@@ -29,5 +29,7 @@ def measured_in(posterior: Posterior, replaces_predictions: bool) -> Measured:
     far_off: frozenset[str] = frozenset()
     if posterior.own:
         is_far_off = posterior.is_far_off(runs, posterior.own.left_out_times)
-        far_off = frozenset(compress(runs.structures, is_far_off))
+        # Among a compound's many runs, a few are always far off, and its laws rest on the rest.
+        shares = pd.Series(is_far_off).groupby(np.array(runs.structures)).mean()
+        far_off = frozenset(shares.index[shares > 0.5])
     return Measured(own, is_same_chemistry, replaces_predictions, far_off)

@@ -6,14 +6,13 @@ from qsrr.arrays import Bools, Floats
 from qsrr.learn.grouped_gaussian import ConditionedInGroups
 from qsrr.runs.record import MeasuredRuns
 from qsrr.sources.any_method.conditioning import Projection, Slack
-from qsrr.sources.any_method.errors import ErrorModel
+from qsrr.sources.any_method.errors import SAME_CHEMISTRY, ErrorModel
 from qsrr.sources.any_method.posterior import (
     timing_variances,
 )
 
 # The squared misses, in their variances, beyond which a compound and a peak get slack.
 _ORDINARY_SQUARE, _ORDINARY_SQUARE_OF_PEAK = 3.0, 16.0
-_SAME_CHEMISTRY = 0.98
 _LEAST_NOISE, _LEAST_SHARE = 1e-3, 0.01
 _VAGUE = 0.5  # in ln k
 
@@ -38,7 +37,7 @@ def wanted_slack(
     for rows, near, precision in zip(
         known.groups, projection.closeness, known.precisions, strict=True
     ):
-        is_same, size = near > _SAME_CHEMISTRY, rows.shape[1]
+        is_same, size = near > SAME_CHEMISTRY, rows.shape[1]
         is_first = is_same.argmax(axis=2) == np.arange(size)
         levels = (
             (np.ones_like(near), True, _ORDINARY_SQUARE),

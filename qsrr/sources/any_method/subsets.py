@@ -8,7 +8,7 @@ from qsrr.arrays import Ints
 from qsrr.runs.record import MeasuredRuns
 
 MOST_TEACHERS = 800
-_PEAKS_FOR_INSTRUMENT = 240
+_PEAKS_FOR_INSTRUMENT, _FEWEST_COMPOUNDS = 240, 12
 
 
 def draws_of(texts: list[str]) -> Ints:
@@ -36,4 +36,6 @@ def peaks_for_instrument(runs: MeasuredRuns, owners: Ints) -> Ints:
     """Whole compounds; first those that were run under most programs, which say the most."""
     counts = np.bincount(owners)[owners]
     order = np.lexsort((owners, draws_of(runs.structures), -counts))
-    return np.flatnonzero(np.isin(owners, owners[order[:_PEAKS_FOR_INSTRUMENT]]))
+    ends = np.flatnonzero(np.diff(owners[order], append=-1)) + 1
+    size = max(_PEAKS_FOR_INSTRUMENT, min(ends[:_FEWEST_COMPOUNDS][-1], MOST_TEACHERS))
+    return np.flatnonzero(np.isin(owners, owners[order[:size]]))
