@@ -5,7 +5,7 @@ import numpy as np
 from qsrr.sources.any_method.posterior import Posterior
 
 _LARGEST_ML = 2.0
-_LARGEST_IN_T0 = 10.0
+_LARGEST_IN_T0 = {True: 10.0, False: 5.0}  # by whether the flow, and so the volume, is known
 
 
 def implausible_dwell(known: Posterior) -> list[str]:
@@ -16,9 +16,7 @@ def implausible_dwell(known: Posterior) -> list[str]:
     peak = int(runs.assumes_dwell.argmax())
     t0, minutes = (times[peak] for times in runs.instrument_times(known.instrument))
     flow = runs.methods[runs.of_row[peak]].flow_ml_min
-    is_long = minutes * (flow or 0) > _LARGEST_ML or minutes > _LARGEST_IN_T0 * t0 / (
-        1 if flow else 2
-    )
+    is_long = minutes * (flow or 0) > _LARGEST_ML or minutes > _LARGEST_IN_T0[bool(flow)] * t0
     if not (is_long and known.instrument[1] > np.log(2)):
         return []
     size = f"volume of {minutes * flow:.2g} mL" if flow else f"time of {minutes:.2g} min"
