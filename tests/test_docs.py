@@ -40,7 +40,8 @@ def users_files(empty_store):
     shutil.copytree(empty_store, "mlruns")
     table = synthetic.fixed_method()
     table.iloc[::4].to_csv("measured.csv", index=False)
-    table.iloc[1::7].to_csv("standards.csv", index=False)
+    later = table.assign(rt_min=table["rt_min"] + 0.1)  # than in the library, measured.csv
+    later.iloc[1::7].to_csv("standards.csv", index=False)
     table.iloc[2::5][["name", "smiles"]].to_csv("new.csv", index=False)
     table.head(3).assign(feature="f1", rt_min=12).to_csv("candidates.csv", index=False)
     Path("mixture.csv").write_text("name,smiles\nA,\nB,\nC,CCc1ccccc1\n")
