@@ -105,7 +105,7 @@ class AnyMethodModel(RetentionSource):
         is_same_size = given.column.tube_ml in (None, self.method.column.tube_ml)
         if self.stated and self.stated.t0_min and is_same_size:
             hold_up = 0.0
-        learned = np.abs(known.instrument_steps).sum(axis=0) if known and known.own else np.zeros(2)
+        learned = np.abs(known.instrument_steps).sum(axis=0) if known else np.zeros(2)
         return AnyMethodSetup(
             given,
             self.method,
@@ -202,9 +202,8 @@ class AnyMethodModel(RetentionSource):
     def group_of(self, points: Points, rows: Ints, further: Floats | float = 0.0) -> JointLawGroup:
         (changes, variances, is_measured), known = self.errors_of(points), self.posterior
         laws = Laws(points.laws.moved(changes[..., 0] + further), points.pivots)
-        is_new = known is not None and known.trusts_own_times
         scales = np.full(len(rows), self.widening * self._scale)
-        if is_new:
+        if known and known.trusts_own_times:
             # How well structures predict says nothing of a compound that has its own times.
             scales = np.where(is_measured, _WIDTH_OF_MEASURED, _WIDTH_OF_OTHERS * scales)
         floor = np.tile(1e-9 * np.eye(2), (len(rows), 1, 1))
@@ -218,7 +217,7 @@ class AnyMethodModel(RetentionSource):
             return np.einsum("ias,isjt,jbt->iajb", whitening, covariance, whitening, optimize=True)
 
         link = None
-        if known and is_new and (steps := known.instrument_steps).any():
+        if known and (steps := known.instrument_steps).any():
             link = InstrumentLink(
                 steps, laws.steps(np.einsum("cpi,si->scp", changes[..., 1:], steps))
             )

@@ -113,9 +113,11 @@ class Posterior:
     def instrument_steps(self) -> Floats:
         """Two independent errors of ln t0 and ln dwell time, as rows.
 
-        A time that no run had to assume has none.
+        A time that no run had to assume has none. Without `own`, they are in the laws' errors.
         """
-        correlation = self.own.instrument_correlation if self.own else 0.0
+        if self.own is None:
+            return np.zeros((2, 2))
+        correlation = self.own.instrument_correlation
         root = np.array([[correlation, 1], [np.sqrt(1 - correlation**2), 0]])
         is_assumed = np.array([self.runs.assumes_hold_up.any(), self.runs.assumes_dwell.any()])
         return root * self.instrument_errors * is_assumed
